@@ -1,0 +1,60 @@
+"""Host arrays that a device can use in place."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from clgraph.errors import InputError
+from clgraph.text import size_text
+
+Array: TypeAlias = NDArray[Any]
+
+# Drivers copy a host array that is not aligned: to 128 bytes on CPUs, a page on integrated GPUs.
+_PAGE = 4096
+
+
+def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
+    """`np.empty`, starting on a page boundary."""
+    count = math.prod(shape) if isinstance(shape, tuple) else int(shape)
+    size = count * np.dtype(dtype).itemsize
+    raw = np.empty(size + _PAGE, np.uint8)
+    start = -raw.__array_interface__["data"][0] % _PAGE
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_copy(array: Array, dtype: DTypeLike | None = None) -> Array:
+    copy = aligned_empty(array.shape, array.dtype if dtype is None else dtype)
+    copy[...] = array
+    return copy
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def spans(count: int, step: int = 1 << 18) -> Iterator[slice]:
+    """Cut a long array into pieces whose temporaries stay in cache."""
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def host_memory() -> int:
+    """Bytes of physical memory, or `sys.maxsize` where the system does not say."""
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):
+        return sys.maxsize
+
+
+def require_memory(size: float, purpose: str) -> None:
+    """Refuse work that cannot fit, before anything is allocated for it."""
+    if size > host_memory():
+        raise InputError(
+            f"{purpose} needs about {size_text(size)} of memory, "
+            f"and this machine has {size_text(host_memory())}"
+        )

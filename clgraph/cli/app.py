@@ -1,0 +1,71 @@
+"""The `clgraph` command. Commands import what they need when they run, so that help is instant."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from clgraph.cli import devices, plugins, run
+from clgraph.cli.display import notice
+from clgraph.errors import ClgraphError, ClgraphWarning
+from clgraph.version import __version__
+
+_INTERRUPTED = 130
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command(
+    "run",
+    add_help_option=False,
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)(run.command)
+app.command("devices")(devices.command)
+app.command("plugins")(plugins.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"clgraph {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback on errors.")] = False,
+) -> None:
+    """Graph algorithms on any vendor's GPU or CPU, through OpenCL."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    debug = "--debug" in arguments  # Accepted anywhere on the line.
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", ClgraphWarning)
+            warnings.showwarning = lambda message, *_, **__: notice(str(message))
+            try:
+                app([word for word in arguments if word != "--debug"], prog_name="clgraph")
+            finally:
+                sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except Exception as error:
+        if debug:
+            raise
+        notice(f"error: {_explain(error)}")
+        sys.exit(error.exit_status if isinstance(error, ClgraphError) else 1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, ClgraphError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"out of memory. {error}"
+    return f"{type(error).__name__}: {error} (--debug shows where)"

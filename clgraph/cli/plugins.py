@@ -1,0 +1,42 @@
+"""`clgraph plugins`."""
+
+from clgraph.cli.display import Format, FormatOption, print_fields, print_table
+
+
+def command(format: FormatOption = Format.table) -> None:
+    """List the installed plugins, what each adds, and why any of them failed."""
+    from clgraph.plugin.registry import registry
+
+    found, rows = registry(), []
+    for plugin in found.plugins:
+        algorithms = [a for a in plugin.algorithms if found.algorithms.get(a.name) is a]
+        variants = [
+            v for v in plugin.variants if found.variants.get(v.algorithm, {}).get(v.name) is v
+        ]
+        status = "ok"
+        if plugin.problems:
+            status = "partly loaded" if algorithms or variants else "failed"
+        if format == Format.table:
+            print_fields([(plugin.name, f"{plugin.distribution} {plugin.version}, {status}")])
+            entries = [(a.name, a.summary) for a in algorithms]
+            entries += [(f"{v.algorithm}/{v.name}", v.summary) for v in variants]
+            print_fields([*entries, *(("problem", text) for text in plugin.problems)], indent="  ")
+            continue
+        lists = [
+            [algorithm.name for algorithm in algorithms],
+            [f"{variant.algorithm}/{variant.name}" for variant in variants],
+            plugin.problems,
+        ]
+        cells = lists if format == Format.json else ["; ".join(items) for items in lists]
+        rows.append([plugin.name, plugin.distribution, plugin.version, status, *cells])
+    if format != Format.table:
+        header = [
+            "plugin",
+            "distribution",
+            "version",
+            "status",
+            "algorithms",
+            "variants",
+            "problems",
+        ]
+        print_table(header, rows, format)

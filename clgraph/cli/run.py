@@ -1,0 +1,27 @@
+"""`clgraph run`: find the algorithm, then hand the line to a command built from its declaration."""
+
+import typer
+
+from clgraph.cli.display import print_fields
+from clgraph.errors import InputError
+
+
+def command(context: typer.Context) -> None:
+    """Run an algorithm on a file or on generated data."""
+    from clgraph.cli.run_algorithm import algorithm_app
+    from clgraph.plugin.registry import registry
+
+    words, algorithms = list(context.args), registry().algorithms
+    if words and not words[0].startswith("-"):
+        name = words[0]
+    else:  # Flags may come before the name.
+        name = next((word for word in words if word in algorithms), "")
+    if name:
+        words.remove(name)
+        algorithm_app(registry().algorithm(name))(words, prog_name=f"clgraph run {name}")
+    elif "--help" in words:
+        print("Usage: clgraph run ALGORITHM [INPUT] [OPTIONS]\n\nAlgorithms:")
+        print_fields(((a.name, a.summary) for a in algorithms.values()), indent="  ")
+        print("\n`clgraph run ALGORITHM --help` lists its options.")
+    else:
+        raise InputError(f"name an algorithm to run: {', '.join(algorithms)}")

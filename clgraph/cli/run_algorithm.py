@@ -1,0 +1,137 @@
+"""The command for one algorithm: load its input, run it, and report."""
+
+import inspect
+import json
+import sys
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from clgraph.cli.display import Format, notice, print_fields, print_table
+from clgraph.cli.flags import parameter, parsed
+from clgraph.formats.output import (
+    check_destination,
+    json_ready,
+    rows_of,
+    write_delimited,
+    write_result,
+)
+from clgraph.plugin.dispatch import all_tunables, run
+from clgraph.plugin.model import Algorithm
+from clgraph.plugin.options import INTEGER, Option, checked, declared
+from clgraph.plugin.registry import registry
+from clgraph.plugin.result import Result
+from clgraph.runtime.selection import select
+from clgraph.text import seconds_text
+
+_DEVICE_HELP = "auto, gpu, cpu, host, a number from `clgraph devices`, or part of a name."
+_FORMAT_HELP = "table and json print the summary; the others print every row of the answer."
+_OUTPUT_HELP = "Write the answer to a .csv, .tsv, .json, .parquet or .npy file."
+
+
+class Shape(StrEnum):
+    cpu = "cpu"
+    gpu = "gpu"
+
+
+def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
+    reading, own = declared(algorithm.input.options), declared(algorithm.options)
+    tunables = {
+        name: Option(
+            name,
+            " ".join(f"{variant}: {t.help} Default: {t.default}." for variant, t in owners.items()),
+            None,
+            INTEGER,
+        )
+        for name, owners in all_tunables(algorithm.name).items()
+    }
+    input_help = f"{algorithm.input.help} Default: {algorithm.sample}."
+    variant_help = f"auto, or one of: {', '.join(registry().variants[algorithm.name])}."
+
+    def command(
+        input: Annotated[str | None, typer.Argument(help=input_help, show_default=False)] = None,
+        device: Annotated[str, typer.Option(help=_DEVICE_HELP)] = "auto",
+        variant: Annotated[str, typer.Option(help=variant_help)] = "auto",
+        verify: Annotated[bool, typer.Option("--verify", help="Check the answer.")] = False,
+        output: Annotated[Path | None, typer.Option(help=_OUTPUT_HELP)] = None,
+        format: Annotated[Format, typer.Option(help=_FORMAT_HELP)] = Format.table,
+        tuned_for: Annotated[Shape | None, typer.Option(help="Force a kernel shape.")] = None,
+        compute_units: Annotated[int | None, typer.Option(help="Use only this many.")] = None,
+        **flags: Any,
+    ) -> None:
+        # What can be refused without the data is refused before the wait for it.
+        if output is not None:
+            check_destination(output)
+        if variant not in ("auto", "reference"):
+            registry().variant(algorithm.name, variant)
+        if device != "auto":
+            select(device)
+
+        source, start = algorithm.sample if input is None else input, time.perf_counter()
+        how = checked(algorithm.input.options, parsed(reading, flags, None), None)
+        data = algorithm.input.load(source, how)
+        load_seconds = time.perf_counter() - start
+
+        shape: Any = tuned_for and tuned_for.value
+        options = parsed(own | tunables, flags, data)
+        result = run(
+            algorithm.name,
+            data,
+            device,
+            variant,
+            verify,
+            shape,
+            compute_units=compute_units,
+            **options,
+        )
+        if output is not None:
+            write_result(result, output)
+        facts = {
+            "input": source if input is not None else f"{source} (the built-in sample)",
+            algorithm.input.name: algorithm.input.describe(data),
+        }
+        _report(result, facts, algorithm.input.notes(data), load_seconds, output, format)
+
+    parameters = list(inspect.signature(command).parameters.values())[:-1]
+    for panel, group in ((algorithm.name, own), ("Reading", reading), ("Tuning", tunables)):
+        parameters += [parameter(option, panel) for option in group.values()]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.command(help=algorithm.summary)(command)
+    return app
+
+
+def _report(
+    result: Result,
+    facts: dict[str, str],
+    notes: tuple[str, ...],
+    load_seconds: float,
+    output: Path | None,
+    format: Format,
+) -> None:
+    timings = {"load": load_seconds, **result.timings}
+    if format == Format.json:
+        names = ("algorithm", "variant", "device", "tuned_for", "verified", "seconds")
+        record = {name: getattr(result, name) for name in names}
+        record |= {"timings": timings, **facts, "notes": notes, "answer": result.answer()}
+        print(json.dumps(json_ready(record), indent=2))
+        for note in notes:
+            notice(note)
+        return
+
+    shape = f", {result.tuned_for.upper()} shape" if result.tuned_for else ""
+    times = ", ".join(f"{phase} {seconds_text(t)}" for phase, t in timings.items() if t > 0)
+    fields = [*facts.items(), *(("note", note) for note in notes)]
+    fields += [("device", result.device), ("variant", result.variant + shape)]
+    fields += [*result.summary().items(), ("time", times)]
+    fields += [("verified", "yes")] * result.verified + [("output", str(output))] * bool(output)
+    print_fields(fields, file=sys.stdout if format == Format.table else sys.stderr)
+    if format == Format.csv:
+        write_delimited(result.columns(), sys.stdout.buffer, ",")
+    elif format != Format.table:
+        columns = result.columns()
+        print_table(list(columns), rows_of(columns), format)

@@ -1,0 +1,27 @@
+"""Every deliberate failure, and the one warning category."""
+
+
+class ClgraphError(Exception):
+    """A failure that clgraph can explain. The command line exits with `exit_status`."""
+
+    exit_status = 1
+
+
+class InputError(ClgraphError, ValueError):
+    """The data, a file or an option is not acceptable."""
+
+    exit_status = 2
+
+
+class DeviceError(ClgraphError):
+    """The device asked for is missing or unusable."""
+
+    exit_status = 2
+
+
+class VerificationError(ClgraphError):
+    """A result failed its algorithm's verifier."""
+
+
+class ClgraphWarning(UserWarning):
+    """The run went on, but not in the way that was expected."""

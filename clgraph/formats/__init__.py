@@ -1,0 +1,1 @@
+"""Reading graph files, one module a format, and writing results."""

@@ -1,0 +1,69 @@
+"""DIMACS: `p sp n m` with arcs `a u v w`, or `p edge n m` with undirected edges `e u v`."""
+
+import re
+from itertools import islice
+from typing import Literal
+
+from clgraph.errors import InputError
+from clgraph.formats.layout import Layout
+from clgraph.formats.parsed import Parsed
+from clgraph.formats.source import Line, Text
+from clgraph.formats.table import read_table
+from clgraph.graph.convert import Edges
+from clgraph.graph.csr import MAX_VERTICES, check_size
+from clgraph.graph.labels import Labels, factorize
+
+_COMMENT = r"c(?:\s|$)"
+_PROBLEM = re.compile(r"\s*p\s+[A-Za-z]+\s+([0-9]{1,20})\s+([0-9]{1,20})\s*")
+_WEIGHTED_ARC = re.compile(r"\s*a\s+\d+\s+\d+\s+\S+\s*")
+
+
+def recognises(text: Text) -> bool:
+    """It has a problem line, or it opens with nothing but arcs."""
+    head = _head(text)
+    if head and _PROBLEM.fullmatch(head[0].text):
+        return True
+    return bool(head) and all(_WEIGHTED_ARC.fullmatch(line.text) for line in head)
+
+
+def read(text: Text) -> Parsed:
+    head = _head(text)
+    problem = _PROBLEM.fullmatch(head[0].text) if head else None
+    body = head[1:] if problem else head
+    if not problem and not body:
+        raise text.error("there is neither a problem line nor an arc")
+    tag, *fields = body[0].text.split() if body else ["a", "u", "v"]
+    if tag not in ("a", "e") or len(fields) not in (2, 3):
+        cause = (
+            f"expected an arc `a FROM TO WEIGHT` or an edge `e U V`, found {body[0].text[:60]!r}"
+        )
+        raise text.error(cause, body[0].number)
+    weighted = len(fields) == 3 or (bool(body) and head[0].text.split()[:2] == ["p", "sp"])
+    columns: dict[int, Literal["label", "number"]] = {1: "label", 2: "label"}
+    if weighted:
+        columns[3] = "number"
+    start = body[0].start if body else len(text.data)
+    layout = Layout(start=start, width=len(columns) + 1, columns=columns, comment=_COMMENT, tag=tag)
+    table = read_table(text, layout)
+
+    notes = table.notes
+    if problem:
+        count, promised = int(problem[1]), int(problem[2])
+        try:
+            check_size(count, 0)
+        except InputError as error:
+            raise text.error(str(error), head[0].number) from None
+        if len(table) != promised:
+            cause = f"this line promises {promised:,} edges, but {len(table):,} follow"
+            raise text.error(cause, head[0].number)
+        coded = Labels(range(1, count + 1)), table.indices(1, 1, count), table.indices(2, 1, count)
+    else:
+        coded = factorize(*(table.indices(column, 0, MAX_VERTICES) for column in (1, 2)))
+        notes += ("there is no problem line, so the vertices are the ids that occur",)
+    weights = table.columns.get(3)
+    return Parsed(Edges(*coded, weights, notes), tag == "e")
+
+
+def _head(text: Text) -> list[Line]:
+    rows = (line for line in text.lines() if not re.match(_COMMENT, line.text.lstrip()))
+    return list(islice(rows, 3))

@@ -1,0 +1,1 @@
+"""The Graph, its conversions and its generators."""

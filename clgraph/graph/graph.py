@@ -1,0 +1,219 @@
+"""The immutable Graph that every algorithm takes."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar, get_args
+
+import numpy as np
+
+from clgraph.arrays import Array, frozen
+from clgraph.errors import InputError
+from clgraph.graph import convert
+from clgraph.graph.convert import Edges
+from clgraph.graph.csr import Csr, Duplicates, RepeatedEdgeError, build_csr, narrowest, transpose
+from clgraph.graph.labels import Labels
+from clgraph.text import counted, unknown
+
+T = TypeVar("T")
+
+
+class Graph:
+    """Labelled vertices and the edges between them. Make one with a `from_*` constructor.
+
+    A repeated edge counts once, and keeps its smallest weight unless `duplicates` is "sum" or
+    "error". Self-loops stay, and a weight of zero is an edge.
+    """
+
+    _labels: Labels
+    _directed: bool
+    _csr: Csr | None
+    _dense: Array | None
+    _num_edges: int | None
+    _notes: tuple[str, ...]
+    _derived: dict[Hashable, Any]
+
+    def __init__(self) -> None:
+        raise InputError("make a Graph with Graph.from_edges, another from_* method or read_graph")
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: Any,
+        targets: Any,
+        weights: Any = None,
+        directed: bool = True,
+        vertices: int | Sequence[Hashable] | Array | None = None,
+        *,
+        duplicates: Duplicates = "min",
+    ) -> "Graph":
+        """From columns of labels. `vertices` (a count, or every label in order) adds isolated
+        vertices; without it the vertices are the labels that occur, in ascending order."""
+        edges = convert.from_columns(sources, targets, weights, vertices)
+        return assemble(edges, directed, duplicates)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        directed: bool = True,
+        weighted: bool = True,
+        *,
+        duplicates: Duplicates = "min",
+    ) -> "Graph":
+        """From a square sparse matrix. Every stored entry is an edge, zeros too."""
+        return assemble(convert.from_scipy(matrix, weighted), directed, duplicates)
+
+    @classmethod
+    def from_dense(cls, matrix: Any) -> "Graph":
+        """From a square matrix of weights, where inf means no edge. The graph keeps a copy."""
+        dense = frozen(narrowest(convert.square_weights(matrix)))
+        return _new(Labels(range(len(dense))), True, dense=dense)
+
+    @classmethod
+    def from_pandas(
+        cls,
+        frame: Any,
+        source: Hashable = "source",
+        target: Hashable = "target",
+        weight: Hashable | None = None,
+        directed: bool = True,
+        *,
+        duplicates: Duplicates = "min",
+    ) -> "Graph":
+        """From the named columns of a DataFrame."""
+        return assemble(convert.from_pandas(frame, source, target, weight), directed, duplicates)
+
+    @classmethod
+    def from_networkx(
+        cls, nx_graph: Any, weight: str | None = "weight", *, duplicates: Duplicates = "min"
+    ) -> "Graph":
+        """From a NetworkX graph, in its node order. It is weighted if any edge has the attribute
+        `weight`; the other edges then weigh 1."""
+        edges = convert.from_networkx(nx_graph, weight)
+        return assemble(edges, nx_graph.is_directed(), duplicates)
+
+    @property
+    def vertices(self) -> Array:
+        """The labels, in the order of every result array."""
+        return self._labels.array
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self._labels)
+
+    @property
+    def num_edges(self) -> int:
+        """Distinct edges. An undirected edge counts once."""
+        if self._num_edges is None:
+            self._num_edges = int(np.count_nonzero(self._dense != np.inf))
+        return self._num_edges
+
+    @property
+    def directed(self) -> bool:
+        return self._directed
+
+    @property
+    def weighted(self) -> bool:
+        return self._dense is not None or self.outgoing.weights is not None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or merged when the graph was made."""
+        return self._notes
+
+    @property
+    def dense(self) -> Array | None:
+        """The read-only matrix of a graph made by `from_dense`; otherwise None."""
+        return self._dense
+
+    @property
+    def outgoing(self) -> Csr:
+        """Each vertex's out-neighbours. An undirected edge is stored in both directions."""
+        if self._csr is None:
+            assert self._dense is not None
+            rows, columns = np.nonzero(self._dense != np.inf)
+            weights = self._dense[rows, columns]
+            self._csr, _ = build_csr(self.num_vertices, rows, columns, weights, True, "min")
+        return self._csr
+
+    @property
+    def incoming(self) -> Csr:
+        """Each vertex's in-neighbours. A directed graph builds them on first use."""
+        if not self._directed:
+            return self.outgoing
+        return self.derived("clgraph.incoming", lambda: transpose(self.outgoing))
+
+    def position(self, label: object) -> int:
+        """Where a label stands in `vertices` and in result arrays."""
+        return self._labels.position(label)
+
+    def label(self, position: int) -> Any:
+        """The label at a position, as a plain Python value."""
+        return self._labels.label(position)
+
+    def derived(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Build a layout once, and keep it for as long as the graph lives."""
+        if key not in self._derived:
+            self._derived[key] = build()
+        value: T = self._derived[key]
+        return value
+
+    def to_scipy(self) -> Any:
+        """A new `csr_array` of float64 weights, with 1 for each edge of an unweighted graph."""
+        from scipy.sparse import csr_array
+
+        csr, count = self.outgoing, self.num_vertices
+        data = np.ones(len(csr.targets)) if csr.weights is None else csr.weights.astype(np.float64)
+        return csr_array((data, csr.targets.copy(), csr.offsets.copy()), shape=(count, count))
+
+    def __str__(self) -> str:
+        vertices = counted(self.num_vertices, "vertex", "vertices")
+        kind = ("directed" if self.directed else "undirected") + ", weighted" * self.weighted
+        return f"{vertices}, {counted(self.num_edges, 'edge')}, {kind}"
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Device buffers belong to this process, so a copy starts without its layouts."""
+        return {**self.__dict__, "_derived": {}}
+
+
+def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Graph:
+    """Make a Graph from edges whose positions are known to be in range."""
+    if duplicates not in get_args(Duplicates):
+        raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
+    if not isinstance(directed, bool | np.bool_):
+        raise InputError(f"directed must be True or False, not {directed!r}")
+    labels, notes = edges.labels, edges.notes
+    try:
+        csr, distinct = build_csr(
+            len(labels), edges.sources, edges.targets, edges.weights, directed, duplicates
+        )
+    except RepeatedEdgeError as error:
+        raise InputError(
+            f"the edge from {labels.label(error.source)!r} to {labels.label(error.target)!r} is "
+            "repeated; set duplicates to min or sum to merge it"
+        ) from None
+    if distinct < len(edges.sources):
+        note = f"merged {counted(len(edges.sources) - distinct, 'repeated edge')}"
+        if duplicates == "sum":
+            note += ", adding their weights"
+        elif edges.weights is not None:
+            note += ", keeping the smallest weight"
+        notes = (*notes, note)
+    return _new(labels, bool(directed), csr=csr, num_edges=distinct, notes=notes)
+
+
+def _new(
+    labels: Labels,
+    directed: bool,
+    csr: Csr | None = None,
+    dense: Array | None = None,
+    num_edges: int | None = None,
+    notes: tuple[str, ...] = (),
+) -> Graph:
+    graph = object.__new__(Graph)
+    graph._labels, graph._directed, graph._notes = labels, directed, notes
+    graph._csr, graph._dense, graph._num_edges = csr, dense, num_edges
+    graph._derived = {}
+    return graph

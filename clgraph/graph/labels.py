@@ -1,0 +1,218 @@
+"""The user's names for vertices, and their positions in the graph's arrays."""
+
+import re
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from clgraph.arrays import Array, frozen, spans
+from clgraph.errors import InputError
+
+PLAIN_INTEGER = "0|-?[1-9][0-9]{0,19}"
+
+
+class Labels:
+    """Distinct labels in the graph's order: a range, 64-bit integers, or any hashable objects."""
+
+    def __init__(self, values: range | Array) -> None:
+        self._values = values
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    @cached_property
+    def array(self) -> Array:
+        values = self._values
+        if isinstance(values, range):
+            values = np.arange(values.start, values.stop, dtype=np.int64)
+        return frozen(values)
+
+    def label(self, position: int) -> Any:
+        value = self._values[position]
+        return value.item() if isinstance(value, np.generic) else value
+
+    def find(self, label: object) -> int | None:
+        values = self._values
+        if isinstance(label, bool | np.bool_) and not self._objects:
+            return None
+        if isinstance(values, range) or self._ascending:
+            if isinstance(label, float | np.floating) and float(label).is_integer():
+                label = int(label)
+            return self._find_integer(int(label)) if isinstance(label, Integral) else None
+        try:
+            return self._index.get(label)
+        except TypeError:  # Unhashable, so not a label.
+            return None
+
+    def find_text(self, text: str) -> int | None:
+        """Find a label as it is typed on a command line."""
+        found = self.find(text)
+        if found is None and re.fullmatch(PLAIN_INTEGER, text):
+            return self.find(int(text))
+        return found
+
+    def position(self, label: object) -> int:
+        found = self.find(label)
+        if found is not None:
+            return found
+        if isinstance(label, np.generic):
+            label = label.item()
+        twin = self.find_text(str(label))
+        if twin is not None:
+            hint = f"did you mean {self.label(twin)!r}?"
+        elif len(self) == 0:
+            hint = "it has no vertices"
+        else:
+            shown = [repr(self.label(i)) for i in range(min(len(self), 3))]
+            if len(self) > 3:
+                shown += ["..."] * (len(self) > 4) + [repr(self.label(len(self) - 1))]
+            hint = f"its vertices are {', '.join(shown)}"
+        raise InputError(f"vertex {label!r} is not in the graph; {hint}")
+
+    def positions(self, labels: Array) -> Array:
+        """The position of each of `labels`. One that is not in the graph is an error."""
+        values = self._values
+        if labels.dtype.kind == "i" and isinstance(values, range):
+            outside = (labels < values.start) | (labels >= values.stop)
+            if not outside.any():
+                return (labels.astype(np.int64) - values.start).astype(np.int32)
+            self.position(labels[outside.argmax()])
+        if len(labels) < 1000:
+            return np.array([self.position(label) for label in labels.tolist()], np.int32)
+
+        import pandas as pd
+
+        index = pd.Index(self.array, dtype=self.array.dtype, tupleize_cols=False)
+        found: Array = index.get_indexer(pd.Index(labels, dtype=labels.dtype, tupleize_cols=False))
+        if (found < 0).any():
+            self.position(labels[found.argmin()])
+        return found.astype(np.int32)
+
+    def _find_integer(self, label: int) -> int | None:
+        values = self._values
+        if isinstance(values, range):
+            return label - values.start if label in values else None
+        if len(values) == 0 or not int(values[0]) <= label <= int(values[-1]):
+            return None
+        position = int(values.searchsorted(values.dtype.type(label)))
+        return position if int(values[position]) == label else None
+
+    @property
+    def _objects(self) -> bool:
+        return not isinstance(self._values, range) and self._values.dtype == object
+
+    @cached_property
+    def _ascending(self) -> bool:
+        return not self._objects and bool((self.array[1:] > self.array[:-1]).all())
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {label: position for position, label in enumerate(self.array.tolist())}
+
+
+def label_array(values: Any, name: str) -> Array:
+    """A column of labels as integers where they all are, and otherwise as Python objects."""
+    if hasattr(values, "__array__"):
+        array = np.asarray(values)
+    elif isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
+        raise InputError(f"{name} must be a sequence of labels, not {type(values).__name__}")
+    else:
+        array = np.fromiter(values, object)
+    if array.ndim != 1:
+        raise InputError(f"{name} must have one dimension, not the shape {array.shape}")
+    if array.dtype.kind in "iu":
+        return array
+    if array.dtype.kind == "f":
+        _refuse_missing(np.isnan(array), name)
+        whole = (np.abs(array) <= 2**53) & (array == np.floor(array))
+        return array.astype(np.int64 if whole.all() else object)
+
+    array = array.astype(object, copy=False)
+    kinds = set(map(type, array))
+    if all(issubclass(kind, Integral) and kind is not bool for kind in kinds):
+        low, high = (int(array.min()), int(array.max())) if len(array) else (0, 0)
+        if low >= -(2**63) and high < 2**63:
+            return array.astype(np.int64)
+        return array.astype(np.uint64) if low >= 0 and high < 2**64 else array
+    if not all(issubclass(kind, Hashable) for kind in kinds):
+        raise InputError(f"{name} holds a label that cannot be hashed, such as a list")
+    if kinds != {str}:
+        import pandas as pd
+
+        _refuse_missing(pd.isna(array), name)
+    return array
+
+
+def given_labels(vertices: int | Sequence[Hashable] | Array) -> Labels:
+    """Labels from a count, or from a list whose order is kept."""
+    if isinstance(vertices, Integral):
+        if int(vertices) < 0:
+            raise InputError(f"vertices must not be negative, and is {vertices}")
+        return Labels(range(int(vertices)))
+    if isinstance(vertices, range) and vertices.step == 1:
+        return Labels(vertices)
+    array = label_array(vertices, "vertices")
+    labels = Labels(array.astype(_common_type(array)))
+    if not labels._ascending and len(labels._index) != len(labels):
+        repeated = next(v for i, v in enumerate(array.tolist()) if labels._index[v] != i)
+        raise InputError(f"vertices lists {repeated!r} more than once")
+    return labels
+
+
+def factorize(sources: Array, targets: Array) -> tuple[Labels, Array, Array]:
+    """The labels that occur, in ascending order, and both columns as positions among them."""
+    dtype = _common_type(sources, targets)
+    if dtype == np.int64 and len(sources):
+        low = int(min(sources.min(), targets.min()))
+        high = int(max(sources.max(), targets.max()))
+        if high - low < min(8 * len(sources) + 2**16, 2**31):
+            return _factorize_compact(sources, targets, low, high)
+    both = np.concatenate([sources.astype(dtype, copy=False), targets.astype(dtype, copy=False)])
+    if dtype.kind != "O":
+        values, codes = np.unique(both, return_inverse=True)
+    else:
+        import pandas as pd
+
+        codes, values = pd.factorize(both)
+        try:
+            order = values.argsort()
+        except TypeError:  # Labels of mixed types keep the order in which they first occur.
+            order = np.arange(len(values))
+        values, codes = values[order], order.argsort()[codes]
+    return Labels(values), codes[: len(sources)], codes[len(sources) :]
+
+
+def _factorize_compact(
+    sources: Array, targets: Array, low: int, high: int
+) -> tuple[Labels, Array, Array]:
+    """Ids with few gaps need no sort: a table over their range ranks them."""
+    present = np.zeros(high - low + 1, np.bool_)
+    for column in (sources, targets):
+        for span in spans(len(column)):
+            present[column[span].astype(np.int64) - low] = True
+    gapless = bool(present.all()) and high < 2**63 - 1
+    rank = np.cumsum(present, dtype=np.int32) - 1
+    coded = np.empty((2, len(sources)), np.int32)
+    for column, codes in zip((sources, targets), coded, strict=True):
+        for span in spans(len(column)):
+            shifted = column[span].astype(np.int64) - low
+            codes[span] = shifted if gapless else rank[shifted]
+    values = range(low, high + 1) if gapless else np.flatnonzero(present) + low
+    return Labels(values), coded[0], coded[1]
+
+
+def _common_type(*columns: Array) -> np.dtype[Any]:
+    """The type that holds every label exactly; NumPy would join int64 and uint64 as floats."""
+    if any(column.dtype == object for column in columns):
+        return np.dtype(object)
+    if all(c.dtype != np.uint64 or int(c.max(initial=0)) < 2**63 for c in columns):
+        return np.dtype(np.int64)
+    return np.dtype(np.uint64 if all(int(c.min(initial=0)) >= 0 for c in columns) else object)
+
+
+def _refuse_missing(missing: Array, name: str) -> None:
+    if missing.any():
+        raise InputError(f"{name}[{int(missing.argmax())}] is missing: every vertex needs a label")

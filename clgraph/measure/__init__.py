@@ -1,0 +1,1 @@
+"""Timing contenders fairly, and drawing tables."""

@@ -1,0 +1,138 @@
+"""Graphs as an algorithm's input: loading them, options that name vertices, and device copies."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+
+from clgraph.arrays import Array
+from clgraph.errors import InputError
+from clgraph.graph.csr import Csr, Duplicates
+from clgraph.graph.generators import FAMILIES, generate
+from clgraph.graph.graph import Graph
+from clgraph.graph.labels import label_array
+from clgraph.graph.spec import spec_name
+from clgraph.plugin.model import Input
+from clgraph.plugin.options import Converter, option
+from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.job import Job
+
+
+@dataclass(frozen=True)
+class DeviceCsr:
+    """A graph's arcs on a device, as `clgraph/csr.cl` describes them. The graph keeps them."""
+
+    offsets: Buffer
+    targets: Buffer
+
+    @classmethod
+    def outgoing(cls, job: Job, graph: Graph) -> "DeviceCsr":
+        return job.kept(graph, "clgraph.outgoing", lambda: cls._of(job, graph.outgoing))
+
+    @classmethod
+    def incoming(cls, job: Job, graph: Graph) -> "DeviceCsr":
+        if not graph.directed:
+            return cls.outgoing(job, graph)
+        return job.kept(graph, "clgraph.incoming", lambda: cls._of(job, graph.incoming))
+
+    @classmethod
+    def _of(cls, job: Job, csr: Csr) -> "DeviceCsr":
+        return cls(job.upload(csr.offsets), job.upload(csr.targets))
+
+    @property
+    def defines(self) -> dict[str, Any]:
+        return {"WIDE_OFFSETS": self.offsets.dtype.itemsize == 8}
+
+
+def _check_vertices(value: Any, graph: Graph) -> Array:
+    """One label, or many. A tuple is one label if the graph has it."""
+    single = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+    if single or graph._labels.find(value) is not None:
+        return np.array([graph.position(value)], np.int32)
+    labels = label_array(value, "the list")
+    if len(labels) == 0:
+        raise InputError("the list of vertices is empty")
+    return graph._labels.positions(labels)
+
+
+def _parse_vertex(text: str, graph: Graph) -> Any:
+    position = graph._labels.find_text(text)
+    if position is not None:
+        return graph.label(position)
+    return int(text) if text.removeprefix("-").isdecimal() and str(int(text)) == text else text
+
+
+def _parse_vertices(texts: list[str], graph: Graph) -> list[Any]:
+    """Commas separate labels, unless the whole text is a label."""
+    labels = []
+    for text in texts:
+        whole = graph._labels.find_text(text) is not None
+        parts = [text] if whole else [part.strip() for part in text.split(",")]
+        labels += [_parse_vertex(part, graph) for part in parts]
+    return labels
+
+
+Vertex: TypeAlias = Annotated[
+    int, Converter("LABEL", lambda label, graph: graph.position(label), _parse_vertex)
+]
+"""The user gives a label, and variants get its position."""
+
+Vertices: TypeAlias = Annotated[
+    Array, Converter("LABELS", _check_vertices, _parse_vertices, repeatable=True)
+]
+"""The user gives a label or a list, and variants get int32 positions in the order given."""
+
+
+@dataclass(frozen=True)
+class _Reading:
+    directed: bool = option(False, "Read edges as one-way, whatever the file says.")
+    undirected: bool = option(False, "Read every edge as going both ways.")
+    duplicates: Duplicates = option("min", "What a repeated edge does to the weight.")
+    input_format: str | None = option(None, "The file's format, if detection gets it wrong.")
+    columns: str | None = option(None, "An edge list's from,to[,weight], by name or number.")
+    header: bool | None = option(None, "Whether an edge list's first row names its columns.")
+
+
+def _load(text: str, reading: _Reading) -> Graph:
+    if reading.directed and reading.undirected:
+        raise InputError("give --directed or --undirected, not both")
+    directed = reading.directed if reading.directed or reading.undirected else None
+    name = spec_name(text)
+    if name is not None and (name in FAMILIES or "=" in text) and not os.path.isfile(text):
+        if reading != _Reading(reading.directed, reading.undirected):
+            raise InputError(f"{text} is generated, so the flags for reading files do not apply")
+        if directed is not None:
+            text += f"{',' if ':' in text else ':'}directed={directed}"
+        return generate(text)
+
+    from clgraph.formats.read import read_graph
+
+    return read_graph(
+        text,
+        directed,
+        reading.input_format,
+        duplicates=reading.duplicates,
+        columns=reading.columns,
+        header=reading.header,
+    )
+
+
+def _accept(data: Any) -> Graph:
+    if not isinstance(data, Graph):
+        raise InputError(
+            f"this algorithm takes a Graph, not {type(data).__name__}; make one with "
+            "clgraph.read_graph, clgraph.generate or a Graph.from_* method"
+        )
+    return data
+
+
+GRAPH: Input[Graph] = Input(
+    name="graph",
+    help="A graph file, - for standard input, or a generator spec such as rmat:scale=20.",
+    accept=_accept,
+    load=_load,
+    options=_Reading,
+    notes=lambda graph: graph.notes,
+)

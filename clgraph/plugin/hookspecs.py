@@ -1,0 +1,23 @@
+"""The hooks that a plugin may implement."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pluggy
+
+from clgraph.plugin.model import Algorithm, Variant
+
+hookspec = pluggy.HookspecMarker("clgraph")
+hookimpl = pluggy.HookimplMarker("clgraph")
+
+
+@hookspec
+def clgraph_algorithms() -> Iterable[Algorithm[Any, Any, Any]]:
+    """Yield the problems that this plugin defines."""
+    return ()
+
+
+@hookspec
+def clgraph_variants() -> Iterable[Variant]:
+    """Yield this plugin's ways to solve a problem, its own or another plugin's."""
+    return ()

@@ -1,0 +1,76 @@
+"""What plugins declare: algorithms, their inputs, and their variants."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from clgraph.plugin.result import Result
+from clgraph.runtime.job import Job
+
+D = TypeVar("D")
+O = TypeVar("O")  # noqa: E741
+R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Input(Generic[D]):
+    """A kind of data that algorithms take."""
+
+    name: str
+    """What the summary calls it."""
+    help: str
+    accept: Callable[[Any], D]
+    """Check what was passed to `clgraph.run`, and return it as variants take it."""
+    load: Callable[[str, Any], D]
+    """Turn the command line's INPUT, and an instance of `options`, into data."""
+    options: type
+    """A dataclass of `option` fields: the flags that say how INPUT is read."""
+    describe: Callable[[D], str] = str
+    notes: Callable[[D], tuple[str, ...]] = lambda data: ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm(Generic[D, O, R]):
+    """A problem: what goes in, what comes out, and how to tell that it is right."""
+
+    name: str
+    summary: str
+    input: Input[D]
+    options: type[O]
+    """A frozen dataclass of `option` fields."""
+    reference: Callable[[D, O], R]
+    """The plain host implementation, which runs as the device `host`."""
+    verify: Callable[[D, O, R], None]
+    """Raise VerificationError if the result is wrong."""
+    sample: str
+    """The INPUT that the command line uses when none is given."""
+    auto: str
+    """The variant that `auto` runs."""
+    complete: Callable[[D, O], O] = lambda data, options: options
+    """Check the options against the data, and fill in the defaults that depend on it."""
+    function: Callable[..., R] | None = None
+    """A typed wrapper of `clgraph.run`, offered as `clgraph.<name>`."""
+
+
+@dataclass(frozen=True)
+class Tunable:
+    """A whole number that changes a variant's speed, never its answer."""
+
+    default: int
+    help: str
+    minimum: int = 1
+    maximum: int = 2**30
+    define: bool = True
+    """Whether kernels get it as a -D define, in upper case. It is always in `job.tuning`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """One way to solve an algorithm on an OpenCL device."""
+
+    algorithm: str
+    name: str
+    summary: str
+    run: Callable[[Job, Any, Any], Result]
+    """Called with the job, the data and the algorithm's checked options."""
+    tunables: Mapping[str, Tunable] = field(default_factory=dict)

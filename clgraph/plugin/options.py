@@ -1,0 +1,149 @@
+"""Options are declared once, as dataclass fields; flags, help and checks all come from there."""
+
+import dataclasses
+import math
+import types
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from clgraph.errors import InputError
+from clgraph.text import unknown
+
+O = TypeVar("O")  # noqa: E741
+
+
+@dataclass(frozen=True)
+class Converter:
+    """How an option of a custom type is read. Attach it as `Annotated[type, Converter(...)]`."""
+
+    metavar: str
+    check: Callable[[Any, Any], Any]
+    """From the caller's value and the data to what variants get. Raises InputError."""
+    parse: Callable[[Any, Any], Any] = lambda text, data: text
+    """From the command line's text and the data to a value that `check` takes."""
+    repeatable: bool = False
+    """The flag may be given many times, and `parse` gets the list of texts."""
+
+
+def option(
+    default: Any, help: str, minimum: float | None = None, maximum: float | None = None
+) -> Any:
+    """Declare a dataclass field as an option. Its type is bool, int, float, str, a Literal or an
+    Annotated type with a Converter, each optionally `| None`."""
+    return dataclasses.field(
+        default=default, metadata={"help": help, "minimum": minimum, "maximum": maximum}
+    )
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    help: str
+    default: Any
+    converter: Converter
+    optional: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+
+    def check(self, value: Any, data: Any) -> Any:
+        if value is None and self.optional:
+            return None
+        try:
+            value = self.converter.check(value, data)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        if self.minimum is not None and value < self.minimum:
+            raise InputError(f"{self.name} must be at least {self.minimum}, not {value}")
+        if self.maximum is not None and value > self.maximum:
+            raise InputError(f"{self.name} must be at most {self.maximum}, not {value}")
+        return value
+
+    def parse(self, text: Any, data: Any) -> Any:
+        try:
+            return self.converter.parse(text, data)
+        except InputError as error:
+            raise InputError(f"--{self.name.replace('_', '-')}: {error}") from None
+
+
+@cache
+def declared(options: type) -> dict[str, Option]:
+    """The options of a dataclass. One that is declared wrongly raises TypeError."""
+    hints = get_type_hints(options, include_extras=True)
+    found = {}
+    for field in dataclasses.fields(options):
+        if "help" not in field.metadata:
+            continue
+        hint, optional = hints[field.name], False
+        if get_origin(hint) in (Union, types.UnionType) and type(None) in get_args(hint):
+            others = [arg for arg in get_args(hint) if arg is not type(None)]
+            hint, optional = others[0] if len(others) == 1 else hint, True
+        converter = _converter(field.name, hint)
+        found[field.name] = Option(
+            field.name,
+            default=field.default,
+            converter=converter,
+            optional=optional,
+            **field.metadata,
+        )
+    return found
+
+
+def checked(options: type[O], values: Mapping[str, Any], data: Any) -> O:
+    fields = declared(options)
+    return options(**{name: fields[name].check(value, data) for name, value in values.items()})
+
+
+def _converter(name: str, hint: Any) -> Converter:
+    if get_origin(hint) is Annotated:
+        for extra in get_args(hint):
+            if isinstance(extra, Converter):
+                return extra
+    if get_origin(hint) is Literal:
+        return _choice(get_args(hint))
+    if hint in _PLAIN:
+        return _PLAIN[hint]
+    raise TypeError(f"the option {name} has the type {hint}, which needs a Converter")
+
+
+def _choice(choices: tuple[str, ...]) -> Converter:
+    def check(value: Any, data: Any) -> Any:
+        if not isinstance(value, str) or value not in choices:
+            raise InputError(unknown("value", value, choices))
+        return value
+
+    return Converter("|".join(choices), check)
+
+
+def _plain(kind: type, accepted: Any, metavar: str, wanted: str) -> Converter:
+    def check(value: Any, data: Any) -> Any:
+        mistaken_flag = isinstance(value, bool) and kind is not bool
+        if (
+            not isinstance(value, accepted)
+            or mistaken_flag
+            or (kind is float and math.isnan(value))
+        ):
+            raise InputError(f"{value!r} is not {wanted}")
+        return kind(value)
+
+    def parse(text: Any, data: Any) -> Any:
+        try:
+            return kind(text)
+        except ValueError:
+            raise InputError(f"{text!r} is not {wanted}") from None
+
+    return Converter(metavar, check, parse)
+
+
+FLAG = _plain(bool, bool | np.bool_, "", "True or False")
+INTEGER = _plain(int, Integral, "N", "a whole number")
+_PLAIN = {
+    bool: FLAG,
+    int: INTEGER,
+    float: _plain(float, Real, "NUMBER", "a number"),
+    str: _plain(str, str, "TEXT", "text"),
+}

@@ -1,0 +1,45 @@
+"""The base of every algorithm's result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from clgraph.arrays import Array
+
+
+@dataclass(eq=False, kw_only=True)
+class Result:
+    """An answer. The algorithm adds its arrays; `clgraph.run` fills in how it was made."""
+
+    algorithm: str = field(default="", init=False)
+    variant: str = field(default="", init=False)
+    device: str = field(default="", init=False)
+    """The device's name, or "host" for the reference."""
+    tuned_for: str | None = field(default=None, init=False)
+    verified: bool = field(default=False, init=False)
+    seconds: float = field(default=0.0, init=False)
+    """The sum of `timings`. Verification is not in it."""
+    timings: dict[str, float] = field(default_factory=dict, init=False, repr=False)
+    """Seconds spent in build, prepare, transfer and compute."""
+
+    def columns(self) -> Mapping[str, Array]:
+        """The answer as a table, in the user's labels. A masked entry is an empty cell."""
+        raise NotImplementedError
+
+    def array(self) -> Array:
+        """What a .npy file holds."""
+        raise NotImplementedError
+
+    def answer(self) -> Mapping[str, Any]:
+        """The answer in brief, as plain values for JSON."""
+        return {}
+
+    def summary(self) -> Mapping[str, str]:
+        """The answer in brief, as lines for a person."""
+        return {name: str(value) for name, value in self.answer().items()}
+
+    def to_frame(self) -> Any:
+        """`columns` as a pandas DataFrame."""
+        from clgraph.formats.output import as_frame
+
+        return as_frame(self.columns())

@@ -1,0 +1,1 @@
+"""Drivers, devices, program builds and buffers. pyopencl is imported only when it is needed."""

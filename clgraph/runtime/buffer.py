@@ -1,0 +1,47 @@
+"""A typed array in device memory."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from clgraph.arrays import Array, aligned_empty
+from clgraph.errors import DeviceError
+from clgraph.runtime.queue import Queue
+from clgraph.text import size_text
+
+
+class Buffer:
+    """`size` elements of `dtype`. A Job makes one, and kernels take it as a pointer."""
+
+    __slots__ = ("__weakref__", "_host", "_memory", "dtype", "size")
+
+    def __init__(
+        self, queue: Queue, size: int, dtype: DTypeLike, contents: Array | None = None
+    ) -> None:
+        self.size, self.dtype = int(size), np.dtype(dtype)
+        self._host: Array | None = None
+        device, flags = queue.device, queue.cl.mem_flags
+        if self.nbytes > device.max_buffer:
+            raise DeviceError(
+                f"this needs a buffer of {size_text(self.nbytes)}, "
+                f"and {device} allows {size_text(device.max_buffer)} in one"
+            )
+        access = flags.READ_WRITE
+        if contents is not None and not contents.flags.writeable:
+            access = flags.READ_ONLY
+        self._memory: Any
+        if self.size == 0:  # OpenCL has no empty buffer.
+            self._memory = queue.cl.Buffer(queue.context, access, self.dtype.itemsize)
+        elif device.shared_memory:
+            self._host = aligned_empty(self.size, self.dtype) if contents is None else contents
+            access |= flags.USE_HOST_PTR
+            self._memory = queue.cl.Buffer(queue.context, access, hostbuf=self._host)
+        else:
+            self._memory = queue.cl.Buffer(queue.context, access, self.nbytes)
+            if contents is not None:
+                queue.cl.enqueue_copy(queue.handle, self._memory, contents)
+
+    @property
+    def nbytes(self) -> int:
+        return self.size * self.dtype.itemsize

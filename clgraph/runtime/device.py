@@ -1,0 +1,41 @@
+"""What is known about one device."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+Shape: TypeAlias = Literal["cpu", "gpu"]
+
+
+@dataclass(frozen=True)
+class Device:
+    """One OpenCL device. Sizes are in bytes; `index` is its number in `clgraph devices`."""
+
+    index: int
+    name: str
+    vendor: str
+    type: Literal["gpu", "cpu", "accelerator", "simulator"]
+    platform: str
+    driver: str
+    compute_units: int
+    memory: int
+    max_buffer: int
+    local_memory: int
+    max_group: int
+    fp64: bool
+    shared_memory: bool
+    vector_width: int
+    _handle: Any = field(repr=False, compare=False)
+
+    @property
+    def shape(self) -> Shape:
+        """The kernel shape that suits it."""
+        return "cpu" if self.type == "cpu" else "gpu"
+
+    def __str__(self) -> str:
+        return self.name if self.platform in self.name else f"{self.name} ({self.platform})"
+
+
+def identity(device: Device) -> str:
+    """What a cached build or probe depends on. It changes when the driver does."""
+    handle = device._handle
+    return "\n".join([str(device), device.driver, handle.version, handle.platform.version])

@@ -1,0 +1,114 @@
+"""Finding the system's drivers, and the one that the `cpu` extra installs."""
+
+import os
+import platform
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from clgraph.runtime.device import Device
+
+_LIBRARIES = ("libintelocl.so", "intelocl64.dll")
+_SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
+_lock = threading.Lock()
+
+
+def devices() -> list[Device]:
+    """Every OpenCL device on this machine, working or not."""
+    with _lock:
+        return list(_discover())
+
+
+def driver_advice() -> str:
+    """The one step that gives this machine a working device."""
+    if _packaged_runtime() is not None and _users_loader_setting():
+        return f"unset {_users_loader_setting()} to use the installed CPU runtime"
+    if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
+        if _packaged_runtime() is not None:
+            return "the cpu extra is installed, but cannot load once pyopencl has listed platforms"
+        return "to install one: pip install intel-opencl-rt intel-cmplr-lib-rt"
+    if sys.platform == "linux":
+        return "to install one: sudo apt-get install pocl-opencl-icd"
+    return "install your vendor's OpenCL driver"
+
+
+@cache
+def _discover() -> tuple[Device, ...]:
+    with _packaged_runtime_visible():
+        import pyopencl as cl
+
+        try:
+            platforms = cl.get_platforms()
+        except cl.Error:  # The loader reports "no platform" as an error.
+            platforms = []
+    found: list[Device] = []
+    for vendor_platform in platforms:
+        try:
+            for handle in vendor_platform.get_devices():
+                found.append(_describe(len(found), handle))
+        except cl.Error:  # Mesa lists platforms that have no device.
+            continue
+    return tuple(found)
+
+
+def _describe(index: int, handle: Any) -> Device:
+    import pyopencl as cl
+
+    is_gpu, is_cpu = handle.type & cl.device_type.GPU, handle.type & cl.device_type.CPU
+    simulated = (is_gpu and is_cpu) or "emulation" in handle.platform.name.lower()
+    try:
+        shared_memory = bool(handle.host_unified_memory)
+    except cl.Error:  # Deprecated in OpenCL 2.0.
+        shared_memory = bool(is_cpu)
+    return Device(
+        index=index,
+        name=handle.name.strip(),
+        vendor=handle.vendor.strip(),
+        type="simulator" if simulated else "gpu" if is_gpu else "cpu" if is_cpu else "accelerator",
+        platform=_SHORT_NAMES.get(handle.platform.name, handle.platform.name),
+        driver=handle.driver_version.strip(),
+        compute_units=handle.max_compute_units,
+        memory=handle.global_mem_size,
+        max_buffer=handle.max_mem_alloc_size,
+        local_memory=handle.local_mem_size,
+        max_group=min(handle.max_work_group_size, handle.max_work_item_sizes[0]),
+        fp64="cl_khr_fp64" in handle.extensions.split(),
+        shared_memory=shared_memory,
+        vector_width=handle.native_vector_width_float,
+        _handle=handle,
+    )
+
+
+@contextmanager
+def _packaged_runtime_visible() -> Iterator[None]:
+    """The wheel's own .icd file names a path that does not exist, so name its library here.
+
+    OCL_ICD_FILENAMES adds to the system's drivers, where OCL_ICD_VENDORS would replace them.
+    """
+    library = None if _users_loader_setting() else _packaged_runtime()
+    if library is None:
+        yield
+        return
+    os.environ["OCL_ICD_FILENAMES"] = str(library)
+    try:
+        yield
+    finally:
+        del os.environ["OCL_ICD_FILENAMES"]
+
+
+def _users_loader_setting() -> str | None:
+    return next((n for n in ("OCL_ICD_VENDORS", "OCL_ICD_FILENAMES") if os.environ.get(n)), None)
+
+
+def _packaged_runtime() -> Path | None:
+    try:
+        files = metadata.files("intel-opencl-rt") or []
+    except metadata.PackageNotFoundError:
+        return None
+    paths = (Path(str(file.locate())).resolve() for file in files if file.name in _LIBRARIES)
+    return next((path for path in paths if path.exists()), None)

@@ -1,0 +1,163 @@
+"""What a variant uses to do its work: builds, buffers, and the clock that times them."""
+
+import time
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from clgraph.arrays import Array, aligned_copy, frozen
+from clgraph.errors import ClgraphError
+from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.device import Device, Shape
+from clgraph.runtime.program import Define, Program, build
+from clgraph.runtime.queue import Queue, open_queue
+
+T = TypeVar("T")
+
+PHASES = ("build", "prepare", "transfer", "compute")
+_DEFAULT_GROUP = 256
+
+
+class Keeper(Protocol):
+    def derived(self, key: Hashable, build: Callable[[], T]) -> T: ...
+
+
+class Job:
+    """One run of one variant on one device. Commands run in the order they are given."""
+
+    def __init__(
+        self, queue: Queue, shape: Shape, tuning: Mapping[str, int], defines: Mapping[str, Define]
+    ) -> None:
+        self.device = queue.device
+        self.shape = shape
+        self.tuning = tuning
+        self._queue = queue
+        self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
+        if self.device.type == "cpu":
+            self._defines["DEVICE_CPU"] = 1
+        self._timings = dict.fromkeys(PHASES, 0.0)
+        self._phase, self._since = "compute", time.perf_counter()
+
+    def build(
+        self, path: Path, group: int = _DEFAULT_GROUP, cached: bool = True, **defines: Define
+    ) -> Program:
+        """Build a .cl file, or fetch it from the cache. Keywords and tunables become -D defines.
+
+        The file sees GROUP: `group`, or the largest power of two below it that fits the device.
+        """
+        key = (path, group, *self._defines.items(), *defines.items())
+        programs = self._queue.programs
+        if key not in programs:
+            merged = {**self._defines, **defines}
+            merged = {name: int(v) if isinstance(v, bool) else v for name, v in merged.items()}
+            with self._timed("build"):
+                programs[key] = build(self._queue, Path(path), merged, group, cached)
+        return programs[key]
+
+    def kept(self, owner: Keeper, key: Hashable, prepare: Callable[[], T]) -> T:
+        """Prepare something once for this device, and keep it for as long as `owner` lives."""
+
+        def timed() -> T:
+            with self._timed("prepare"):
+                return prepare()
+
+        return owner.derived((self._queue, key), timed)
+
+    def upload(self, array: Array) -> Buffer:
+        """A read-only buffer. Where memory is shared it is the array itself, not a copy."""
+        with self._timed("transfer"):
+            contents = frozen(np.ascontiguousarray(array).reshape(-1).view())
+            return Buffer(self._queue, contents.size, contents.dtype, contents)
+
+    def copy_of(self, array: Array) -> Buffer:
+        """A buffer that starts as `array`, and that kernels may write."""
+        with self._timed("transfer"):
+            own = (
+                aligned_copy(array) if self.device.shared_memory else np.require(array, None, "CW")
+            )
+            return Buffer(self._queue, own.size, own.dtype, own.reshape(-1))
+
+    def empty(self, size: int, dtype: DTypeLike) -> Buffer:
+        return Buffer(self._queue, size, dtype)
+
+    def full(self, size: int, value: float, dtype: DTypeLike) -> Buffer:
+        buffer = self.empty(size, dtype)
+        self.fill(buffer, value)
+        return buffer
+
+    def fill(self, buffer: Buffer, value: float) -> None:
+        if buffer.size:
+            queue, pattern = self._queue, buffer.dtype.type(value)
+            queue.in_flight.append(buffer)
+            queue.cl.enqueue_fill_buffer(queue.handle, buffer._memory, pattern, 0, buffer.nbytes)
+
+    def read(self, buffer: Buffer) -> list[int]:
+        """Wait for the device, and return a few counters or flags. It counts as compute time."""
+        values: list[int] = self._copy_out(buffer).tolist()
+        return values
+
+    def take(self, buffer: Buffer) -> Array:
+        """Wait for the device, and return a result. The buffer must not be used again: where
+        memory is shared, the array is that same memory."""
+        with self._timed("transfer"):
+            if buffer._host is None:
+                return self._copy_out(buffer)
+            queue = self._queue
+            # Mapping is what makes the host's view current; it copies nothing.
+            mapped, _ = queue.cl.enqueue_map_buffer(
+                queue.handle, buffer._memory, queue.cl.map_flags.READ, 0, buffer.size, buffer.dtype
+            )
+            mapped.base.release(queue.handle)
+            return buffer._host
+
+    def _copy_out(self, buffer: Buffer) -> Array:
+        array, queue = np.empty(buffer.size, buffer.dtype), self._queue
+        if buffer.size:
+            queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
+            queue.in_flight.clear()
+        return array
+
+    @contextmanager
+    def _timed(self, phase: str) -> Iterator[None]:
+        outer = self._enter(phase)
+        try:
+            yield
+        finally:
+            self._enter(outer)
+
+    def _enter(self, phase: str) -> str:
+        """Wall clock around finish(): some drivers' event times are wrong."""
+        self._queue.finish()
+        now, outer = time.perf_counter(), self._phase
+        self._timings[outer] += now - self._since
+        self._phase, self._since = phase, now
+        return outer
+
+
+@contextmanager
+def started(
+    device: Device,
+    shape: Shape | None = None,
+    compute_units: int | None = None,
+    tuning: Mapping[str, int] | None = None,
+    defines: Mapping[str, Define] | None = None,
+) -> Iterator[Job]:
+    """Hold the device for one job, and report its driver's failures as ClgraphError."""
+    import pyopencl as cl
+
+    try:
+        queue = open_queue(device, compute_units)
+        with queue.lock:
+            job = Job(queue, shape or device.shape, tuning or {}, defines or {})
+            try:
+                yield job
+            finally:
+                job._enter("compute")
+    except cl.MemoryError as error:
+        raise ClgraphError(f"{device} ran out of memory: {error}") from error
+    except cl.Error as error:
+        raise ClgraphError(f"{device} failed: {error}") from error

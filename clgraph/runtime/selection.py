@@ -1,0 +1,97 @@
+"""From the user's `device` to one device. One that was asked for is never replaced."""
+
+import os
+import warnings
+from numbers import Integral
+
+from clgraph.errors import ClgraphWarning, DeviceError
+from clgraph.runtime.device import Device
+from clgraph.runtime.discovery import devices, driver_advice
+from clgraph.runtime.health import fault
+
+_ALIASES = {"amd": "advanced micro devices"}
+
+
+def select(request: str | int | Device | None) -> Device | None:
+    """The best working device that matches, or None for the host reference."""
+    if isinstance(request, Device):
+        return _first_working([request], str(request))
+    if not isinstance(request, str | Integral | None) or isinstance(request, bool):
+        raise DeviceError(f"device must be a name or a number, not {request!r}")
+    text = "auto" if request is None else str(request).strip().lower()
+    origin = repr(text)
+    if text == "auto":
+        if default := os.environ.get("CLGRAPH_DEVICE", "").strip():
+            text, origin = default.lower(), f"CLGRAPH_DEVICE={default}"
+        elif default := os.environ.get("PYOPENCL_CTX", "").strip():
+            return _first_working(_pyopencl_choice(default), f"PYOPENCL_CTX={default}")
+    if text == "host":
+        return None
+    if text == "auto":
+        return _automatic()
+    return _first_working(_matching(text), origin)
+
+
+def _automatic() -> Device | None:
+    for device in sorted(devices(), key=_preference):
+        if device.type != "simulator" and fault(device) is None:
+            return device
+    problem = "no OpenCL device was found"
+    if devices():
+        problem = "no OpenCL device can be used (`clgraph devices` says why)"
+    message = f"{problem}, so the host reference runs instead; {driver_advice()}"
+    warnings.warn(message, ClgraphWarning, stacklevel=4)
+    return None
+
+
+def _preference(device: Device) -> tuple[int, bool, int, bool]:
+    """GPUs with their own memory, other GPUs, then CPUs; Intel's runtime launches fastest."""
+    rank = ("gpu", "cpu", "accelerator", "simulator").index(device.type)
+    size = 0 if device.type == "cpu" else device.compute_units
+    return rank, device.shared_memory, -size, "Intel" not in device.platform
+
+
+def _matching(text: str) -> list[Device]:
+    if text in ("gpu", "cpu"):
+        import pyopencl as cl
+
+        wanted = cl.device_type.GPU if text == "gpu" else cl.device_type.CPU
+        return [device for device in devices() if device._handle.type & wanted]
+    if text.isdecimal() and (numbered := [d for d in devices() if d.index == int(text)]):
+        return numbered
+    if not text or (text.isdecimal() and len(text) < 3):  # "3090" is a name, "3" is not.
+        return []
+    words = (text, _ALIASES.get(text, text))
+    # A runtime's name comes first: on an Intel processor, "intel" is in PoCL's device name too.
+    for describe in (lambda d: d.platform, lambda d: f"{d} {d.vendor} {d._handle.platform.name}"):
+        if found := [d for d in devices() if any(word in describe(d).lower() for word in words)]:
+            return found
+    return []
+
+
+def _pyopencl_choice(setting: str) -> list[Device]:
+    listed = devices()  # Starts the loader with the packaged runtime in view.
+
+    import pyopencl as cl
+
+    try:
+        handles = cl.choose_devices(interactive=False, answers=setting.split(":"))
+    except (cl.Error, RuntimeError):
+        return []
+    return [device for device in listed if device._handle in handles]
+
+
+def _first_working(matches: list[Device], origin: str) -> Device:
+    for device in sorted(matches, key=_preference):
+        if fault(device) is None:
+            return device
+    if matches:
+        problem = f"{matches[0]} is not usable: it {fault(matches[0])}"
+        problem += " (`clgraph devices --recheck` tests it again)"
+    else:
+        problem = f"no device matches {origin}"
+    rows = [f"  {device.index:<4}  {device.type:<9}  {device}" for device in devices()]
+    rows.append("  host  reference  NumPy and SciPy")
+    if not devices():
+        rows.append(f"No OpenCL driver was found; {driver_advice()}")
+    raise DeviceError("\n".join([f"{problem}. The devices here are:", *rows]))

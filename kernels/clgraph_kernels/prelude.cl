@@ -1,0 +1,19 @@
+// Comes before every kernel file. The runtime defines GROUP, one of SHAPE_CPU and SHAPE_GPU, and
+// DEVICE_CPU on a real processor.
+
+// A kernel whose work-groups hold exactly GROUP work-items, a power of two.
+#define GROUPED __attribute__((reqd_work_group_size(GROUP, 1, 1)))
+
+// A kernel whose work-items each run alone, like threads.
+#define SERIAL __attribute__((reqd_work_group_size(1, 1, 1)))
+
+#define INLINE static inline __attribute__((always_inline))
+
+// OpenCL's own prefetch() does nothing on some CPU runtimes. The address is never dereferenced.
+#if defined(DEVICE_CPU) && defined(__clang__) && (defined(POCL_DEVICE_ADDRESS_BITS))
+#define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
+#elif defined(DEVICE_CPU)
+#define PREFETCH(address) prefetch(address, 1)
+#else
+#define PREFETCH(address)
+#endif

@@ -1,0 +1,50 @@
+"""Breadth-first search: hop counts and parents from one source or several."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import clgraph
+from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph_bfs import bottom_up, direction_optimizing, frontier_mask, hybrid, spmv, top_down
+from clgraph_bfs.problem import BfsOptions, BfsResult, complete
+from clgraph_bfs.reference import reference, verify
+
+__all__ = ["BfsOptions", "BfsResult", "bfs"]
+
+
+def bfs(
+    graph: clgraph.Graph,
+    source: Any = None,
+    *,
+    target: Any = None,
+    max_depth: int | None = None,
+    parents: bool = False,
+    **settings: Any,
+) -> BfsResult:
+    """Search from `source`, a label or a list of them. `settings` go to `clgraph.run`."""
+    options = {"source": source, "target": target, "max_depth": max_depth, "parents": parents}
+    result: BfsResult = clgraph.run("bfs", graph, **options, **settings)
+    return result
+
+
+@hookimpl
+def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsResult]]:
+    yield Algorithm(
+        name="bfs",
+        summary="Breadth-first search: hop counts from one source or several.",
+        input=GRAPH,
+        options=BfsOptions,
+        reference=reference,
+        verify=verify,
+        sample="rmat:scale=16,edge_factor=16,seed=1",
+        auto=direction_optimizing.VARIANT.name,
+        complete=complete,
+        function=bfs,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Iterator[Variant]:
+    yield from (spmv.SCALAR, spmv.VECTOR)
+    for module in (frontier_mask, top_down, bottom_up, hybrid, direction_optimizing):
+        yield module.VARIANT

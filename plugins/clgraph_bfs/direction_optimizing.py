@@ -1,0 +1,47 @@
+"""`direction-optimizing`, the tuned variant: each level goes whichever way looks at fewer edges.
+
+The search turns bottom-up when a growing frontier has more than 1/alpha of the unexplored edges,
+and back when a shrinking one has fewer than 1/beta of the vertices: Beamer, Asanovic and Patterson,
+"Direction-optimizing breadth-first search" (SC 2012). A run of levels too small to be worth a
+launch each goes top-down inside one launch. `steps.py` has what the two kernel shapes share.
+"""
+
+from clgraph import Graph
+from clgraph.plugin import Job, Tunable, Variant
+from clgraph_bfs.problem import BfsOptions, BfsResult
+from clgraph_bfs.steps_cpu import CpuSteps
+from clgraph_bfs.steps_gpu import GpuSteps
+
+
+def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
+    search = (CpuSteps if job.shape == "cpu" else GpuSteps)(job, graph, options)
+    alpha, beta = job.tuning["alpha"], job.tuning["beta"]
+    going_up = False
+    while not search.finished:
+        if going_up:
+            going_up = search.growing or search.vertices > graph.num_vertices / beta
+        else:
+            going_up = search.growing and search.edges > search.unexplored / alpha
+        if search.small:
+            going_up = False
+            search.small_levels()
+        elif going_up:
+            search.bottom_up()
+        else:
+            search.top_down()
+    return search.result()
+
+
+VARIANT = Variant(
+    algorithm="bfs",
+    name="direction-optimizing",
+    summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
+    run=_run,
+    tunables={
+        "alpha": Tunable(15, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),
+        "beta": Tunable(18, "Return to top-down below a frontier of n / beta.", define=False),
+        "small_level": Tunable(
+            16384, "Levels of at most this many edges share a launch.", 0, 2**24, define=False
+        ),
+    },
+)

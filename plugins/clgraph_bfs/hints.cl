@@ -1,0 +1,33 @@
+// A search reaches well-connected vertices first, so a bottom-up step tries those neighbours first.
+// Stored by rank and then by vertex, they are read as a stream, with no cache miss a vertex.
+#include "clgraph/csr.cl"
+
+#define MAX_HINTS 4
+// A longer list is likely to hold a hub among this many, and looking at all would cost a search.
+#define CANDIDATES 32
+
+// hints[rank * count + vertex] is set for every rank below the vertex's in-degree, all distinct.
+kernel void choose_hints(global const arc_t *offsets, global const uint *sources, uint count,
+                         uint ranks, global uint *hints) {
+    const uint vertex = get_global_id(0);
+    if (vertex >= count)
+        return;
+    // Keys of degree and then neighbour, in descending order.
+    ulong best[MAX_HINTS] = {0};
+    const arc_t first = offsets[vertex];
+    const uint candidates = min(degree_of(offsets, vertex), (uint)CANDIDATES);
+    for (uint i = 0; i < candidates; i++) {
+        const uint neighbour = sources[first + i];
+        ulong key = (ulong)degree_of(offsets, neighbour) << 32 | neighbour;
+#pragma unroll
+        for (uint rank = 0; rank < MAX_HINTS; rank++) {
+            const ulong held = best[rank];
+            best[rank] = max(held, key);
+            key = min(held, key);
+        }
+    }
+#pragma unroll
+    for (uint rank = 0; rank < MAX_HINTS; rank++)
+        if (rank < ranks)
+            hints[(size_t)rank * count + vertex] = (uint)best[rank];
+}
