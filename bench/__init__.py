@@ -1,1 +1,1 @@
-"""Benchmarks beside the peers. Run one as `python -m bench.bfs`; docs/performance.md has the figures."""
+"""Benchmarks beside the peers. docs/performance.md has the commands and the figures."""

@@ -1,4 +1,4 @@
-"""What the benchmarks share: the devices to run on, tables of records, and the targets' verdicts."""
+"""What the benchmarks share: the devices, tables of records, and the targets' verdicts."""
 
 import platform
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,5 +1,7 @@
 """The `clgraph` command. Commands import what they need when they run, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -43,6 +45,7 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
     debug = "--debug" in arguments  # Accepted anywhere on the line.
     try:
         with warnings.catch_warnings():

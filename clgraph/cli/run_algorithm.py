@@ -71,7 +71,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
             select(device)
 
         source, start = algorithm.sample if input is None else input, time.perf_counter()
-        how = checked(algorithm.input.options, parsed(reading, flags, None), None)
+        how: Any = checked(algorithm.input.options, parsed(reading, flags, None), None)
         data = algorithm.input.load(source, how)
         load_seconds = time.perf_counter() - start
 

@@ -1,4 +1,4 @@
-"""A block of text split into rows and fields by Arrow's string kernels, with every line's number."""
+"""A block of text split into rows and fields by Arrow's string kernels, with line numbers."""
 
 from typing import Any
 

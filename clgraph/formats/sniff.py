@@ -85,9 +85,11 @@ def _delimiter(sample: list[Line]) -> str | None:
             split_fields(line.text, "\t") == f for line, f in zip(body, spaced, strict=True)
         )
         return "\t" if tabbed and " " in sample[0].text.strip() and "\t" in sample[0].text else None
-    if all(len(f) == 3 and re.fullmatch("[^,;]*", f[0] + f[1]) and is_number(f[2]) for f in spaced):
-        if not any("\t" in line.text for line in body):
-            return None  # A comma here is a decimal mark.
+    weighted = (
+        len(f) == 3 and re.fullmatch("[^,;]*", f[0] + f[1]) and is_number(f[2]) for f in spaced
+    )
+    if all(weighted) and not any("\t" in line.text for line in body):
+        return None  # A comma here is a decimal mark.
 
     def agreement(delimiter: str | None) -> int:
         widths = Counter(len(split_fields(line.text, delimiter)) for line in sample)

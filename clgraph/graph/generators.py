@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TypeAlias, get_args
 
 import numpy as np
-from numpy.random import Generator
 
 from clgraph.arrays import Array, spans
 from clgraph.errors import InputError
@@ -17,6 +16,7 @@ from clgraph.graph.labels import Labels
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.text import unknown
 
+Generator: TypeAlias = "np.random.Generator"  # Quoted: importing it takes 30 ms.
 Drawn: TypeAlias = tuple[int, Array, Array]
 
 

@@ -132,7 +132,7 @@ def label_array(values: Any, name: str) -> Array:
 
     array = array.astype(object, copy=False)
     kinds = set(map(type, array))
-    if all(issubclass(kind, Integral) and kind is not bool for kind in kinds):
+    if bool not in kinds and all(issubclass(kind, Integral) for kind in kinds):
         low, high = (int(array.min()), int(array.max())) if len(array) else (0, 0)
         if low >= -(2**63) and high < 2**63:
             return array.astype(np.int64)

@@ -5,7 +5,6 @@ import math
 import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -70,9 +69,17 @@ class Option:
             raise InputError(f"--{self.name.replace('_', '-')}: {error}") from None
 
 
-@cache
+_declared: dict[type, dict[str, Option]] = {}
+
+
 def declared(options: type) -> dict[str, Option]:
     """The options of a dataclass. One that is declared wrongly raises TypeError."""
+    if options not in _declared:
+        _declared[options] = _read_fields(options)
+    return _declared[options]
+
+
+def _read_fields(options: type) -> dict[str, Option]:
     hints = get_type_hints(options, include_extras=True)
     found = {}
     for field in dataclasses.fields(options):

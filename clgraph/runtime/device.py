@@ -1,5 +1,6 @@
 """What is known about one device."""
 
+import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -38,4 +39,5 @@ class Device:
 def identity(device: Device) -> str:
     """What a cached build or probe depends on. It changes when the driver does."""
     handle = device._handle
-    return "\n".join([str(device), device.driver, handle.version, handle.platform.version])
+    versions = (device.driver, handle.version, handle.platform.version)
+    return "\n".join([str(device), *versions, os.environ.get("PYOPENCL_BUILD_OPTIONS", "")])

@@ -15,6 +15,8 @@ from clgraph.runtime.device import Device
 
 _LIBRARIES = ("libintelocl.so", "intelocl64.dll")
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
+# The loader looks for drivers once a process, on the first request for platforms.
+_PYOPENCL_CAME_FIRST = "pyopencl" in sys.modules
 _lock = threading.Lock()
 
 
@@ -26,14 +28,15 @@ def devices() -> list[Device]:
 
 def driver_advice() -> str:
     """The one step that gives this machine a working device."""
-    if _packaged_runtime() is not None and _users_loader_setting():
-        return f"unset {_users_loader_setting()} to use the installed CPU runtime"
-    if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
-        if _packaged_runtime() is not None:
-            return "the cpu extra is installed, but cannot load once pyopencl has listed platforms"
-        return "to install one: pip install intel-opencl-rt intel-cmplr-lib-rt"
+    if _packaged_runtime() is None:
+        if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
+            return "to install a driver: pip install intel-opencl-rt intel-cmplr-lib-rt"
+    elif setting := _users_loader_setting():
+        return f"unset {setting} to use the installed CPU runtime"
+    elif _PYOPENCL_CAME_FIRST:
+        return "call clgraph.devices() before using pyopencl, so that the CPU runtime can load"
     if sys.platform == "linux":
-        return "to install one: sudo apt-get install pocl-opencl-icd"
+        return "to install a driver: sudo apt-get install pocl-opencl-icd"
     return "install your vendor's OpenCL driver"
 
 

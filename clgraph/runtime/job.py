@@ -77,7 +77,9 @@ class Job:
         """A buffer that starts as `array`, and that kernels may write."""
         with self._timed("transfer"):
             own = (
-                aligned_copy(array) if self.device.shared_memory else np.require(array, None, "CW")
+                aligned_copy(array)
+                if self.device.shared_memory
+                else np.require(array, None, ["C", "W"])
             )
             return Buffer(self._queue, own.size, own.dtype, own.reshape(-1))
 
@@ -90,8 +92,11 @@ class Job:
         return buffer
 
     def fill(self, buffer: Buffer, value: float) -> None:
-        if buffer.size:
-            queue, pattern = self._queue, buffer.dtype.type(value)
+        queue, pattern = self._queue, np.array(value, buffer.dtype)[()]
+        if buffer.size and self.device.type == "simulator":
+            # Oclgrind reports what a fill wrote as uninitialised, which would bury real reports.
+            queue.cl.enqueue_copy(queue.handle, buffer._memory, np.full(buffer.size, pattern))
+        elif buffer.size:
             queue.in_flight.append(buffer)
             queue.cl.enqueue_fill_buffer(queue.handle, buffer._memory, pattern, 0, buffer.nbytes)
 

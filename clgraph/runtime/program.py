@@ -43,6 +43,8 @@ class Kernel:
     def __init__(self, queue: Queue, handle: Any, group: int) -> None:
         self._queue, self._handle = queue, handle
         self.name: str = handle.function_name
+        # set_arg finds a scalar's type by C++ exceptions, at 50 us each; this is its last resort.
+        self._set_bytes = getattr(handle, "_set_arg_buf", handle.set_arg)
         self._arity: int = handle.num_args
         info, device = queue.cl.kernel_work_group_info, queue.device
         limit = handle.get_work_group_info(info.WORK_GROUP_SIZE, device._handle)
@@ -60,16 +62,18 @@ class Kernel:
         extent = (*items, 1, 1)[:3] if isinstance(items, tuple) else (items, 1, 1)
         if 0 in extent:  # OpenCL has no empty launch.
             return
-        queue, handle = self._queue, self._handle
+        queue, handle, set_bytes = self._queue, self._handle, self._set_bytes
         for index, value in enumerate(arguments):
             if isinstance(value, Buffer):
                 handle.set_arg(index, value._memory)
-            elif value is None or isinstance(value, np.generic):
-                handle.set_arg(index, value)
+            elif value is None:
+                handle.set_arg(index, None)
+            elif isinstance(value, np.generic):
+                set_bytes(index, value.tobytes())
             elif isinstance(value, float):
-                handle.set_arg(index, _FLOAT.pack(value))
+                set_bytes(index, _FLOAT.pack(value))
             elif isinstance(value, int) and -(2**31) <= value < 2**31:
-                handle.set_arg(index, _INT.pack(value))
+                set_bytes(index, _INT.pack(value))
             else:
                 raise ClgraphError(
                     f"argument {index + 1} of {self.name} must be a Buffer, a 32-bit int, a float "
@@ -83,7 +87,7 @@ class Kernel:
 
 
 class Program:
-    """A built kernel file. Its kernels are attributes, and `group` is the GROUP it was built with."""
+    """A built kernel file. Its kernels are attributes, and `group` is its GROUP."""
 
     def __init__(self, kernels: list[Kernel], group: int) -> None:
         self._kernels = {kernel.name: kernel for kernel in kernels}

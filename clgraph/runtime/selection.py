@@ -36,10 +36,12 @@ def _automatic() -> Device | None:
     for device in sorted(devices(), key=_preference):
         if device.type != "simulator" and fault(device) is None:
             return device
-    problem = "no OpenCL device was found"
-    if devices():
-        problem = "no OpenCL device can be used (`clgraph devices` says why)"
-    message = f"{problem}, so the host reference runs instead; {driver_advice()}"
+    problem, advice = "no OpenCL device was found", driver_advice()
+    if devices() and all(device.type == "simulator" for device in devices()):
+        problem, advice = "the only device is a simulator", "ask for it by name or as gpu to use it"
+    elif devices():
+        problem = "no OpenCL device works (`clgraph devices` says why)"
+    message = f"{problem}, so the host reference runs instead; {advice}"
     warnings.warn(message, ClgraphWarning, stacklevel=4)
     return None
 

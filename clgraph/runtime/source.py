@@ -8,7 +8,6 @@ import re
 from pathlib import Path
 
 import clgraph_kernels
-
 from clgraph.errors import ClgraphError
 
 _SHARED = Path(clgraph_kernels.__file__).parent

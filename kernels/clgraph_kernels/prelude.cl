@@ -9,11 +9,10 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-// OpenCL's own prefetch() does nothing on some CPU runtimes. The address is never dereferenced.
-#if defined(DEVICE_CPU) && defined(__clang__) && (defined(POCL_DEVICE_ADDRESS_BITS))
+// OpenCL's own prefetch() does nothing on PoCL, and little on Intel's runtime. The address is never
+// dereferenced, so it may lie outside the buffer.
+#if defined(DEVICE_CPU) && defined(__clang__)
 #define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
-#elif defined(DEVICE_CPU)
-#define PREFETCH(address) prefetch(address, 1)
 #else
 #define PREFETCH(address)
 #endif

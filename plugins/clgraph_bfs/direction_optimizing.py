@@ -38,8 +38,8 @@ VARIANT = Variant(
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
     run=_run,
     tunables={
-        "alpha": Tunable(15, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),
-        "beta": Tunable(18, "Return to top-down below a frontier of n / beta.", define=False),
+        "alpha": Tunable(10, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),
+        "beta": Tunable(64, "Return to top-down below a frontier of n / beta.", define=False),
         "small_level": Tunable(
             16384, "Levels of at most this many edges share a launch.", 0, 2**24, define=False
         ),

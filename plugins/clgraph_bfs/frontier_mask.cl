@@ -9,7 +9,8 @@ kernel void seed(global const int *sources, uint count, global uchar *frontier,
     }
 }
 
-// The masks are only read here. Rival proposals meet in an atomic, so the outcome is always the same.
+// The masks are only read here. Rival proposals meet in an atomic, so the outcome is always the
+// same.
 kernel void propose(global const arc_t *offsets, global const int *targets, uint count,
                     global const uchar *frontier, global const uchar *visited,
                     global int *proposers) {

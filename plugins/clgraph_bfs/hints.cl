@@ -4,7 +4,7 @@
 
 #define MAX_HINTS 4
 // A longer list is likely to hold a hub among this many, and looking at all would cost a search.
-#define CANDIDATES 32
+#define CANDIDATES 16
 
 // hints[rank * count + vertex] is set for every rank below the vertex's in-degree, all distinct.
 kernel void choose_hints(global const arc_t *offsets, global const uint *sources, uint count,

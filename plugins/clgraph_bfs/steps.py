@@ -1,5 +1,6 @@
 """The frontier's bookkeeping for `direction-optimizing`. Each kernel shape supplies the steps."""
 
+import itertools
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -25,8 +26,11 @@ class Steps(ABC):
         self.distances = job.empty(self.count, np.int32)
         self.parents = job.empty(self.count, np.int32) if options.parents else None
         self.small_level = job.tuning["small_level"]
+        # Hints cost more than one search saves, so a graph's first search goes without them.
+        repeated = next(job.kept(graph, "bfs.searches", itertools.count)) > 0
         # No more hints than arcs, so that they never outweigh the graph.
-        self.hint_count = min(_MAX_HINTS, max(self.arcs.targets.size // max(self.count, 1), 1))
+        mean_degree = self.arcs.targets.size // max(self.count, 1)
+        self.hint_count = min(_MAX_HINTS, mean_degree) if repeated else 0
 
         sources, offsets = options.sources, graph.outgoing.offsets
         self.level, self.growing = 0, True
@@ -62,7 +66,7 @@ class Steps(ABC):
         """What a kernel declares as STEP_PARAMETERS."""
         return self.distances, self.parents, self.tally, self.level, self.options.target_position
 
-    def hints(self) -> Buffer:
+    def hints(self) -> Buffer | None:
         """Each vertex's best-connected in-neighbours, which are the likeliest parents."""
 
         def prepare() -> Buffer:
@@ -73,7 +77,7 @@ class Steps(ABC):
             program.choose_hints(self.count, *arcs, self.count, self.hint_count, hints)
             return hints
 
-        return self.job.kept(self.graph, "bfs.hints", prepare)
+        return self.job.kept(self.graph, "bfs.hints", prepare) if self.hint_count else None
 
     def advance(self, levels: int | None = 1, edges_counted: bool = True) -> None:
         """Wait for the step. It reports `levels` itself where that is None."""

@@ -5,8 +5,7 @@
 
 #define CHUNK_WORDS 32
 #define CHUNK_VERTICES (CHUNK_WORDS * 64)
-// How many list entries ahead a vertex's edges are fetched.
-#define AHEAD 12
+#define BATCH_LEVELS 256
 // A run of small levels ends after this many edges, so that the host can be interrupted.
 #define EDGE_BUDGET (1u << 24)
 
@@ -48,7 +47,7 @@ INLINE void fill_ints(global int *values, size_t first, size_t end, int value) {
 
 // Gives the vertices `found` in one word their distance, and returns how many they are.
 INLINE uint label_word(uint word, ulong found, STEP_PARAMETERS) {
-    FOR_EACH_BIT(bit, found)
+    FOR_EACH_BIT (bit, found)
         distances[word * 64ul + bit] = level + 1;
     if (word == (uint)target / 64 && (found >> (target & 63)) & 1)
         tally[TARGET_FOUND] = 1;
@@ -88,17 +87,47 @@ SERIAL kernel void seed(global const uint *sources, uint size, global ulong *vis
     }
 }
 
-// A plain queue search on one core, while a level has at most `limit` edges. Sharing such a level
-// would cost more than it saves. Each of the two queues has room for `limit` vertices.
+typedef struct {
+    arc_t first, end;
+} row_t;
+
+// Appends the unvisited neighbours of queue[head] up to queue[tail], and returns the new tail.
+INLINE size_t expand_level(global const uint *targets, global ulong *visited, global uint *queue,
+                           global uint *origins, global const row_t *rows, size_t head,
+                           size_t tail) {
+    for (const size_t end = tail; head < end; head++, rows++) {
+        PREFETCH(&targets[rows[AHEAD].first]);
+        global const uint *arc = targets + rows->first, *last = targets + rows->end;
+#pragma nounroll
+        for (; arc < last; arc++) {
+            const size_t neighbour = *arc;
+            const ulong word = visited[neighbour / 64], bit = 1ul << (neighbour % 64);
+            if (!(word & bit)) {
+                visited[neighbour / 64] = word | bit;
+                if (origins)
+                    origins[tail] = queue[head];
+                queue[tail++] = neighbour;
+            }
+        }
+    }
+    return tail;
+}
+
+// A queue search on one core, while a level has at most `limit` edges: sharing such a level would
+// cost more than it saves. `rows` has room for `limit` + AHEAD vertices. `queue`, and `origins`
+// for the parents, have room for 2 * `limit` + BATCH_VERTICES.
+//
+// On a mesh or a road map each vertex of a level lies on another page, so address translation sets
+// the pace. Hence each pass reads one large array, and labels are written a batch at a time.
 SERIAL kernel void small_levels(global const arc_t *offsets, global const uint *targets, uint count,
-                                global ulong *visited, global ulong *frontier, global uint *queues,
-                                uint capacity, uint limit, int last_level, STEP_PARAMETERS) {
-    global uint *current = queues, *next = queues + capacity;
-    uint size = 0;
+                                global ulong *visited, global ulong *frontier, global uint *queue,
+                                global uint *origins, global row_t *rows, uint limit,
+                                int last_level, STEP_PARAMETERS) {
+    size_t head = 0, tail = 0;
     for (uint word = 0; word < word_count(count); word++) {
         if (frontier[word]) {
-            FOR_EACH_BIT(bit, frontier[word])
-                current[size++] = word * 64 + bit;
+            FOR_EACH_BIT (bit, frontier[word])
+                queue[tail++] = word * 64 + bit;
             frontier[word] = 0;
         }
     }
@@ -106,43 +135,46 @@ SERIAL kernel void small_levels(global const arc_t *offsets, global const uint *
     const int first_level = level;
     uint added = 0, spent = 0;
     ulong edges;
-    bool found = false;
-    while (true) {
-        // This pass has no branch, so all of the level's cache misses overlap.
-        edges = 0;
-        for (uint i = 0; i < size; i++) {
-            const uint vertex = current[i];
-            edges += degree_of(offsets, vertex);
-            PREFETCH(&targets[offsets[vertex]]);
-            distances[vertex] = level;
-        }
-        found = target != NOBODY && holds(visited, target);
-        if (size == 0 || edges > limit || level == last_level || found || spent > EDGE_BUDGET)
-            break;
-
-        uint next_size = 0;
-        for (uint i = 0; i < size; i++) {
-            const uint vertex = current[i];
-            const arc_t end = offsets[vertex + 1];
-            for (arc_t arc = offsets[vertex]; arc < end; arc++) {
-                const uint neighbour = targets[arc];
-                if (!holds(visited, neighbour)) {
-                    insert(visited, neighbour);
-                    next[next_size++] = neighbour;
-                    if (parents)
-                        parents[neighbour] = vertex;
-                }
+    bool found, going = true;
+    while (going) {
+        uint ends[BATCH_LEVELS + 1], levels = 0;
+        ends[0] = tail;
+        while (levels < BATCH_LEVELS && head < BATCH_VERTICES) {
+            edges = 0;
+            for (size_t i = head; i < tail; i++) {
+                global const arc_t *row = offsets + queue[i];
+                rows[i - head] = (row_t){row[0], row[1]};
+                edges += row[1] - row[0];
             }
+            found = target != NOBODY && holds(visited, target);
+            going = head < tail && edges <= limit && level < last_level && !found &&
+                    spent < EDGE_BUDGET;
+            if (!going)
+                break;
+            // Two calls, so that each is compiled without the other's test.
+            tail = parents ? expand_level(targets, visited, queue, origins, rows, head, tail)
+                           : expand_level(targets, visited, queue, 0, rows, head, tail);
+            head = ends[levels++];
+            ends[levels] = tail;
+            level++, spent += edges;
         }
-        global uint *expanded = current;
-        current = next, next = expanded, size = next_size;
-        level++, added += size, spent += edges;
+
+        for (uint step = 1; step <= levels; step++)
+            for (size_t i = ends[step - 1]; i < ends[step]; i++)
+                distances[queue[i]] = level - levels + step;
+        if (parents)
+            for (size_t i = ends[0]; i < tail; i++)
+                parents[queue[i]] = origins[i];
+        added += tail - ends[0];
+        for (size_t i = head; i < tail; i++)
+            queue[i - head] = queue[i];
+        tail -= head, head = 0;
     }
 
-    for (uint i = 0; i < size; i++)
-        insert(frontier, current[i]);
+    for (size_t i = 0; i < tail; i++)
+        insert(frontier, queue[i]);
     tally[TARGET_FOUND] = found;
-    report_small_levels(tally, size, edges, level - first_level, added, spent);
+    report_small_levels(tally, tail, edges, level - first_level, added, spent);
 }
 
 // Top-down, first half: each core marks the frontier's neighbours in a bitset of its own. Marks
@@ -156,7 +188,7 @@ SERIAL kernel void mark_neighbours(global const arc_t *offsets, global const uin
     for (words_t chunk; next_chunk(tally, count, &chunk);) {
         uint size = 0;
         for (uint word = chunk.first; word < chunk.end; word++)
-            FOR_EACH_BIT(bit, frontier[word])
+            FOR_EACH_BIT (bit, frontier[word])
                 list[size++] = word * 64 + bit;
         for (uint i = 0; i < min(size, (uint)AHEAD); i++)
             PREFETCH(&targets[offsets[list[i]]]);
@@ -196,7 +228,7 @@ SERIAL kernel void settle_marks(global const arc_t *offsets, uint count, global 
             frontier[word] = found;
             visited[word] |= found;
             vertices += label_word(word, found, STEP);
-            FOR_EACH_BIT(bit, found)
+            FOR_EACH_BIT (bit, found)
                 edges += degree_of(offsets, word * 64 + bit);
         }
     }
@@ -234,16 +266,16 @@ SERIAL kernel void find_parents(global const arc_t *offsets, global const uint *
             for (uint rank = 0; rank < ranks && waiting; rank++) {
                 global const uint *hinted = &hints[(size_t)rank * count + word * 64];
                 ulong hits = 0;
-                FOR_EACH_BIT(bit, waiting)
+                FOR_EACH_BIT (bit, waiting)
                     hits |= holds(visited, hinted[bit]) << bit;
                 if (parents)
-                    FOR_EACH_BIT(bit, hits)
+                    FOR_EACH_BIT (bit, hits)
                         parents[word * 64ul + bit] = hinted[bit];
                 found |= hits;
                 waiting &= ~hits & masks[rank + 1];
             }
             frontier[word] = found;
-            FOR_EACH_BIT(bit, waiting)
+            FOR_EACH_BIT (bit, waiting)
                 list[size++] = word * 64 + bit;
         }
 

@@ -10,12 +10,17 @@ from clgraph_bfs.problem import BfsOptions
 from clgraph_bfs.search import KERNELS
 from clgraph_bfs.steps import TALLY_SIZE, Steps
 
+# Small levels write their labels once this many vertices wait for them.
+_BATCH_VERTICES = 16384
+# How many vertices ahead of the current one the edges are fetched.
+_AHEAD = 12
+
 
 @dataclass(frozen=True)
 class _Scratch:
     bitsets: tuple[Buffer, Buffer, Buffer]
     marks: Buffer
-    queues: Buffer
+    queues: tuple[Buffer, Buffer, Buffer]
     tally: Buffer
 
 
@@ -25,8 +30,13 @@ class CpuSteps(Steps):
         self._workers, self._words = job.device.compute_units, -(-self.count // 64)
         # A parallel level passes over whole bitsets, so a large graph has larger small levels.
         self.small_level = min(self.small_level * max(self.count >> 21, 1), 2**24)
-        self._capacity = min(self.small_level, self.count) + 1
-        self._program = job.build(KERNELS / "steps_cpu.cl", **self.arcs.defines)
+        self._capacity = min(self.small_level, self.count)
+        self._program = job.build(
+            KERNELS / "steps_cpu.cl",
+            BATCH_VERTICES=_BATCH_VERTICES,
+            AHEAD=_AHEAD,
+            **self.arcs.defines,
+        )
         scratch = job.kept(graph, ("bfs.cpu", self._capacity), self._allocate)
         self._visited, self._spare, self._frontier = scratch.bitsets
         self._marks, self._queues, self.tally = scratch.marks, scratch.queues, scratch.tally
@@ -40,7 +50,7 @@ class CpuSteps(Steps):
         self._program.small_levels(
             1,
             *(self.arcs.offsets, self.arcs.targets, self.count, self._visited, self._frontier),
-            *(self._queues, self._capacity, self.small_level, self.options.last_level),
+            *(*self._queues, self.small_level, self.options.last_level),
             *self.arguments(),
         )
         self.advance(levels=None)
@@ -54,7 +64,8 @@ class CpuSteps(Steps):
 
     def bottom_up(self) -> None:
         incoming, hints = DeviceCsr.incoming(self.job, self.graph), self.hints()
-        deeper = self.job.kept(self.graph, "bfs.cpu.deeper", lambda: self._rank_masks(incoming))
+        key = ("bfs.cpu.deeper", self.hint_count)
+        deeper = self.job.kept(self.graph, key, lambda: self._rank_masks(incoming))
         self._program.find_parents(
             self._workers,
             *(incoming.offsets, incoming.targets, self.count, hints, self.hint_count, deeper),
@@ -66,10 +77,15 @@ class CpuSteps(Steps):
 
     def _allocate(self) -> _Scratch:
         job, words = self.job, self._words
+        queue_size = min(2 * self._capacity + _BATCH_VERTICES, self.count)
         return _Scratch(
             (job.empty(words, np.uint64), job.empty(words, np.uint64), job.empty(words, np.uint64)),
             marks=job.empty(words * self._workers, np.uint64),
-            queues=job.empty(2 * self._capacity, np.uint32),
+            queues=(
+                job.empty(queue_size, np.uint32),
+                job.empty(queue_size, np.uint32),
+                job.full(2 * (self._capacity + _AHEAD), 0, self.arcs.offsets.dtype),
+            ),
             tally=job.empty(TALLY_SIZE, np.uint32),
         )
 

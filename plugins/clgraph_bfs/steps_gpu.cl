@@ -44,8 +44,8 @@ INLINE void label(uint vertex, STEP_PARAMETERS) {
 INLINE uint follow(bool active, uint vertex, arc_t arc, local uint *slots, EXPANSION_PARAMETERS) {
     const uint neighbour = active ? targets[arc] : 0;
     // Bits are only ever set. A stale read costs an atomic that then fails.
-    const bool seen = !active || visited[neighbour / 32] & bit_mask(neighbour); // harmless race: test-before-claim
-    const bool claimed = !seen && claim_bit(visited, neighbour);
+    const uint word = active ? visited[neighbour / 32] : ~0u; // harmless race: test-before-claim
+    const bool claimed = !(word & bit_mask(neighbour)) && claim_bit(visited, neighbour);
     const uint slot = group_reserve(claimed, slots, &tally[NEXT_VERTICES]);
     if (!claimed)
         return 0;
@@ -107,8 +107,8 @@ GROUPED kernel void small_levels(EXPANSION_PARAMETERS, uint first_edges, uint li
         const bool found = tally[TARGET_FOUND];
         barrier(CLK_GLOBAL_MEM_FENCE); // All have read the tally before any adds to it again.
         edges = group_sum_ulong(next_edges, scratch);
-        going = head < tail && edges <= limit && level < last_level && !found &&
-                rounds < ROUND_BUDGET;
+        going =
+            head < tail && edges <= limit && level < last_level && !found && rounds < ROUND_BUDGET;
     }
     if (lane == 0)
         report_small_levels(tally, tail - head, edges, level - first_level, tail - first_tail,
@@ -156,7 +156,8 @@ GROUPED kernel void find_parents(global const arc_t *offsets, global const uint 
     local uint hub_lanes[GROUP], hub_count, slots[2];
     local int hub_parent;
     const uint vertex = get_global_id(0), lane = get_local_id(0);
-    const uint degree = vertex < count && !has_bit(visited, vertex) ? degree_of(offsets, vertex) : 0;
+    const uint degree =
+        vertex < count && !has_bit(visited, vertex) ? degree_of(offsets, vertex) : 0;
 
     int parent = NOBODY;
     for (uint rank = 0; rank < min(ranks, degree) && parent == NOBODY; rank++) {
@@ -180,7 +181,8 @@ GROUPED kernel void find_parents(global const arc_t *offsets, global const uint 
             hub_parent = NOBODY;
         barrier(CLK_LOCAL_MEM_FENCE);
         int found = NOBODY;
-        for (arc_t arc = offsets[hub] + lane; arc < offsets[hub + 1] && found == NOBODY; arc += GROUP)
+        for (arc_t arc = offsets[hub] + lane; arc < offsets[hub + 1] && found == NOBODY;
+             arc += GROUP)
             found = has_bit(visited, sources[arc]) ? sources[arc] : NOBODY;
         if (found != NOBODY)
             atomic_max(&hub_parent, found);

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench driver clean
+
+run: $(VENV)/.installed driver
+	$(BIN)/clgraph run bfs --verify
+
+test: $(VENV)/.installed-dev driver
+	$(BIN)/python -m pytest -n auto --dist loadgroup
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $$(find clgraph kernels plugins -name '*.cl')
+
+bench: $(VENV)/.installed-bench driver
+	$(BIN)/python -m bench
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "clgraph needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[cpu]"
+	$(BIN)/python -m compileall -q clgraph kernels plugins
+	touch $@
+
+$(VENV)/.installed-%: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+# The cpu extra has no wheel for ARM Linux. Debian's PoCL is the driver there.
+driver: $(VENV)/.installed
+	@if $(BIN)/clgraph devices --format csv 2>/dev/null | grep -v ,simulator, | grep -q ',ok$$'; then :; \
+	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		apt-get update -qq && apt-get install -y -qq pocl-opencl-icd; \
+	else \
+		echo "No OpenCL device works here. For one, run: sudo apt-get install pocl-opencl-icd" >&2; \
+	fi
+
+clean:
+	rm -rf $(VENV) dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,9 @@
+"""Every benchmark, each in a process of its own. The status is 1 if any target was missed."""
+
+import subprocess
+import sys
+
+BENCHMARKS = ("bfs", "startup")
+
+statuses = [subprocess.call([sys.executable, "-m", f"bench.{name}"]) for name in BENCHMARKS]
+sys.exit(int(any(statuses)))

@@ -1,0 +1,167 @@
+"""Every variant, in both shapes, on every working device."""
+
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import clgraph
+from clgraph import Graph
+from clgraph.plugin.registry import registry
+from clgraph_bfs.steps import Steps
+from support import graphalytics_answer, graphalytics_graph, graphs, public
+
+TUNED = "direction-optimizing"
+# Small graphs would never leave the tuned variant's small levels, so tunables force each path.
+PATHS = {
+    "default": {},
+    "top-down": {"small_level": 0, "alpha": 1},
+    "bottom-up": {"small_level": 0, "alpha": 10**9, "beta": 10**9},
+    "mixed": {"small_level": 6, "alpha": 8, "beta": 4},
+}
+SETUPS = {
+    f"{name}-{shape}-{path}": {"variant": name, "tuned_for": shape, **PATHS[path]}
+    for name in registry().variants["bfs"]
+    for shape in ("cpu", "gpu")
+    for path in (PATHS if name == TUNED else ["default"])
+}
+
+
+@pytest.fixture(params=SETUPS)
+def search(request, device):
+    def run(graph, **options):
+        return clgraph.run("bfs", graph, device, verify=True, **SETUPS[request.param], **options)
+
+    return run
+
+
+def by_hand(graph, sources, max_depth=None, target=None):
+    distances = dict.fromkeys(sources, 0)
+    queue = deque(distances)
+    while queue:
+        u = queue.popleft()
+        if distances[u] in (max_depth, distances.get(target)):
+            break
+        for v in graph.outgoing.row(u).tolist():
+            if v not in distances:
+                distances[v] = distances[u] + 1
+                queue.append(v)
+    return [distances.get(v, -1) for v in range(graph.num_vertices)]
+
+
+@pytest.mark.parametrize(
+    ("graph", "answer", "directed", "source"),
+    [
+        ("bfs/dir-input", "bfs/dir-output", True, 1),
+        ("bfs/undir-input", "bfs/undir-output", False, 1),
+        ("example/example-directed-input", "example/example-directed-BFS", True, 1),
+        ("example/example-undirected-input", "example/example-undirected-BFS", False, 2),
+    ],
+)
+def test_graphalytics(search, graph, answer, directed, source):
+    graph = graphalytics_graph(graph, directed)
+    published = {
+        v: -1 if d == 2**63 - 1 else d for v, d in graphalytics_answer(answer, int).items()
+    }
+    found = search(graph, source=source).distances
+    assert dict(zip(graph.vertices.tolist(), found.tolist(), strict=True)) == published
+
+
+@settings(max_examples=15)
+@given(graph=graphs(), data=st.data())
+def test_random_graphs(search, graph, data):
+    vertex = st.integers(0, graph.num_vertices - 1)
+    for parents in (False, True):  # A graph's second search has hints, and its first has none.
+        sources = data.draw(st.lists(vertex, min_size=1, max_size=3))
+        max_depth = data.draw(st.none() | st.integers(0, 4))
+        target = data.draw(st.none() | vertex) if parents else None
+        result = search(graph, source=sources, max_depth=max_depth, target=target, parents=parents)
+        assert result.distances.tolist() == by_hand(graph, sources, max_depth, target)
+
+
+def test_empty_and_single_vertex(search):
+    assert search(Graph.from_edges([], []), parents=True).distances.shape == (0,)
+    assert search(Graph.from_edges([], [], vertices=1)).distances.tolist() == [0]
+    assert search(Graph.from_edges([7], [7]), parents=True).parents.tolist() == [-1]
+
+
+def test_star(search):
+    leaves = np.arange(5000)
+    star = Graph.from_edges(np.full(5000, 5000), leaves, directed=False)
+    assert search(star, source=5000).distances.tolist() == [1] * 5000 + [0]
+    result = search(star, source=4999, parents=True)
+    assert result.distances.tolist() == [2] * 4999 + [0, 1]
+    assert result.parents.tolist() == [5000] * 4999 + [-1, 4999]
+
+
+def test_long_path(search):
+    path = Graph.from_edges(np.arange(299), np.arange(1, 300))
+    assert search(path, source=0).distances.tolist() == list(range(300))
+
+
+def test_disconnected(search):
+    graph = Graph.from_edges([0, 1, 3, 4], [1, 2, 4, 5], directed=False, vertices=8)
+    assert search(graph, source=2).distances.tolist() == [2, 1, 0, -1, -1, -1, -1, -1]
+    assert search(graph, source=[7, 3]).distances.tolist() == [-1, -1, -1, 0, 1, 2, -1, 0]
+    assert search(graph, source=0, target=5).path() is None
+
+
+@pytest.mark.parametrize("spec", ["rmat:scale=13", "rmat:scale=12,directed=true"])
+def test_graphs_that_fill_many_work_groups(search, spec):
+    graph = clgraph.generate(spec)
+    expected = clgraph.run("bfs", graph, "host").distances
+    for parents in (False, True):
+        assert np.array_equal(search(graph, parents=parents).distances, expected)
+
+
+@pytest.mark.parametrize("shape", ["cpu", "gpu"])
+def test_small_levels_share_launches(device, shape, monkeypatch):
+    waits, advance = [], Steps.advance
+    monkeypatch.setattr(Steps, "advance", lambda *a, **k: (waits.append(1), advance(*a, **k)))
+    count = 70_000 if shape == "cpu" else 9000  # Past a batch of labels, and a launch's budget.
+    path = Graph.from_edges(np.arange(count - 1), np.arange(1, count), directed=False)
+    result = clgraph.bfs(path, 0, parents=True, device=device, tuned_for=shape)
+    assert np.array_equal(result.distances, np.arange(count))
+    assert np.array_equal(result.parents, np.arange(count) - 1)
+    assert len(waits) < 5
+    grid = clgraph.generate("grid:rows=260")
+    result = clgraph.bfs(grid, 0, parents=True, device=device, tuned_for=shape, verify=True)
+    assert np.array_equal(result.distances, np.add.outer(np.arange(260), np.arange(260)).ravel())
+
+
+@pytest.mark.parametrize("shape", ["cpu", "gpu"])
+def test_tuned_variant_takes_every_kind_of_step(device, shape, monkeypatch):
+    taken = []
+    kind = next(cls for cls in Steps.__subclasses__() if cls.__name__.lower().startswith(shape))
+    for name in ("small_levels", "top_down", "bottom_up"):
+        step = getattr(kind, name)
+        monkeypatch.setattr(kind, name, lambda self, s=step, n=name: (taken.append(n), s(self)))
+    graph = clgraph.generate("uniform:scale=17,degree=6")
+    clgraph.bfs(graph, 0, device=device, tuned_for=shape, verify=True)
+    assert list(dict.fromkeys(taken)) == ["small_levels", "top_down", "bottom_up"]
+
+
+def test_offsets_of_64_bits(device, monkeypatch):
+    monkeypatch.setattr("clgraph.graph.csr._MAX_NARROW_ARCS", 0)
+    graph = clgraph.generate("rmat:scale=12,directed=true")
+    assert graph.outgoing.offsets.dtype == graph.incoming.offsets.dtype == np.int64
+    for _ in range(2):
+        result = clgraph.bfs(graph, parents=True, device=device, verify=True, small_level=100)
+        assert result.distances.tolist() == by_hand(graph, result.options.sources.tolist())
+
+
+def test_real_file(device):
+    graph = clgraph.read_graph(public("snap/wiki-Vote.txt"))
+    found = clgraph.bfs(graph, 30, device=device).distances
+    assert found.tolist() == by_hand(graph, [graph.position(30)])
+
+
+def test_results_are_independent_even_across_threads(device):
+    graph = clgraph.generate("uniform:scale=12")
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda s: clgraph.bfs(graph, s, device=device), range(12)))
+    for source, result in enumerate(results):
+        assert result.distances.tolist() == by_hand(graph, [source])

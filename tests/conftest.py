@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Before anything looks for devices. Builds are keyed by their source, so runs may share them.
+os.environ["CLGRAPH_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "clgraph")
+for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX"):
+    os.environ.pop(name, None)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_generate_tests(metafunc):
+    """`device` is each working OpenCL device. One worker takes a device, and builds for it once."""
+    if "device" in metafunc.fixturenames:
+        from support import working_devices
+
+        devices = [
+            pytest.param(d, id=d.platform.split()[0], marks=pytest.mark.xdist_group(f"d{d.index}"))
+            for d in working_devices()
+        ]
+        metafunc.parametrize("device", devices)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text or bytes as a file, and return its path."""
+
+    def save(content, name="graph.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def cli(capsysbinary):
+    """Run the command line in this process. Returns the status, stdout and stderr."""
+    from clgraph.cli.app import main
+
+    def run(*arguments):
+        status = 0
+        try:
+            main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code or 0
+        out, err = capsysbinary.readouterr()
+        return status, out.decode(), err.decode()
+
+    return run

@@ -1,0 +1,66 @@
+"""Oclgrind, and the compilers for GPUs that are not here."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from clgraph.runtime.source import expand
+from support import ROOT, missing, python, tool
+
+# Races that cannot change an answer. Each is explained at its line.
+HARMLESS_RACES = {"test-before-claim", "any-frontier-parent"}
+LIBCLC = Path("/usr/lib/clc")
+
+
+def simulate(log, *arguments):
+    """Run Python under every Oclgrind check, as a small device. Returns its stdout and reports."""
+    checks = ["--data-races", "--uniform-writes", "--uninitialized", "--check-api"]
+    limits = ["--max-wgsize", 16, "--compute-units", 2, "--max-errors", 100_000]
+    done = python(*arguments, under=[tool("oclgrind"), *checks, *limits, "--log", log], cwd=ROOT)
+    assert done.returncode == 0, done.stderr[-3000:]
+    # Oclgrind exits with 0 whatever it finds.
+    reports = re.split(r"\n(?=\S)", "\n" + log.read_text())
+    return done.stdout, [report for report in reports if report.strip() and not harmless(report)]
+
+
+def harmless(report):
+    places = re.findall(r"At line (\d+) \(column \d+\) of (.+):", report)
+    lines = [(ROOT / path).read_text().splitlines()[int(number) - 1] for number, path in places]
+    names = {name for line in lines for name in re.findall(r"// harmless race: (\S+)", line)}
+    return "data race" in report and bool(names & HARMLESS_RACES)
+
+
+def resources(path, defines):
+    """For NVIDIA and AMD: bytes or registers spilled, and local memory, of the worst kernel."""
+    ptx = _compile(path, defines, "nvptx64--nvidiacl", "-march=sm_86", "nvptx64--nvidiacl.bc")
+    report = _run([_ptxas(), "-v", "-arch=sm_86", "-o", "/dev/null", "/dev/stdin"], ptx).stderr
+    amd = _compile(path, defines, "amdgcn-amd-amdhsa", "-mcpu=gfx1100", "amdgcn--amdhsa.bc")
+    return {
+        "nvidia": (_most(r"(\d+) bytes spill", report), _most(r"(\d+) bytes smem|Used", report)),
+        "amd": (_most(r"spill_count: (\d+)", amd), _most(r"group_segment_fixed_size: (\d+)", amd)),
+    }
+
+
+def _compile(path, defines, target, processor, library):
+    if not (LIBCLC / library).exists():
+        missing("libclc")
+    line = [tool("clang-19"), "-x", "cl", "-cl-std=CL1.2", "-O3", "-S", "-nogpulib", processor]
+    line += ["-target", target, "-Xclang", "-mlink-builtin-bitcode", "-Xclang", LIBCLC / library]
+    line += [f"-D{name}={value}" for name, value in defines.items()]
+    return _run([*line, "-o", "-", "-"], expand(Path(path))).stdout
+
+
+def _ptxas():
+    return tool("ptxas", *map(str, Path(sys.prefix).glob("lib/*/site-packages/nvidia/*/bin/ptxas")))
+
+
+def _run(line, source):
+    done = subprocess.run(line, input=source, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def _most(pattern, text):
+    """Fails if the tool's report has changed its form."""
+    return max(int(number or 0) for number in re.findall(pattern, text))

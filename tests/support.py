@@ -1,0 +1,90 @@
+"""Helpers that the tests share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+import clgraph
+from clgraph.runtime.health import fault
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+
+
+def working_devices():
+    return [d for d in clgraph.devices() if d.type != "simulator" and fault(d) is None]
+
+
+def public(name):
+    """A file of public data, which is kept outside the project."""
+    if not DATA.is_dir():
+        pytest.skip("the public data is not in ../shared/data")
+    return DATA / name
+
+
+def missing(what):
+    if os.environ.get("CLGRAPH_REQUIRE_TOOLS"):
+        pytest.fail(f"{what} is not installed")
+    pytest.skip(f"{what} is not installed")
+
+
+def tool(*names):
+    return next(filter(None, map(shutil.which, names)), None) or missing(names[0])
+
+
+def python(*arguments, under=(), cwd=None, input=None, **environment):
+    """Run Python in a new process, with extra environment variables."""
+    return subprocess.run(
+        [*map(str, under), sys.executable, *map(str, arguments)],
+        env={**os.environ, **{name: str(value) for name, value in environment.items()}},
+        cwd=cwd,
+        input=input,
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+
+
+def command(*arguments, **settings):
+    return python("-m", "clgraph", *arguments, **settings)
+
+
+def arcs(graph):
+    """Every stored arc by label, with its weight or None."""
+    csr = graph.outgoing
+    return {
+        (graph.label(u), graph.label(csr.targets[arc])): (
+            None if csr.weights is None else float(csr.weights[arc])
+        )
+        for u in range(graph.num_vertices)
+        for arc in range(csr.offsets[u], csr.offsets[u + 1])
+    }
+
+
+def graphalytics_graph(name, directed):
+    """Their inputs list a vertex and then its neighbours, a line each."""
+    lines = public(f"ldbc-graphalytics/{name}").read_text().splitlines()
+    rows = [list(map(int, line.split())) for line in lines if line.strip()]
+    edges = [(row[0], neighbour) for row in rows for neighbour in row[1:]]
+    vertices = sorted({vertex for row in rows for vertex in row})
+    return clgraph.Graph.from_edges(*zip(*edges, strict=True), None, directed, vertices)
+
+
+def graphalytics_answer(name, kind):
+    lines = public(f"ldbc-graphalytics/{name}").read_text().splitlines()
+    return {int(line.split()[0]): kind(line.split()[1]) for line in lines if line.strip()}
+
+
+@st.composite
+def graphs(draw, max_vertices=80, weights=None):
+    count = draw(st.integers(1, max_vertices))
+    vertex = st.integers(0, count - 1)
+    size = draw(st.integers(0, 3 * count))
+    sources, targets = (draw(st.lists(vertex, min_size=size, max_size=size)) for _ in range(2))
+    values = None if weights is None else draw(st.lists(weights, min_size=size, max_size=size))
+    return clgraph.Graph.from_edges(sources, targets, values, draw(st.booleans()), count)

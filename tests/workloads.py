@@ -1,0 +1,65 @@
+"""Small verified runs that between them launch every kernel of a plugin.
+
+`python tests/workloads.py NAME` runs one on the first GPU, which is Oclgrind in the tests, and
+prints what it built and launched as JSON.
+"""
+
+import json
+import sys
+
+import numpy as np
+
+import clgraph
+from clgraph.plugin.registry import registry
+from clgraph.runtime import job, program
+
+
+def run(name, data, **options):
+    return clgraph.run(name, data, "gpu", verify=True, **options)
+
+
+def bfs():
+    # Two hubs, past the sizes at which groups of 16 share a vertex's edges, and a tail.
+    rng = np.random.default_rng(1)
+    sources = [*[1] * 70, *range(2, 72), 0, *range(72, 80), *rng.integers(2, 72, 60)]
+    targets = [*range(2, 72), *[72] * 70, 1, *range(73, 81), *rng.integers(2, 72, 60)]
+    graph = clgraph.Graph.from_edges(sources, targets, vertices=83)
+    for variant in registry().variants["bfs"]:
+        run("bfs", graph, variant=variant, source=[0, 5], target=76)
+    # Enough vertices that the CPU shape's cores each take a chunk, and meet at vertex 9.
+    wide = clgraph.Graph.from_edges([0, 0, 1, 2100], [1, 2100, 9, 9], vertices=2101)
+    run("bfs", wide, tuned_for="cpu", parents=True, small_level=0, alpha=1)
+    for shape in ("cpu", "gpu"):
+        for tuning in ({}, {"small_level": 0, "alpha": 1}, {"small_level": 1, "alpha": 999}):
+            for parents in (False, True):
+                run("bfs", graph, tuned_for=shape, parents=parents, **tuning)
+
+
+WORKLOADS = {"clgraph_bfs": bfs}
+
+
+def main():
+    builds, launched, used = [], set(), []
+    build, launch = job.build, program.Kernel.__call__
+
+    def recording_build(queue, path, defines, group, cached):
+        built = build(queue, path, defines, group, cached)
+        builds.append({"path": str(path), "defines": {**defines, "GROUP": group}})
+        for kernel in built._kernels.values():
+            kernel.path = path
+        return built
+
+    def recording_launch(kernel, items, *arguments):
+        # Oclgrind gives a new buffer the stale "initialised" marks of a freed one, so free none.
+        used.append(arguments)
+        if items:
+            launched.add(f"{kernel.path}:{kernel.name}")
+        launch(kernel, items, *arguments)
+
+    job.build, program.Kernel.__call__ = recording_build, recording_launch
+    WORKLOADS[sys.argv[1]]()
+    print(json.dumps({"builds": builds, "launched": sorted(launched)}))
+
+
+if __name__ == "__main__":
+    main()
