@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 import warnings
@@ -46,6 +47,8 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be foreign to the terminal.
+        sys.stdout.reconfigure(errors="backslashreplace")
     debug = "--debug" in arguments  # Accepted anywhere on the line.
     try:
         with warnings.catch_warnings():

@@ -5,12 +5,14 @@ from itertools import takewhile
 
 import numpy as np
 
+from clgraph.arrays import Array
+from clgraph.formats.layout import is_number
 from clgraph.formats.parsed import Parsed
 from clgraph.formats.sniff import sniff
 from clgraph.formats.source import Text
 from clgraph.formats.table import Table, read_table
 from clgraph.graph.convert import Edges
-from clgraph.graph.labels import factorize
+from clgraph.graph.labels import PLAIN_INTEGER, factorize
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 _UNDIRECTED = re.compile(r"%\s*sym\b|#\s*undirected\b", re.IGNORECASE)
@@ -39,12 +41,13 @@ def read(text: Text, columns: str | None, header: bool | None) -> Parsed:
 
     sources, targets, *weights = (table.columns[column] for column in used)
     if isinstance(sources, np.ndarray) and isinstance(targets, np.ndarray):
-        notes += _count_line_note(table, sources, targets, header)
+        notes += _count_line_note(table, sources, targets, header) + _marked_row_note(table)
         coded = factorize(sources, targets)
     else:
         from clgraph.formats.rows import factorize_text
 
         coded = factorize_text(sources, targets)
+        notes += _stray_text_note(coded[0].array)
     for counts in filter(None, map(_SNAP_COUNTS.match, comments)):
         if len(table) < int(counts[1]):
             notes.append(
@@ -65,7 +68,7 @@ def _table(
 
 
 def _count_line_note(
-    table: Table, sources: np.ndarray, targets: np.ndarray, header: bool | None
+    table: Table, sources: Array, targets: Array, header: bool | None
 ) -> list[str]:
     """A first row `n m`, or `n n m`, that fits the rows after it may be counts, not an edge."""
     first = [table.columns[column][0] for column in sorted(table.columns)]
@@ -75,3 +78,24 @@ def _count_line_note(
     if first[0] < max(sources[1:].max(), targets[1:].max()):
         return []
     return ["the first row was read as an edge; if it counts the vertices and edges: --header"]
+
+
+def _marked_row_note(table: Table) -> list[str]:
+    """Among the edges, #2 or #N/A may be a comment, or a cell that went wrong."""
+    data, start = table.text.data, table.layout.start
+    if data.find(b"#", start) < 0 and data.find(b"%", start) < 0:
+        return []
+    match = _MARKED_ROW.search(data, start)
+    if match is None:
+        return []
+    line = data.count(b"\n", 0, match.start()) + 1
+    return [f"rows that start with # or % were skipped as comments, from line {line}"]
+
+
+def _stray_text_note(labels: Array) -> list[str]:
+    """One odd id turns every number into a name."""
+    sample = labels[:: max(len(labels) // 100, 1)]
+    if labels.dtype != object or sum(map(is_number, sample)) * 2 <= len(sample):
+        return []
+    odd = next((label for label in labels if not re.fullmatch(PLAIN_INTEGER, label)), labels[-1])
+    return [f"the ids are text, as typed, since {odd!r} is not a plain 64-bit integer"]

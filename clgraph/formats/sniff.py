@@ -125,7 +125,7 @@ def _is_header(first: list[str], rows: list[list[str]]) -> bool:
     """It has the usual names, or it is all words above a column of numbers."""
     if _named_endpoints(first):
         return True
-    if not rows or any(map(is_number, first)):
+    if not rows or len(first) < 2 or any(map(is_number, first)):
         return False
     return any(all(len(row) > i and is_number(row[i]) for row in rows) for i in range(len(first)))
 
@@ -153,7 +153,7 @@ def _likely_columns(text: Text, first: Line, names: list[str] | None, width: int
     if endpoints and weight is not None:
         return [*endpoints, weight]
     if width <= 3:
-        rest = [i for i in range(len(names) if names else width) if i != weight or width < 3]
+        rest = [i for i in range(len(names) if names else width) if i != weight]
         rest = [i for i in rest if not names or names[i]]
         used = endpoints or rest[:2]
         third = [weight] if weight is not None else [i for i in rest if i not in used]

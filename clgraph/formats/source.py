@@ -90,7 +90,7 @@ def _as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:256]:  # UTF-16 without a mark still has its line ends.
         even, odd = data[:256:2].count(0), data[1:256:2].count(0)
-        if min(even, odd) * 4 < max(even, odd):
+        if max(even, odd) > max(min(even, odd) * 4, len(data[:256]) / 16):
             encoding = "utf-16-le" if odd > even else "utf-16-be"
     if encoding is not None:
         try:
@@ -105,6 +105,10 @@ def _as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:
         data.decode()
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+        if not data.decode(errors="ignore").isascii():
+            raise InputError(
+                f"{name}, line {line}: a byte is not UTF-8, though others are"
+            ) from None
         # Bytes that Windows-1252 leaves undefined become distinct escapes: no two labels merge.
         data = data.decode("cp1252", "backslashreplace").encode()
         return data, (f"line {line} is not UTF-8, so the file was read as Windows-1252",)

@@ -23,6 +23,11 @@ typedef struct {
     uint slots[2];
 } tile_t;
 
+// PIECE arcs of a hub.
+typedef struct {
+    uint vertex, skipped;
+} piece_t;
+
 kernel void seed(global const uint *sources, uint size, global uint *queue, global uint *visited,
                  global int *distances) {
     if (get_global_id(0) < size) {
@@ -116,7 +121,7 @@ GROUPED kernel void small_levels(EXPANSION_PARAMETERS, uint first_edges, uint li
 }
 
 // A work-group expands one tile. It only lists a hub's pieces, so that all groups can share them.
-GROUPED kernel void expand_tiles(EXPANSION_PARAMETERS, global uint2 *pieces) {
+GROUPED kernel void expand_tiles(EXPANSION_PARAMETERS, global piece_t *pieces) {
     local tile_t tile;
     local ulong scratch[GROUP];
     const bool active = get_global_id(0) < tail - head;
@@ -126,21 +131,22 @@ GROUPED kernel void expand_tiles(EXPANSION_PARAMETERS, global uint2 *pieces) {
         const uint count = (degree + PIECE - 1) / PIECE;
         const uint first = atomic_add(&tally[PIECE_COUNT], count);
         for (uint piece = 0; piece < count; piece++)
-            pieces[first + piece] = (uint2)(vertex, piece * PIECE);
+            pieces[first + piece] = (piece_t){vertex, piece * PIECE};
         degree = 0;
     }
     report_edges(expand_tile(vertex, degree, &tile, EXPANSION), scratch, tally);
 }
 
-GROUPED kernel void expand_pieces(EXPANSION_PARAMETERS, global const uint2 *pieces) {
+GROUPED kernel void expand_pieces(EXPANSION_PARAMETERS, global const piece_t *pieces) {
     local uint slots[2];
     local ulong scratch[GROUP];
     const uint count = tally[PIECE_COUNT];
     ulong edges = 0;
     for (uint index = get_group_id(0); index < count; index += get_num_groups(0)) {
-        const uint vertex = pieces[index].x;
+        const uint vertex = pieces[index].vertex;
         for (uint round = 0; round < PIECE_ROUNDS; round++) {
-            const arc_t arc = offsets[vertex] + pieces[index].y + round * GROUP + get_local_id(0);
+            const arc_t arc =
+                offsets[vertex] + pieces[index].skipped + round * GROUP + get_local_id(0);
             edges += follow(arc < offsets[vertex + 1], vertex, arc, slots, EXPANSION);
         }
     }

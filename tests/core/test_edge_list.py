@@ -82,6 +82,8 @@ def test_doubts_are_said_and_can_be_settled(read):
     assert read("a b\n1 2\n", header=False).num_edges == 2
     assert "counts the vertices" in read("3 2\n0 1\n1 2\n").notes[0]
     assert not read("source,target,timestamp\n1,2,1700000000\n").weighted
+    assert "comments, from line 2" in read("1 2\n#N/A 3\n").notes[0]
+    assert "since 'n/a' is not" in read("1 2\nn/a 3\n").notes[0]
     assert "counts 5 edges" in read("# Nodes: 2 Edges: 5\n1 2\n").notes[0]
 
 
@@ -105,6 +107,9 @@ def test_columns(read):
         ("1 2 1\n2 3 nan\n", "line 2: 'nan' is not a number"),
         ("a;b;1,234\nb;c;5\n", "line 1: this comma may mark decimals or thousands"),
         ("one\ntwo\n", "line 1: an edge needs two vertices"),
+        ("source,weight\na,1\n", "line 1: there are 2 columns"),
+        ("é,a\nb,".encode() + b"\xff\n", "line 2: a byte is not UTF-8"),
+        (b"a,b\0\nsome,more\nrows,here\n", "binary"),
         ("", "no edges"),
         ("source,target\n", "no edges"),
         (b"\x00\x01\x02\x00\x00\x00", "binary"),
