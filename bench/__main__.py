@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("bfs", "startup")
+BENCHMARKS = ("bfs", "dense", "startup")
 
 statuses = [subprocess.call([sys.executable, "-m", f"bench.{name}"]) for name in BENCHMARKS]
 sys.exit(int(any(statuses)))

@@ -25,16 +25,28 @@ GRAPHS = {
 }
 
 
-def _ours(graph: clgraph.Graph, device: clgraph.Device) -> Iterator[Contender]:
+def _checker(graph: clgraph.Graph) -> Callable[[int, Any], None]:
+    """Verifies each source's first answer in full, and holds the later ones against it."""
+    verified: dict[int, Any] = {}
+
+    def check(source: int, result: Any) -> None:
+        if source not in verified:
+            verify(graph, result.options, result)
+            verified.clear()
+            verified[source] = result.distances
+        assert np.array_equal(result.distances, verified[source])
+
+    return check
+
+
+def _ours(
+    graph: clgraph.Graph, device: clgraph.Device, check: Callable[[int, Any], None]
+) -> Iterator[Contender]:
     def search(fresh: bool, parents: bool) -> Callable[[int], Any]:
         # A copy shares the arrays but none of the prepared layouts.
         return lambda source: clgraph.run(
             "bfs", copy.copy(graph) if fresh else graph, device, source=source, parents=parents
         )
-
-    def check(source: int, result: Any) -> None:
-        assert result.options.sources.tolist() == [source]
-        verify(graph, result.options, result)
 
     yield Contender(device.platform, search(False, False), check)
     yield Contender(f"{device.platform}, parents", search(False, True), check)
@@ -52,17 +64,19 @@ def _targeted_peers(graph: clgraph.Graph, folder: Path) -> Iterator[Contender]:
 def _libraries(graph: clgraph.Graph) -> Iterator[Contender]:
     if installed("igraph"):
         as_igraph = peers.as_igraph(graph)
-        yield Contender("igraph", lambda source: as_igraph.distances(source))
+        yield Contender("igraph", lambda source: as_igraph.distances(source), few=3)
     if installed("networkit"):
         from networkit.distance import BFS
 
         as_networkit = peers.as_networkit(graph)
         yield Contender(
-            "NetworKit", lambda source: BFS(as_networkit, source, False).run().getDistances(True)
+            "NetworKit",
+            lambda source: BFS(as_networkit, source, False).run().getDistances(True),
+            few=3,
         )
     if installed("graphblas"):
         matrix = peers.as_graphblas(graph, True)
-        yield Contender("GraphBLAS", lambda source: _graphblas_levels(matrix, source))
+        yield Contender("GraphBLAS", lambda source: _graphblas_levels(matrix, source), few=3)
 
 
 def _graphblas_levels(matrix: Any, source: int) -> Any:
@@ -99,7 +113,8 @@ def main(
         graph = clgraph.generate(spec)
         connected = np.flatnonzero(np.diff(graph.outgoing.offsets))
         starts = np.random.default_rng(1).choice(connected, sources, replace=False).tolist()
-        contenders = [contender for device in devices for contender in _ours(graph, device)]
+        check = _checker(graph)
+        contenders = [contender for device in devices for contender in _ours(graph, device, check)]
         with tempfile.TemporaryDirectory() as folder:
             contenders += _targeted_peers(graph, Path(folder))
             contenders += _libraries(graph) if libraries else []

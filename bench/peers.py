@@ -18,8 +18,9 @@ def as_igraph(graph: Graph) -> Any:
     import igraph
 
     sources, targets, _ = edges_once(graph)
-    edges = np.column_stack([sources, targets]).astype(np.int64)
-    return igraph.Graph(graph.num_vertices, edges, directed=graph.directed)
+    peer = igraph.Graph(graph.num_vertices, directed=graph.directed)
+    peer.add_edges(zip(sources.tolist(), targets.tolist(), strict=True))
+    return peer
 
 
 def as_networkit(graph: Graph) -> Any:

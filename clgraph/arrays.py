@@ -51,10 +51,10 @@ def host_memory() -> int:
         return sys.maxsize
 
 
-def require_memory(size: float, purpose: str) -> None:
+def require_memory(size: float, purpose: str, advice: str = "") -> None:
     """Refuse work that cannot fit, before anything is allocated for it."""
     if size > host_memory():
         raise InputError(
             f"{purpose} needs about {size_text(size)} of memory, "
-            f"and this machine has {size_text(host_memory())}"
+            f"and this machine has {size_text(host_memory())}" + (advice and f". {advice}")
         )

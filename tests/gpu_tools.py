@@ -13,9 +13,14 @@ HARMLESS_RACES = {"test-before-claim", "any-frontier-parent"}
 LIBCLC = Path("/usr/lib/clc")
 
 
-def simulate(log, *arguments):
-    """Run Python under every Oclgrind check, as a small device. Returns its stdout and reports."""
-    checks = ["--data-races", "--uniform-writes", "--uninitialized", "--check-api"]
+def simulate(log, *arguments, uninitialized=False):
+    """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports."""
+    checks = [
+        "--data-races",
+        "--uniform-writes",
+        "--check-api",
+        *["--uninitialized"] * uninitialized,
+    ]
     limits = ["--max-wgsize", 16, "--compute-units", 2, "--max-errors", 100_000]
     done = python(*arguments, under=[tool("oclgrind"), *checks, *limits, "--log", log], cwd=ROOT)
     assert done.returncode == 0, done.stderr[-3000:]

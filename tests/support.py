@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -88,3 +89,24 @@ def graphs(draw, max_vertices=80, weights=None):
     sources, targets = (draw(st.lists(vertex, min_size=size, max_size=size)) for _ in range(2))
     values = None if weights is None else draw(st.lists(weights, min_size=size, max_size=size))
     return clgraph.Graph.from_edges(sources, targets, values, draw(st.booleans()), count)
+
+
+def random_graph(count, negative=False, whole=True, degree=3):
+    """Weighted and directed. Negative weights come from heights, so no cycle is negative."""
+    rng = np.random.default_rng(count)
+    sources, targets = rng.integers(0, max(count, 1), (2, degree * count))
+    weights = rng.integers(0, 50, len(sources)) if whole else rng.random(len(sources)) * 50
+    heights = rng.integers(0, 40, count) * negative
+    return clgraph.Graph.from_edges(
+        sources, targets, weights + heights[sources] - heights[targets], vertices=count
+    )
+
+
+def plain_distances(graph, unweighted=False):
+    """Floyd-Warshall as the textbook has it."""
+    distances, entries = np.full((graph.num_vertices,) * 2, np.inf), graph.to_scipy().tocoo()
+    distances[entries.row, entries.col] = 1 if unweighted else entries.data
+    np.fill_diagonal(distances, 0)
+    for k in range(graph.num_vertices):
+        np.minimum(distances, distances[:, [k]] + distances[[k]], out=distances)
+    return distances

@@ -12,6 +12,8 @@ import numpy as np
 import clgraph
 from clgraph.plugin.registry import registry
 from clgraph.runtime import job, program
+from clgraph_fw_loop import base_cases
+from support import random_graph
 
 
 def run(name, data, **options):
@@ -35,7 +37,40 @@ def bfs():
                 run("bfs", graph, tuned_for=shape, parents=parents, **tuning)
 
 
-WORKLOADS = {"clgraph_bfs": bfs}
+def fw_loop():
+    graph = random_graph(19, negative=True)
+    run("apsp", graph, variant="fw-loop")
+    x, other = np.random.default_rng(1).random((2, 20, 20))
+    for shape in ("cpu", "gpu"):
+        for blocks in ((x, x, x), (x, other, x), (x, x, other), (x, other, other)):
+            run("fw-base", blocks, tuned_for=shape)
+        for variant in ("fw-recursive-local", "fw-recursive-global"):
+            run("apsp", graph, variant=variant, tuned_for=shape, tilesize=(3,))
+        run("apsp", graph, variant="fw-recursive-local", tuned_for=shape, memory_limit=3072)
+    base_cases._ONE_GROUP_SIDE = 1  # Case A by many work-groups.
+    run("fw-base", (x, x, x))
+
+
+def tropical():
+    a = np.random.default_rng(1).random((18, 21))
+    for shape in ("cpu", "gpu"):
+        run("minplus", (a, a.T), tuned_for=shape)
+        run("apsp", random_graph(35), variant="tropical", tuned_for=shape)
+        run("apsp", random_graph(18), variant="tropical-quadtree", tuned_for=shape)
+
+
+def shortest_paths():
+    for shape in ("cpu", "gpu"):
+        run(
+            "apsp",
+            random_graph(13, negative=True),
+            variant="fw-loop",
+            tuned_for=shape,
+            predecessors=True,
+        )
+
+
+WORKLOADS = {f"clgraph_{work.__name__}": work for work in (bfs, fw_loop, tropical, shortest_paths)}
 
 
 def main():

@@ -13,6 +13,7 @@ import typer
 from clgraph.cli import devices, plugins, run
 from clgraph.cli.display import notice
 from clgraph.errors import ClgraphError, ClgraphWarning
+from clgraph.progress import report_to_logs
 from clgraph.version import __version__
 
 _INTERRUPTED = 130
@@ -49,6 +50,7 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be foreign to the terminal.
         sys.stdout.reconfigure(errors="backslashreplace")
+    report_to_logs.set(True)
     debug = "--debug" in arguments  # Accepted anywhere on the line.
     try:
         with warnings.catch_warnings():

@@ -14,6 +14,7 @@ from clgraph.cli.display import Format, notice, print_fields, print_table
 from clgraph.cli.flags import parameter, parsed
 from clgraph.formats.output import (
     check_destination,
+    header_of,
     json_ready,
     rows_of,
     write_delimited,
@@ -77,6 +78,9 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
 
         shape: Any = tuned_for and tuned_for.value
         options = parsed(own | tunables, flags, data)
+        streamed = algorithm.output_option
+        if streamed and streamed not in options and output and output.suffix.lower() == ".npy":
+            options[streamed] = output
         result = run(
             algorithm.name,
             data,
@@ -87,7 +91,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
             compute_units=compute_units,
             **options,
         )
-        if output is not None:
+        if output is not None and not (streamed and options.get(streamed) is output):
             write_result(result, output)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
@@ -115,7 +119,7 @@ def _report(
 ) -> None:
     timings = {"load": load_seconds, **result.timings}
     if format == Format.json:
-        names = ("algorithm", "variant", "device", "tuned_for", "verified", "seconds")
+        names = ("algorithm", "variant", "reason", "device", "tuned_for", "verified", "seconds")
         record = {name: getattr(result, name) for name in names}
         record |= {"timings": timings, **facts, "notes": notes, "answer": result.answer()}
         print(json.dumps(json_ready(record), indent=2))
@@ -127,11 +131,11 @@ def _report(
     times = ", ".join(f"{phase} {seconds_text(t)}" for phase, t in timings.items() if t > 0)
     fields = [*facts.items(), *(("note", note) for note in notes)]
     fields += [("device", result.device), ("variant", result.variant + shape)]
+    fields += [("why", result.reason)] * bool(result.reason)
     fields += [*result.summary().items(), ("time", times)]
     fields += [("verified", "yes")] * result.verified + [("output", str(output))] * bool(output)
     print_fields(fields, file=sys.stdout if format == Format.table else sys.stderr)
     if format == Format.csv:
-        write_delimited(result.columns(), sys.stdout.buffer, ",")
+        write_delimited(result, sys.stdout.buffer, ",")
     elif format != Format.table:
-        columns = result.columns()
-        print_table(list(columns), rows_of(columns), format)
+        print_table(header_of(result), rows_of(result), format)

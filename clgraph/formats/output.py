@@ -1,5 +1,6 @@
 """Writing a result's table. The extension picks the format."""
 
+import itertools
 import json
 import math
 import os
@@ -17,7 +18,7 @@ Columns: TypeAlias = Mapping[str, Array]
 
 
 class Tabular(Protocol):
-    def columns(self) -> Columns: ...
+    def batches(self) -> Iterator[Columns]: ...
     def array(self) -> Array: ...
 
 
@@ -41,12 +42,12 @@ def write_result(result: Tabular, path: Path) -> None:
         raise ClgraphError(f"cannot write {path}: {error.strerror or error}") from error
 
 
-def write_delimited(columns: Columns, file: BinaryIO, delimiter: str) -> None:
+def write_delimited(result: Tabular, file: BinaryIO, delimiter: str) -> None:
     import pyarrow as pa
     import pyarrow.csv
 
-    file.write(f"{delimiter.join(columns)}\n".encode())
-    for piece in _pieces(columns):
+    file.write(f"{delimiter.join(header_of(result))}\n".encode())
+    for piece in _pieces(result):
         table, text = _as_arrow(piece), pa.BufferOutputStream()
         try:  # Arrow quotes either every text cell or none, and refuses none where one needs it.
             pa.csv.write_csv(table, text, _csv_options(delimiter, "none"))
@@ -56,9 +57,13 @@ def write_delimited(columns: Columns, file: BinaryIO, delimiter: str) -> None:
         file.write(text.getvalue())
 
 
-def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
+def header_of(result: Tabular) -> list[str]:
+    return list(next(result.batches()))
+
+
+def rows_of(result: Tabular) -> Iterator[tuple[Any, ...]]:
     """Rows of plain Python values, with None for an empty cell."""
-    for piece in _pieces(columns):
+    for piece in _pieces(result):
         yield from zip(*(column.tolist() for column in piece.values()), strict=True)
 
 
@@ -94,9 +99,10 @@ def _csv_options(delimiter: str, quoting: str) -> Any:
     )
 
 
-def _pieces(columns: Columns) -> Iterator[Columns]:
-    for span in spans(len(next(iter(columns.values())))):
-        yield {name: column[span] for name, column in columns.items()}
+def _pieces(result: Tabular) -> Iterator[Columns]:
+    for columns in result.batches():
+        for span in spans(len(next(iter(columns.values())))):
+            yield {name: column[span] for name, column in columns.items()}
 
 
 def _as_arrow(columns: Columns) -> Any:
@@ -109,9 +115,9 @@ def _as_arrow(columns: Columns) -> Any:
 
 
 def _write_json(result: Tabular, file: BinaryIO) -> None:
-    columns = result.columns()
+    columns = header_of(result)
     file.write(b"[")
-    for index, row in enumerate(rows_of(columns)):
+    for index, row in enumerate(rows_of(result)):
         record = json.dumps(json_ready(dict(zip(columns, row, strict=True))), ensure_ascii=False)
         file.write(f"{',' if index else ''}\n{record}".encode())
     file.write(b"\n]\n")
@@ -120,12 +126,16 @@ def _write_json(result: Tabular, file: BinaryIO) -> None:
 def _write_parquet(result: Tabular, file: BinaryIO) -> None:
     import pyarrow.parquet
 
-    pyarrow.parquet.write_table(_as_arrow(result.columns()), file)
+    tables = map(_as_arrow, result.batches())
+    first = next(tables)
+    with pyarrow.parquet.ParquetWriter(file, first.schema) as writer:
+        for table in itertools.chain([first], tables):
+            writer.write_table(table)
 
 
 _WRITERS: dict[str, Callable[[Tabular, BinaryIO], None]] = {
-    ".csv": lambda result, file: write_delimited(result.columns(), file, ","),
-    ".tsv": lambda result, file: write_delimited(result.columns(), file, "\t"),
+    ".csv": lambda result, file: write_delimited(result, file, ","),
+    ".tsv": lambda result, file: write_delimited(result, file, "\t"),
     ".json": _write_json,
     ".parquet": _write_parquet,
     ".npy": lambda result, file: np.save(file, result.array(), allow_pickle=False),

@@ -17,6 +17,8 @@ class Contender:
     """Called with the case and what `run` returned, outside the timer. It raises if wrong."""
     own_clock: bool = False
     """`run` returns its seconds, as a separate program that times itself does."""
+    few: int | None = None
+    """For one that takes many seconds: time only this many cases, with no warm-up."""
 
 
 @dataclass
@@ -48,7 +50,9 @@ def interleave(
     for index, case in enumerate(cases):
         shift = index % len(contenders)
         for contender in (*contenders[shift:], *contenders[:shift]):
-            for _ in range(0 if contender.own_clock else warm_ups):
+            if contender.few is not None and index >= contender.few:
+                continue
+            for _ in range(0 if contender.own_clock or contender.few else warm_ups):
                 contender.run(case)
             records[contender.name].samples.append(_sample(contender, case))
     return records

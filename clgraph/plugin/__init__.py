@@ -1,14 +1,22 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
-from clgraph.arrays import Array
+from clgraph.arrays import Array, aligned_empty, require_memory, spans
+from clgraph.files import written_aside
+from clgraph.formats.npy import load_npy
+from clgraph.graph.convert import real_numbers
+from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.plugin.graph_input import GRAPH, DeviceCsr, Vertex, Vertices
 from clgraph.plugin.hookspecs import hookimpl
 from clgraph.plugin.model import Algorithm, Input, Tunable, Variant
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.result import Result
+from clgraph.plugin.sizes import Size
 from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.copier import Copier
 from clgraph.runtime.job import Job
-from clgraph.runtime.program import Program
+from clgraph.runtime.pacer import Pacer
+from clgraph.runtime.program import Kernel, Program
+from clgraph.text import size_text
 
 __all__ = [
     "GRAPH",
@@ -16,15 +24,28 @@ __all__ = [
     "Array",
     "Buffer",
     "Converter",
+    "Copier",
     "DeviceCsr",
     "Input",
     "Job",
+    "Kernel",
+    "Pacer",
     "Program",
     "Result",
+    "Size",
     "Tunable",
     "Variant",
     "Vertex",
     "Vertices",
+    "aligned_empty",
     "hookimpl",
+    "load_npy",
     "option",
+    "parse_settings",
+    "real_numbers",
+    "require_memory",
+    "size_text",
+    "spans",
+    "spec_name",
+    "written_aside",
 ]

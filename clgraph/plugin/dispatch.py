@@ -57,17 +57,22 @@ def run(
     elif variant == "reference":
         raise InputError(f"the reference runs on the host, not on {target}")
     else:
-        chosen = chosen or registry().variant(name, algorithm.auto)
+        reason, auto = "", algorithm.auto
+        if chosen is None:
+            best, reason = (auto, "") if isinstance(auto, str) else auto(data, settings, target)
+            chosen = registry().variant(name, best)
         result = _run_variant(chosen, data, settings, target, tuned_for, compute_units, tuning)
+        result.reason = reason
     result.algorithm, result.seconds = name, sum(result.timings.values())
 
-    if verify:
+    with result.pending:
         try:
-            algorithm.verify(data, settings, result)
+            if verify:
+                algorithm.verify(data, settings, result)
         except VerificationError as error:
             where = f"{name} by {result.variant} on {result.device}"
             raise VerificationError(f"{where} gave a wrong result: {error}") from None
-        result.verified = True
+    result.verified = bool(verify)
     return result
 
 
@@ -103,5 +108,5 @@ def _run_variant(
     if not isinstance(result, Result):
         raise ClgraphError(f"{variant.name} returned {type(result).__name__}, not a Result")
     result.variant, result.device, result.tuned_for = variant.name, str(device), job.shape
-    result.timings = job._timings
+    result.timings, result.device_memory = job._timings, job._peak
     return result

@@ -5,11 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from clgraph.plugin.result import Result
+from clgraph.runtime.device import Device
 from clgraph.runtime.job import Job
 
 D = TypeVar("D")
 O = TypeVar("O")  # noqa: E741
 R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True)
+class _NoOptions:
+    pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +29,7 @@ class Input(Generic[D]):
     """Check what was passed to `clgraph.run`, and return it as variants take it."""
     load: Callable[[str, Any], D]
     """Turn the command line's INPUT, and an instance of `options`, into data."""
-    options: type
+    options: type = _NoOptions
     """A dataclass of `option` fields: the flags that say how INPUT is read."""
     describe: Callable[[D], str] = str
     notes: Callable[[D], tuple[str, ...]] = lambda data: ()
@@ -44,10 +50,12 @@ class Algorithm(Generic[D, O, R]):
     """Raise VerificationError if the result is wrong."""
     sample: str
     """The INPUT that the command line uses when none is given."""
-    auto: str
-    """The variant that `auto` runs."""
+    auto: str | Callable[[D, O, Device], tuple[str, str]]
+    """The variant that `auto` runs, or a function that returns one and the reason for it."""
     complete: Callable[[D, O], O] = lambda data, options: options
     """Check the options against the data, and fill in the defaults that depend on it."""
+    output_option: str | None = None
+    """An option that takes a .npy path and writes it as the run goes. `--output` then uses it."""
     function: Callable[..., R] | None = None
     """A typed wrapper of `clgraph.run`, offered as `clgraph.<name>`."""
 

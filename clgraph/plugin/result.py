@@ -1,6 +1,7 @@
 """The base of every algorithm's result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,8 @@ class Result:
 
     algorithm: str = field(default="", init=False)
     variant: str = field(default="", init=False)
+    reason: str = field(default="", init=False)
+    """Why `auto` chose the variant, where it had a choice."""
     device: str = field(default="", init=False)
     """The device's name, or "host" for the reference."""
     tuned_for: str | None = field(default=None, init=False)
@@ -21,10 +24,18 @@ class Result:
     """The sum of `timings`. Verification is not in it."""
     timings: dict[str, float] = field(default_factory=dict, init=False, repr=False)
     """Seconds spent in build, prepare, transfer and compute."""
+    device_memory: int = field(default=0, init=False, repr=False)
+    """The most bytes of new buffers that the run held at once."""
+    pending: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
+    """Files still written aside. They are kept or removed once verification has had its say."""
 
     def columns(self) -> Mapping[str, Array]:
         """The answer as a table, in the user's labels. A masked entry is an empty cell."""
         raise NotImplementedError
+
+    def batches(self) -> Iterator[Mapping[str, Array]]:
+        """`columns` in one or more pieces, for a table too large to hold."""
+        yield self.columns()
 
     def array(self) -> Array:
         """What a .npy file holds."""

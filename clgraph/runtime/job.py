@@ -1,6 +1,7 @@
 """What a variant uses to do its work: builds, buffers, and the clock that times them."""
 
 import time
+import weakref
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,15 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_copy, frozen
-from clgraph.errors import ClgraphError
+from clgraph.errors import ClgraphError, DeviceError
+from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.copier import Copier
 from clgraph.runtime.device import Device, Shape
+from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Define, Program, build
 from clgraph.runtime.queue import Queue, open_queue
+from clgraph.text import size_text
 
 T = TypeVar("T")
 
@@ -35,7 +40,10 @@ class Job:
         self.device = queue.device
         self.shape = shape
         self.tuning = tuning
+        self.memory_limit = queue.device.memory
+        """Bytes of buffers that this job may hold at once. A variant may lower it."""
         self._queue = queue
+        self._held = self._peak = 0
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
             self._defines["DEVICE_CPU"] = 1
@@ -71,7 +79,7 @@ class Job:
         """A read-only buffer. Where memory is shared it is the array itself, not a copy."""
         with self._timed("transfer"):
             contents = frozen(np.ascontiguousarray(array).reshape(-1).view())
-            return Buffer(self._queue, contents.size, contents.dtype, contents)
+            return self._allocate(contents.size, contents.dtype, contents)
 
     def copy_of(self, array: Array) -> Buffer:
         """A buffer that starts as `array`, and that kernels may write."""
@@ -81,10 +89,40 @@ class Job:
                 if self.device.shared_memory
                 else np.require(array, None, ["C", "W"])
             )
-            return Buffer(self._queue, own.size, own.dtype, own.reshape(-1))
+            return self._allocate(own.size, own.dtype, own.reshape(-1))
+
+    @contextmanager
+    def borrowed(self, array: Array) -> Iterator[Buffer]:
+        """Let kernels change a contiguous array: in place where memory is shared."""
+        with self._timed("transfer"):
+            buffer = self._allocate(array.size, array.dtype, array.reshape(-1, copy=False))
+        yield buffer
+        if buffer._host is not None:
+            self.take(buffer)
+        elif buffer.size:
+            with self._timed("transfer"):
+                self._queue.cl.enqueue_copy(self._queue.handle, array, buffer._memory)
+
+    @contextmanager
+    def copier(self, matrix: Array) -> Iterator[Copier]:
+        """Stream blocks of a contiguous matrix. The copies overlap compute, and count as it."""
+        copier = Copier(self._queue, matrix)
+        try:
+            yield copier
+        finally:
+            copier.finish()
+
+    @contextmanager
+    def pacer(self, title: str, total: float) -> Iterator[Pacer]:
+        """Launch `total` work in short pieces, with a progress bar if it takes long."""
+        progress = Progress(title, total)
+        try:
+            yield Pacer(self._queue, progress)
+        finally:
+            progress.close()
 
     def empty(self, size: int, dtype: DTypeLike) -> Buffer:
-        return Buffer(self._queue, size, dtype)
+        return self._allocate(size, dtype)
 
     def full(self, size: int, value: float, dtype: DTypeLike) -> Buffer:
         buffer = self.empty(size, dtype)
@@ -118,6 +156,24 @@ class Job:
             )
             mapped.base.release(queue.handle)
             return buffer._host
+
+    def _allocate(self, size: int, dtype: DTypeLike, contents: Array | None = None) -> Buffer:
+        wanted = int(size) * np.dtype(dtype).itemsize
+        if self._held + wanted > self.memory_limit:
+            self._queue.finish()  # Lets go of the buffers that only queued commands still hold.
+        if self._held + wanted > self.memory_limit:
+            raise DeviceError(
+                f"this needs {size_text(self._held + wanted)} on {self.device}, "
+                f"and the limit is {size_text(self.memory_limit)}"
+            )
+        buffer = Buffer(self._queue, size, dtype, contents)
+        self._held += wanted
+        self._peak = max(self._peak, self._held)
+        weakref.finalize(buffer, self._release, wanted)
+        return buffer
+
+    def _release(self, size: int) -> None:
+        self._held -= size
 
     def _copy_out(self, buffer: Buffer) -> Array:
         array, queue = np.empty(buffer.size, buffer.dtype), self._queue

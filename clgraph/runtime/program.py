@@ -21,7 +21,7 @@ from clgraph.runtime.source import expand
 from clgraph.text import size_text, unknown
 
 Define: TypeAlias = int | str
-Argument: TypeAlias = Buffer | int | float | np.generic | None
+Argument: TypeAlias = Buffer | int | float | np.generic | tuple[int, ...] | None
 
 _INT, _FLOAT = struct.Struct("=i"), struct.Struct("=f")
 _MAX_IN_FLIGHT = 256
@@ -37,7 +37,8 @@ class Kernel:
     """Call it as `kernel(work_items, *arguments)`.
 
     The launch is rounded up to whole work-groups, so the kernel checks its own bounds. An int is
-    passed as 32 bits and a float as float32; a NumPy scalar keeps its type; None is a null pointer.
+    passed as 32 bits and a float as float32; a NumPy scalar keeps its type; a tuple is an int
+    vector; None is a null pointer.
     """
 
     def __init__(self, queue: Queue, handle: Any, group: int) -> None:
@@ -70,6 +71,8 @@ class Kernel:
                 handle.set_arg(index, None)
             elif isinstance(value, np.generic):
                 set_bytes(index, value.tobytes())
+            elif isinstance(value, tuple):
+                set_bytes(index, struct.pack(f"={len(value)}i", *value))
             elif isinstance(value, float):
                 set_bytes(index, _FLOAT.pack(value))
             elif isinstance(value, int) and -(2**31) <= value < 2**31:

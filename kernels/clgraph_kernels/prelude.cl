@@ -7,6 +7,11 @@
 // A kernel whose work-items each run alone, like threads.
 #define SERIAL __attribute__((reqd_work_group_size(1, 1, 1)))
 
+// The first parameter of a kernel that a Pacer launches. The Pacer may cut one launch into several,
+// so such a kernel numbers its work-groups by GROUP_INDEX.
+#define PACED uint first_group
+#define GROUP_INDEX (first_group + (uint)get_group_id(0))
+
 #define INLINE static inline __attribute__((always_inline))
 
 // OpenCL's own prefetch() does nothing on PoCL, and little on Intel's runtime. The address is never

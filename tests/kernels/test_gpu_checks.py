@@ -10,6 +10,8 @@ from support import ROOT
 from workloads import WORKLOADS
 
 PLUGINS = sorted({path.parent.name for path in (ROOT / "plugins").glob("*/*.cl")})
+# That check aborts on the `freeze` instruction, which LLVM makes of a / b beside a % b.
+TRACKS_UNINITIALIZED = {"clgraph_bfs"}
 MAX_LOCAL_BYTES = 32 * 1024
 
 LAUNCH = """
@@ -27,7 +29,12 @@ with started(clgraph.devices()[0]) as job:
 def simulated(request, tmp_path_factory):
     assert request.param in WORKLOADS
     log = tmp_path_factory.mktemp("oclgrind") / "log"
-    out, reports = simulate(log, ROOT / "tests" / "workloads.py", request.param)
+    out, reports = simulate(
+        log,
+        ROOT / "tests" / "workloads.py",
+        request.param,
+        uninitialized=request.param in TRACKS_UNINITIALIZED,
+    )
     return request.param, json.loads(out), reports
 
 
@@ -46,7 +53,8 @@ def test_every_kernel_was_simulated(simulated):
 
 
 def test_gpu_shapes_fit_nvidia_and_amd(simulated):
-    builds = [build for build in simulated[1]["builds"] if "SHAPE_GPU" in build["defines"]]
+    plugin, record, _ = simulated
+    builds = [b for b in record["builds"] if "SHAPE_GPU" in b["defines"] and plugin in b["path"]]
     assert builds
     for build in builds:
         for vendor, (spilled, local) in resources(build["path"], build["defines"]).items():

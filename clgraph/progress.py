@@ -1,0 +1,55 @@
+"""A progress bar with the time left, on stderr, once work has gone on for a second."""
+
+import sys
+import time
+from contextvars import ContextVar
+from typing import Any
+
+_QUIET_SECONDS = 1.0
+_LINE_SECONDS = 5.0
+
+# The command line also reports to a log file, as plain lines. A library call does not.
+report_to_logs: ContextVar[bool] = ContextVar("report_to_logs", default=False)
+
+
+class Progress:
+    def __init__(self, title: str, total: float) -> None:
+        self._title, self._total, self._done = title, max(total, 1), 0.0
+        self._start = self._last_line = time.monotonic()
+        self._bar: Any = None
+
+    def advance(self, work: float) -> None:
+        self._done = min(self._done + work, self._total)
+        now = time.monotonic()
+        if now - self._start < _QUIET_SECONDS or not self._done or sys.stderr is None:
+            return
+        if sys.stderr.isatty():
+            self._bar = self._bar or self._open_bar()
+            self._bar.update(self._bar.task_ids[0], completed=self._done, left=self._left(now))
+        elif report_to_logs.get() and now - self._last_line >= _LINE_SECONDS:
+            self._last_line, share = now, self._done / self._total
+            print(f"clgraph: {self._title}: {share:.0%}, {self._left(now)}", file=sys.stderr)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def _left(self, now: float) -> str:
+        minutes, seconds = divmod(round((now - self._start) * (self._total / self._done - 1)), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+
+    def _open_bar(self) -> Any:
+        from rich import console, progress
+
+        bar = progress.Progress(
+            *("{task.description}", progress.BarColumn(), progress.TaskProgressColumn()),
+            "{task.fields[left]}",
+            console=console.Console(stderr=True),
+            transient=True,
+            refresh_per_second=4,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        bar.add_task(self._title, total=self._total, left="")
+        bar.start()
+        return bar

@@ -1,0 +1,55 @@
+"""Copying blocks of a host matrix to and from the device while kernels run."""
+
+from typing import Any
+
+from clgraph.arrays import Array
+from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.queue import Queue
+
+
+class Copier:
+    """Copies run in the order they are given, on a queue of their own. A block lies in its buffer
+    row by row, with no gaps."""
+
+    def __init__(self, queue: Queue, matrix: Array) -> None:
+        self._queue, self._matrix = queue, matrix
+        self._copies = queue.cl.CommandQueue(queue.context)
+        # pyopencl waits for a copy when its event is freed, so each is held until it has run.
+        self._events: list[Any] = []
+
+    def send(self, buffer: Buffer, rows: range, columns: range) -> Any:
+        """Start copying to the device, without waiting for kernels. Returns a ticket for `need`."""
+        return self._copy(buffer._memory, self._matrix, rows, columns, None)
+
+    def need(self, ticket: Any) -> None:
+        """Hold back later kernels until that copy has arrived."""
+        self._queue.cl.enqueue_barrier(self._queue.handle, wait_for=[ticket])
+
+    def fetch(self, buffer: Buffer, rows: range, columns: range) -> None:
+        """Copy to the host, once the kernels launched so far have finished."""
+        launched = self._queue.cl.enqueue_marker(self._queue.handle)
+        self._queue.handle.flush()
+        self._copy(self._matrix, buffer._memory, rows, columns, [launched])
+
+    def finish(self) -> None:
+        self._queue.finish()
+        self._copies.finish()
+        self._events.clear()
+
+    def _copy(self, to: Any, source: Any, rows: range, columns: range, after: Any) -> Any:
+        cell = self._matrix.itemsize
+        event = self._queue.cl.enqueue_copy(
+            self._copies,
+            to,
+            source,
+            buffer_origin=(0, 0),
+            host_origin=(columns.start * cell, rows.start),
+            region=(len(columns) * cell, len(rows)),
+            buffer_pitches=(len(columns) * cell,),
+            host_pitches=(self._matrix.strides[0],),
+            wait_for=after,
+            is_blocking=False,
+        )
+        self._copies.flush()
+        self._events.append(event)
+        return event

@@ -1,0 +1,48 @@
+"""From a tilesize vector, or from the device, to the side of the blocks at each depth."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from clgraph import InputError
+from clgraph.plugin import Job, size_text
+from clgraph_fw_loop.base_cases import largest_side, local_side
+from clgraph_shortest_paths.tiles import count_of
+
+_SMALLEST_DEVICE_SIDE = 16
+
+
+@dataclass(frozen=True)
+class Plan:
+    tilesize: tuple[float, ...]
+    sides: tuple[int, ...]
+    """Blocks at the matrix's edge are cut short, which stands in for padding."""
+    streamed: bool
+
+
+def plan(job: Job, count: int, dtype: np.dtype[Any], tilesize: tuple[float, ...] | None) -> Plan:
+    device_side = largest_side(min(job.memory_limit // 3, job.device.max_buffer), dtype)
+    if device_side < min(_SMALLEST_DEVICE_SIDE, count):
+        needed = size_text(3 * _SMALLEST_DEVICE_SIDE**2 * dtype.itemsize)
+        raise InputError(f"memory_limit must hold three small blocks: at least {needed}")
+    side = count
+    if tilesize is None:
+        side = 1 << (count - 1).bit_length()
+        first = min(device_side, side)
+        tilesize = (side // first, max(first // local_side(job, dtype), 1), math.inf)
+
+    sides = []
+    for ways in tilesize:
+        if ways > side:
+            break
+        side = count_of(side, int(ways))
+        sides.append(side)
+    streamed = count > device_side
+    if streamed and (not sides or sides[0] > device_side):
+        raise InputError(
+            f"three blocks of at most {device_side:,} fit {size_text(job.memory_limit)} of device "
+            f"memory, so tilesize must start with {count_of(count, device_side)} or more"
+        )
+    return Plan(tilesize, tuple(sides), streamed)

@@ -1,0 +1,76 @@
+"""Negative cycles, and the potentials that remove negative weights where there is none."""
+
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph, InputError
+from clgraph.plugin import Array
+from clgraph_shortest_paths.weights import Weights
+
+_NAMED = 8
+
+
+class NegativeCycleError(InputError):
+    """No shortest path exists. `cycle` has the labels along one cycle of negative weight."""
+
+    def __init__(self, cycle: list[Any]) -> None:
+        super().__init__(cycle)
+        self.cycle = cycle
+
+    def __str__(self) -> str:
+        shown = [repr(label) for label in self.cycle[:_NAMED]]
+        route = " -> ".join([*shown, *["..."] * (len(self.cycle) > _NAMED), shown[0]])
+        return f"vertex {shown[0]} is on a negative cycle, so distances have no minimum: {route}"
+
+
+def potentials(graph: Graph) -> Array:
+    """Heights h with w(u, v) + h[u] - h[v] >= 0, up to rounding: Johnson's reweighting.
+
+    Bellman-Ford from a source joined to every vertex, expanding only the vertices that changed.
+    Any cycle among its parents is negative, and one appears if the graph has a negative cycle.
+    """
+    return graph.derived("shortest-paths.potentials", lambda: _bellman_ford(graph))
+
+
+def _bellman_ford(graph: Graph) -> Array:
+    csr, count, weights = graph.outgoing, graph.num_vertices, Weights.of(graph)
+    heights, parents = np.zeros(count), np.full(count, -1)
+    # Real weights such as 0.3, -0.1 and -0.2 must not make a cycle out of their rounding.
+    noise = 0 if weights.whole else 2.0**-40
+    changed, rounds = np.arange(count * weights.negative), 0
+    while len(changed):
+        assert csr.weights is not None
+        before, rounds = heights.copy(), rounds + 1
+        degrees = csr.offsets[changed + 1] - csr.offsets[changed]
+        for tails in np.array_split(changed, int(degrees.sum()) // 2**20 + 1):
+            sizes = csr.offsets[tails + 1] - csr.offsets[tails]
+            arcs = np.repeat(csr.offsets[tails] - sizes.cumsum() + sizes, sizes) + np.arange(
+                sizes.sum()
+            )
+            tails, heads = np.repeat(tails, sizes), csr.targets[arcs]
+            offers = heights[tails] + csr.weights[arcs]
+            better = offers < heights[heads] + noise * heights[tails] + noise * heights[heads]
+            tails, heads, offers = tails[better], heads[better], offers[better]
+            np.minimum.at(heights, heads, offers)
+            won = offers == heights[heads]
+            parents[heads[won]] = tails[won]
+        changed = np.flatnonzero(heights != before)
+        if rounds & (rounds - 1) == 0 or rounds > count:
+            _refuse_cycle(graph, parents)
+    return heights
+
+
+def _refuse_cycle(graph: Graph, parents: Array) -> None:
+    ancestors = np.append(parents, -1)  # Index -1 stands for the joined source, and stays there.
+    for _ in range(len(parents).bit_length()):
+        ancestors = ancestors[ancestors]
+    start = int(ancestors.max())
+    if start < 0:
+        return
+    cycle = [start]
+    while parents[cycle[-1]] != start:
+        cycle.append(int(parents[cycle[-1]]))
+    cycle.reverse()
+    first = cycle.index(min(cycle))
+    raise NegativeCycleError([graph.label(vertex) for vertex in cycle[first:] + cycle[:first]])

@@ -1,0 +1,87 @@
+"""What every dense variant shares: the matrix going in, and the checks on what comes out."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
+from clgraph_shortest_paths.cycles import NegativeCycleError, potentials
+from clgraph_shortest_paths.predecessors import find_predecessors
+from clgraph_shortest_paths.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.storage import solve_into
+from clgraph_shortest_paths.tiles import usable_memory
+from clgraph_shortest_paths.weights import require_type
+
+Closure: TypeAlias = Callable[[Job, Array, ApspOptions], dict[str, str] | None]
+
+
+def solve_dense(
+    job: Job, graph: Graph, options: ApspOptions, close: Closure, tiled: bool = False
+) -> ApspResult:
+    """Run a dense method. `close` turns a square matrix of weights into distances, in place, and
+    may return lines for the summary. `tiled` says that it follows the option `tilesize`."""
+    if options.tilesize is not None and not tiled:
+        raise InputError("tilesize steers only fw-recursive-local and fw-recursive-global")
+    job.memory_limit = usable_memory(job.device, options.memory_limit)
+    count = graph.num_vertices
+
+    def solve(result: ApspResult) -> None:
+        matrix = result.distances
+        require_type(job.device, matrix.dtype)
+        if options.sources is not None:
+            purpose = f"a dense variant's whole matrix of {count:,} by {count:,}"
+            require_memory(count * count * matrix.itemsize, purpose)
+            matrix = aligned_empty((count, count), matrix.dtype)
+        if count:
+            result.details = _distances(job, graph, options, close, matrix) or {}
+        if options.sources is not None:
+            np.take(matrix, options.sources, axis=0, out=result.distances, mode="clip")
+        if options.predecessors:
+            result.predecessors = find_predecessors(job, graph, options, result.distances, matrix)
+
+    return solve_into(graph, options, solve)
+
+
+def _distances(
+    job: Job, graph: Graph, options: ApspOptions, close: Closure, matrix: Array
+) -> dict[str, str] | None:
+    _load_weights(graph, options.unweighted, matrix)
+    if options.weights.negative and (loops := matrix.diagonal() < 0).any():
+        raise NegativeCycleError([graph.label(int(loops.argmax()))])
+    np.fill_diagonal(matrix, 0)
+    details = close(job, matrix, options)
+    if (matrix.diagonal() == 0).all():
+        return details
+
+    # A negative diagonal shows a closed walk, whose vertex need not be on the cycle itself. So the
+    # host finds the cycle. If there is none, rounding made it, and reweighting prevents that.
+    heights = potentials(graph)
+    _load_weights(graph, options.unweighted, matrix)
+    np.fill_diagonal(matrix, 0)
+    for rows in _row_spans(matrix):
+        matrix[rows] = np.maximum(matrix[rows] + heights[rows, None] - heights, 0)
+    details = close(job, matrix, options)
+    for rows in _row_spans(matrix):
+        matrix[rows] = matrix[rows] - heights[rows, None] + heights
+    return details
+
+
+def _load_weights(graph: Graph, unweighted: bool, matrix: Array) -> None:
+    if graph.dense is not None:
+        for rows in _row_spans(matrix):
+            weights = graph.dense[rows]
+            matrix[rows] = np.where(weights < np.inf, 1, weights) if unweighted else weights
+        return
+    for rows in _row_spans(matrix):
+        matrix[rows] = np.inf
+    csr = graph.outgoing
+    for sources, arcs in csr.blocks():
+        matrix[sources, csr.targets[arcs]] = (
+            1 if unweighted or csr.weights is None else csr.weights[arcs]
+        )
+
+
+def _row_spans(matrix: Array) -> list[slice]:
+    return list(spans(len(matrix), max(2**20 // len(matrix), 1)))

@@ -1,0 +1,109 @@
+"""The algorithm `minplus`: C[i, j] is the least A[i, k] + B[k, j], for matrices of any shapes."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+import clgraph
+from clgraph import InputError, VerificationError
+from clgraph.plugin import Algorithm, Array, Input, Job, Variant, option, require_memory, spans
+from clgraph_shortest_paths.matrices import (
+    MatrixResult,
+    checked_matrix,
+    load_matrices,
+    require_equal,
+    sample,
+    type_for,
+)
+from clgraph_shortest_paths.tiles import View
+from clgraph_shortest_paths.weights import FloatType, require_type
+from clgraph_tropical.row_major import Multiplier
+
+Pair: TypeAlias = tuple[Array, Array]
+
+
+@dataclass(frozen=True)
+class MinplusOptions:
+    dtype: FloatType | None = option(None, "Default: float32, unless whole numbers need float64.")
+
+
+@dataclass(eq=False)
+class MinplusResult(MatrixResult):
+    product: Array
+
+    def array(self) -> Array:
+        return self.product
+
+
+def minplus(a: Any, b: Any, *, dtype: Any = None, **settings: Any) -> MinplusResult:
+    """The (min, +) product of two matrices. `settings` go to `clgraph.run`."""
+    result: MinplusResult = clgraph.run("minplus", (a, b), dtype=dtype, **settings)
+    return result
+
+
+def _accept(data: Any) -> Pair:
+    if not isinstance(data, tuple | list) or len(data) != 2:
+        raise InputError("minplus takes a pair of matrices")
+    a, b = checked_matrix(data[0], "A"), checked_matrix(data[1], "B")
+    if a.shape[1] != len(b):
+        raise InputError(f"A has {a.shape[1]:,} columns, but B has {len(b):,} rows")
+    return a, b
+
+
+def _complete(pair: Pair, options: MinplusOptions) -> MinplusOptions:
+    dtype, rows, columns = type_for(list(pair), 2, options.dtype), len(pair[0]), pair[1].shape[1]
+    require_memory(rows * columns * dtype.itemsize, f"a product of {rows:,} by {columns:,}")
+    return MinplusOptions(dtype)
+
+
+def _reference(pair: Pair, options: MinplusOptions) -> MinplusResult:
+    a, b = (matrix.astype(options.dtype, copy=False) for matrix in pair)
+    product = np.full((len(a), b.shape[1]), np.inf, options.dtype)
+    for rows in spans(len(a), max(2**16 // max(b.shape[1], 1), 1)):
+        for k in range(len(b)):
+            np.minimum(product[rows], a[rows, k, None] + b[k], out=product[rows])
+    return MinplusResult(product)
+
+
+def _verify(pair: Pair, options: MinplusOptions, result: MinplusResult) -> None:
+    a, b = pair
+    if result.product.shape != (len(a), b.shape[1]):
+        raise VerificationError(f"the product has the shape {result.product.shape}")
+    rows = sample(len(a), b.size)
+    expected = _reference((a[rows], b), options).product
+    require_equal(result.product[rows], expected, rows, np.arange(b.shape[1]))
+
+
+def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
+    assert options.dtype is not None
+    require_type(job.device, options.dtype)
+    (rows, depth), columns = pair[0].shape, pair[1].shape[1]
+    u, v = (View(job.upload(m.astype(options.dtype, copy=False)), m.shape[1]) for m in pair)
+    x = View(job.full(rows * columns, np.inf, options.dtype), columns)
+    with job.pacer("minplus", rows * depth * columns) as pacer:
+        Multiplier(job, pacer, options.dtype).multiply(x, u, v, *map(range, (rows, depth, columns)))
+    return MinplusResult(job.take(x.buffer).reshape(rows, columns))
+
+
+ALGORITHM = Algorithm(
+    name="minplus",
+    summary="The (min, +) product of two matrices.",
+    input=Input(
+        name="matrices",
+        help="a.npy,b.npy, or a spec such as random:n=1024,seed=1.",
+        accept=_accept,
+        load=lambda text, _: _accept(load_matrices(text, 2, "n")),
+        describe=lambda pair: " and ".join(f"{len(m):,} by {m.shape[1]:,}" for m in pair),
+    ),
+    options=MinplusOptions,
+    reference=_reference,
+    verify=_verify,
+    sample="random:n=1024,seed=1",
+    auto="tiled",
+    complete=_complete,
+    function=minplus,
+)
+VARIANT = Variant(
+    algorithm="minplus", name="tiled", summary="The min-plus tile over the whole product.", run=_run
+)

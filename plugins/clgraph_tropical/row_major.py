@@ -1,0 +1,91 @@
+"""`tropical`: the Kleene recursion on views of one row-major matrix, which stays on the device.
+
+No quadrant is copied out. An in-place product sets aside one thin panel at a time, so that no
+work-group reads what another writes.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from clgraph.plugin import Array, Job, Pacer, Variant
+from clgraph_fw_loop.base_cases import BaseCases, local_side
+from clgraph_shortest_paths import ApspOptions, solve_dense
+from clgraph_shortest_paths.tiles import (
+    PANEL,
+    View,
+    build_tiled,
+    count_of,
+    require_whole,
+    tile_size,
+)
+from clgraph_tropical.kleene import close
+
+_DEEPEST_LAUNCH = 2048
+_LARGEST_LEAF = 128
+
+
+class Multiplier:
+    def __init__(self, job: Job, pacer: Pacer, dtype: np.dtype[Any]) -> None:
+        self._job, self._pacer = job, pacer
+        self._program = build_tiled(job, Path(__file__).with_suffix(".cl"), dtype)
+
+    def multiply(
+        self, x: View, u: View, v: View, rows: range, through: range, columns: range
+    ) -> None:
+        height, width = tile_size(self._job, len(rows), len(columns))
+        groups = count_of(len(rows), height) * count_of(len(columns), width)
+        views = (*x.arguments, *u.arguments, *v.arguments)
+        for start in range(0, len(through), _DEEPEST_LAUNCH):
+            steps = through[start : start + _DEEPEST_LAUNCH]
+            where = [(span.start, span.stop) for span in (rows, steps, columns)]
+            work = len(rows) * len(steps) * len(columns)
+            self._pacer.launch(self._program.multiply, groups, work, *views, *where, height, width)
+
+    def copy(self, to: View, source: View, rows: range, columns: range) -> None:
+        where = [(span.start, span.stop) for span in (rows, columns)]
+        self._program.copy(
+            len(rows) * self._program.group, *to.arguments, *source.arguments, *where
+        )
+
+
+class _RowMajor:
+    def __init__(self, job: Job, pacer: Pacer, matrix: View) -> None:
+        count, dtype = matrix.stride, matrix.buffer.dtype
+        self.leaf = min(local_side(job, dtype), _LARGEST_LEAF)
+        self._matrix, self._products = matrix, Multiplier(job, pacer, dtype)
+        self._leaves = BaseCases(job, pacer, dtype, staged=True)
+        self._panel = job.empty(min(PANEL, count) * count * (count > self.leaf), dtype)
+
+    def close_leaf(self, block: range) -> None:
+        self._leaves.a(self._matrix, block)
+
+    def multiply(self, rows: range, through: range, columns: range) -> None:
+        matrix, products = self._matrix, self._products
+        if through not in (rows, columns):
+            products.multiply(matrix, matrix, matrix, rows, through, columns)
+            return
+        for start in range(0, len(through), PANEL):
+            steps = through[start : start + PANEL]
+            down, along = (steps, columns) if through == rows else (rows, steps)
+            panel = View(self._panel, len(along), down.start, along.start)
+            products.copy(panel, matrix, down, along)
+            factors = (matrix, panel) if through == rows else (panel, matrix)
+            products.multiply(matrix, *factors, rows, steps, columns)
+
+
+def _close(job: Job, matrix: Array, options: ApspOptions) -> None:
+    require_whole(job, matrix.nbytes)
+    count = len(matrix)
+    with job.borrowed(matrix) as cells, job.pacer("tropical", count**3) as pacer:
+        close(_RowMajor(job, pacer, View(cells, count)), range(count))
+
+
+VARIANT = Variant(
+    algorithm="apsp",
+    name="tropical",
+    summary="The Kleene recursion by (min, +) products, on a row-major matrix.",
+    run=partial(solve_dense, close=_close),
+)
