@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike, NDArray
 
 from clgraph.errors import InputError
@@ -31,6 +32,15 @@ def aligned_copy(array: Array, dtype: DTypeLike | None = None) -> Array:
     copy = aligned_empty(array.shape, array.dtype if dtype is None else dtype)
     copy[...] = array
     return copy
+
+
+def from_page_start(array: Array) -> Array:
+    """A read-only view of a contiguous 1-D array, lengthened back to where its page starts."""
+    before, misaligned = divmod(array.__array_interface__["data"][0] % _PAGE, array.itemsize)
+    if misaligned or array.size == 0:
+        return array
+    first = as_strided(array, (before + 1,), (-array.itemsize,), writeable=False)[before:]
+    return as_strided(first, (before + array.size,), (array.itemsize,), writeable=False)
 
 
 def frozen(array: Array) -> Array:

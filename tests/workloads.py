@@ -13,6 +13,7 @@ import clgraph
 from clgraph.plugin.registry import registry
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
+from clgraph_merge_sort import merge_path
 from support import random_graph
 
 
@@ -70,7 +71,27 @@ def shortest_paths():
         )
 
 
-WORKLOADS = {f"clgraph_{work.__name__}": work for work in (bfs, fw_loop, tropical, shortest_paths)}
+def pagerank():
+    sources = [*range(1, 150), *range(20)]  # A hub that spans work-groups, and takes two slots.
+    graph = clgraph.Graph.from_edges(sources, [3] * 149 + [*range(5, 25)], sources, vertices=160)
+    for variant, shape in (("pull", "gpu"), ("blocked", "gpu"), ("blocked", "cpu")):
+        how = {"variant": variant, "tuned_for": shape, "iterations": 2}
+        run("pagerank", graph, weighted=shape == "gpu", personalization={1: 1}, **how)
+
+
+def merge_sort():
+    keys = np.random.default_rng(1).standard_normal(150)
+    for variant in registry().variants["sort"]:
+        run("sort", keys.astype(np.float32), variant=variant)
+    run("sort", keys, order=True)
+    merge_path._CPU_TILE_BYTES = 512  # Several tiles.
+    run("sort", np.tile(keys, 2).astype(np.float32), tuned_for="cpu")
+
+
+WORKLOADS = {
+    f"clgraph_{work.__name__}": work
+    for work in (bfs, fw_loop, tropical, shortest_paths, pagerank, merge_sort)
+}
 
 
 def main():

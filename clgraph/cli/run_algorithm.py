@@ -98,6 +98,8 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
             algorithm.input.name: algorithm.input.describe(data),
         }
         _report(result, facts, algorithm.input.notes(data), load_seconds, output, format)
+        if result.shortfall:
+            raise typer.Exit(1)
 
     parameters = list(inspect.signature(command).parameters.values())[:-1]
     for panel, group in ((algorithm.name, own), ("Reading", reading), ("Tuning", tunables)):

@@ -1,5 +1,6 @@
 """A block of text split into rows and fields by Arrow's string kernels, with line numbers."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -62,8 +63,7 @@ class Rows:
         for column, kind in layout.columns.items():
             values = self._column(column)
             if (empty := to_numpy(pc.binary_length(values)) == 0).any():
-                what = "a vertex" if kind == "label" else "a weight"
-                raise self._error(int(empty.argmax()), f"field {column + 1} lacks {what}")
+                raise self._error(int(empty.argmax()), f"field {column + 1} is empty")
             is_label = kind == "label"
             block.columns[column] = _labels(values) if is_label else self._numbers(values, block)
         return block
@@ -118,6 +118,21 @@ def loose_integers(table: Table, values: Any) -> Array:
             f"{values[row].as_py()!r} is not a vertex number", table.line_of(row)
         )
     return to_numpy(digits.cast(pa.int64()))
+
+
+def loose_numbers(table: Table, values: Any) -> Array:
+    """A column as exact integers if it holds nothing else, and otherwise as floats."""
+    whole = bool(_matches(values, r"^[-+]?\d+$").all())
+    plain = pc.utf8_ltrim(values, "+")
+    if not _matches(plain, r"\.").any() and not _matches(plain, r"^-?[1-9]\d{0,2},\d{3}$").all():
+        plain = pc.replace_substring(plain, ",", ".")
+    kinds = (pa.int64(), pa.uint64()) if whole else (pa.float64(),)
+    for kind in kinds:
+        with suppress(pa.ArrowInvalid):
+            return to_numpy(plain.cast(kind))
+    row = _first_uncastable(plain, kinds[0])
+    cause = "does not fit 64 bits with the others" if whole else "is not a number"
+    raise table.text.error(f"{values[row].as_py()!r} {cause}", table.line_of(row))
 
 
 def factorize_text(sources: Any, targets: Any) -> tuple[Labels, Array, Array]:

@@ -11,7 +11,7 @@ from clgraph.graph.labels import PLAIN_INTEGER
 from clgraph.text import unknown
 
 _SAMPLE_ROWS = 200
-_ANY_MARK, _PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
+_ANY_MARK, PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
 _NOUN = "(?:node|vertex|n)?(?:id|name|label)?"
 _SOURCE = re.compile(f"(?:source|src|from|origin|start){_NOUN}|(?:node|vertex|id)[1a]")
 _TARGET = re.compile(f"(?:target|dst|dest|destination|to|end){_NOUN}|(?:node|vertex|id)[2b]")
@@ -23,12 +23,11 @@ def sniff(
     text: Text, columns: str | None, header: bool | None, marks_are_data: bool, konect: bool
 ) -> tuple[Layout, list[int], list[str]] | None:
     """The layout, its source, target and weight columns, and what was assumed. None if no rows."""
-    comment = _PLAIN_COMMENT if marks_are_data else _ANY_MARK
-    is_row = re.compile(rf"(?![{BLANKS}]*{comment}|[{BLANKS},;]*$)").match
-    sample = list(islice((line for line in text.lines() if is_row(line.text)), _SAMPLE_ROWS))
+    comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
+    sample = first_rows(text, comment)
     if not sample:
         return None
-    delimiter = _delimiter(sample)
+    delimiter = separator(sample)
     rows = [(line, split_fields(line.text, delimiter)) for line in sample]
     width = _usual_width([fields for _, fields in rows])
     if marks_are_data:
@@ -76,7 +75,12 @@ def sniff(
     return layout, used, notes
 
 
-def _delimiter(sample: list[Line]) -> str | None:
+def first_rows(text: Text, comment: str) -> list[Line]:
+    is_row = re.compile(rf"(?![{BLANKS}]*{comment}|[{BLANKS},;]*$)").match
+    return list(islice((line for line in text.lines() if is_row(line.text)), _SAMPLE_ROWS))
+
+
+def separator(sample: list[Line]) -> str | None:
     """The separator that gives most rows the same width."""
     body = sample[len(sample) // 2 :]  # Past any title and header.
     spaced = [split_fields(line.text, None) for line in body]
@@ -166,16 +170,18 @@ def _likely_columns(text: Text, first: Line, names: list[str] | None, width: int
     raise text.error(cause, first.number)
 
 
+def column_index(text: Text, name: str, names: list[str] | None, width: int) -> int:
+    """The column that the user means by a name, or by a number from 1."""
+    lowered = [known.lower() for known in names or []]
+    if name.lower() in lowered:
+        return lowered.index(name.lower())
+    if name.isdecimal() and 1 <= int(name) <= width:
+        return int(name) - 1
+    raise text.error(unknown("column", name, names or map(str, range(1, width + 1))))
+
+
 def _given_columns(text: Text, columns: str, names: list[str] | None, width: int) -> list[int]:
-    lowered = [name.lower() for name in names or []]
-    used = []
-    for name in (part.strip() for part in columns.split(",")):
-        if name.lower() in lowered:
-            used.append(lowered.index(name.lower()))
-        elif name.isdecimal() and 1 <= int(name) <= width:
-            used.append(int(name) - 1)
-        else:
-            raise text.error(unknown("column", name, names or map(str, range(1, width + 1))))
+    used = [column_index(text, name.strip(), names, width) for name in columns.split(",")]
     if len(used) not in (2, 3) or len(set(used)) != len(used):
         raise text.error(f"columns must name two or three different columns, not {columns!r}")
     return used

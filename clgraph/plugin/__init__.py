@@ -2,10 +2,11 @@
 
 from clgraph.arrays import Array, aligned_empty, require_memory, spans
 from clgraph.files import written_aside
+from clgraph.formats.lists import read_numbers
 from clgraph.formats.npy import load_npy
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
-from clgraph.plugin.graph_input import GRAPH, DeviceCsr, Vertex, Vertices
+from clgraph.plugin.graph_input import GRAPH, DeviceCsr, Vertex, VertexValues, Vertices
 from clgraph.plugin.hookspecs import hookimpl
 from clgraph.plugin.model import Algorithm, Input, Tunable, Variant
 from clgraph.plugin.options import Converter, option
@@ -36,12 +37,14 @@ __all__ = [
     "Tunable",
     "Variant",
     "Vertex",
+    "VertexValues",
     "Vertices",
     "aligned_empty",
     "hookimpl",
     "load_npy",
     "option",
     "parse_settings",
+    "read_numbers",
     "real_numbers",
     "require_memory",
     "size_text",

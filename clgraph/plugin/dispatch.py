@@ -1,9 +1,10 @@
 """`clgraph.run`: from an algorithm's name and its data to a result."""
 
 import time
+import warnings
 from typing import Any
 
-from clgraph.errors import ClgraphError, InputError, VerificationError
+from clgraph.errors import ClgraphError, ClgraphWarning, InputError, VerificationError
 from clgraph.plugin.model import Tunable, Variant
 from clgraph.plugin.options import INTEGER, Option, checked, declared
 from clgraph.plugin.registry import registry
@@ -73,6 +74,8 @@ def run(
             where = f"{name} by {result.variant} on {result.device}"
             raise VerificationError(f"{where} gave a wrong result: {error}") from None
     result.verified = bool(verify)
+    if result.shortfall:
+        warnings.warn(result.shortfall, ClgraphWarning, stacklevel=2)
     return result
 
 

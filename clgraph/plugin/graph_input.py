@@ -9,6 +9,7 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
+from clgraph.graph.convert import real_numbers
 from clgraph.graph.csr import Csr, Duplicates
 from clgraph.graph.generators import FAMILIES, generate
 from clgraph.graph.graph import Graph
@@ -73,6 +74,30 @@ def _parse_vertices(texts: list[str], graph: Graph) -> list[Any]:
         labels += [_parse_vertex(part, graph) for part in parts]
     return labels
 
+
+def _check_values(value: Any, graph: Graph) -> Array:
+    if isinstance(value, str | os.PathLike):
+        from clgraph.formats.lists import read_vertex_values
+
+        positions, numbers = read_vertex_values(value, graph)
+    elif hasattr(value, "items"):  # A mapping, or a pandas Series.
+        pairs = list(value.items())
+        positions = graph._labels.positions(label_array([label for label, _ in pairs], "the keys"))
+        numbers = real_numbers([number for _, number in pairs], "the values")
+    else:
+        positions, numbers = np.arange(graph.num_vertices), real_numbers(value, "the values")
+    if numbers.shape != positions.shape:
+        raise InputError(f"expected {len(positions):,} numbers, not the shape {numbers.shape}")
+    if (repeats := np.bincount(positions, minlength=1)).max() > 1:
+        raise InputError(f"vertex {graph.label(int(repeats.argmax()))!r} is listed more than once")
+    values = np.zeros(graph.num_vertices)
+    values[positions] = numbers
+    return values
+
+
+VertexValues: TypeAlias = Annotated[Array, Converter("FILE", _check_values)]
+"""The user gives a mapping from labels, a file of them, or an array in the order of the vertices.
+Variants get a float64 for each vertex, with 0 for those left out."""
 
 Vertex: TypeAlias = Annotated[
     int, Converter("LABEL", lambda label, graph: graph.position(label), _parse_vertex)

@@ -29,6 +29,11 @@ class Result:
     pending: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
     """Files still written aside. They are kept or removed once verification has had its say."""
 
+    @property
+    def shortfall(self) -> str | None:
+        """Why the answer is less than was asked for. `run` warns, and the command line exits 1."""
+        return None
+
     def columns(self) -> Mapping[str, Array]:
         """The answer as a table, in the user's labels. A masked entry is an empty cell."""
         raise NotImplementedError

@@ -14,12 +14,13 @@ from clgraph.text import size_text
 class Buffer:
     """`size` elements of `dtype`. A Job makes one, and kernels take it as a pointer."""
 
-    __slots__ = ("__weakref__", "_host", "_memory", "dtype", "size")
+    __slots__ = ("__weakref__", "_host", "_memory", "dtype", "size", "start")
 
     def __init__(
         self, queue: Queue, size: int, dtype: DTypeLike, contents: Array | None = None
     ) -> None:
         self.size, self.dtype = int(size), np.dtype(dtype)
+        self.start = 0
         self._host: Array | None = None
         device, flags = queue.device, queue.cl.mem_flags
         if self.nbytes > device.max_buffer:

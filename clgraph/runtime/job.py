@@ -5,12 +5,12 @@ import weakref
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from clgraph.arrays import Array, aligned_copy, frozen
+from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
 from clgraph.errors import ClgraphError, DeviceError
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
@@ -66,6 +66,12 @@ class Job:
                 programs[key] = build(self._queue, Path(path), merged, group, cached)
         return programs[key]
 
+    def value_defines(self, dtype: DTypeLike) -> dict[str, Any]:
+        """What `clgraph/value.cl` needs, for float32 or float64."""
+        size = np.dtype(dtype).itemsize
+        floats = next((width for width in (16, 8) if self.device.vector_width >= width), 4)
+        return {"FP64": size == 8, "LANES": floats * 4 // size}
+
     def kept(self, owner: Keeper, key: Hashable, prepare: Callable[[], T]) -> T:
         """Prepare something once for this device, and keep it for as long as `owner` lives."""
 
@@ -75,11 +81,19 @@ class Job:
 
         return owner.derived((self._queue, key), timed)
 
-    def upload(self, array: Array) -> Buffer:
-        """A read-only buffer. Where memory is shared it is the array itself, not a copy."""
+    def upload(self, array: Array, shifted: bool = False) -> Buffer:
+        """A read-only buffer. Where memory is shared it is the array itself, not a copy.
+
+        A driver may still copy an array that is not page-aligned. `shifted` avoids that: the array
+        then begins at element `start` of the buffer, and kernels must not read what lies before.
+        """
         with self._timed("transfer"):
-            contents = frozen(np.ascontiguousarray(array).reshape(-1).view())
-            return self._allocate(contents.size, contents.dtype, contents)
+            contents = own = frozen(np.ascontiguousarray(array).reshape(-1).view())
+            if shifted and self.device.shared_memory:
+                contents = from_page_start(own)
+            buffer = self._allocate(contents.size, contents.dtype, contents)
+            buffer.start = contents.size - own.size
+            return buffer
 
     def copy_of(self, array: Array) -> Buffer:
         """A buffer that starts as `array`, and that kernels may write."""

@@ -1,5 +1,5 @@
-// The type of a distance. Build with FP64 (0 or 1), and LANES: the values in one of the
-// processor's vectors (2, 4, 8 or 16).
+// The type of a distance or a score. Build with `**job.value_defines(dtype)`, which sets FP64 and
+// LANES: the values in one of the processor's vectors.
 
 #define JOIN_(a, b) a##b
 #define JOIN(a, b) JOIN_(a, b)

@@ -9,14 +9,12 @@ from pathlib import Path
 
 from clgraph.plugin import Array, Job, Variant
 from clgraph_shortest_paths import ApspOptions, solve_dense
-from clgraph_shortest_paths.tiles import count_of, require_whole, value_defines
+from clgraph_shortest_paths.tiles import count_of, require_whole
 
 
 def _close(job: Job, matrix: Array, options: ApspOptions) -> None:
     require_whole(job, matrix.nbytes)
-    program = job.build(
-        Path(__file__).with_suffix(".cl"), **value_defines(job.device, matrix.dtype)
-    )
+    program = job.build(Path(__file__).with_suffix(".cl"), **job.value_defines(matrix.dtype))
     count = len(matrix)
     across = count_of(count, program.group)
     with job.borrowed(matrix) as cells, job.pacer("fw-loop", count**3) as pacer:

@@ -15,7 +15,7 @@ import numpy as np
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job, aligned_empty, spans
 from clgraph_shortest_paths.problem import ApspOptions
-from clgraph_shortest_paths.tiles import count_of, value_defines
+from clgraph_shortest_paths.tiles import count_of
 
 _BATCH_BYTES = 2**28
 _GPU_TREES_PER_UNIT = 64
@@ -49,7 +49,7 @@ def find_predecessors(
     predecessors, sources = aligned_empty((rows, count), np.int32), options.rows(graph)
     if distances.size == 0:
         return predecessors
-    defines = value_defines(job.device, dtype)
+    defines = job.value_defines(dtype)
     program = job.build(Path(__file__).with_suffix(".cl"), **defines)
     useful = _useful_arcs(graph, options, dtype, whole)
     cpu, units = job.shape == "cpu", job.device.compute_units

@@ -30,15 +30,9 @@ class View:
         return self.buffer, np.int64(-self.row * self.stride - self.column), self.stride
 
 
-def value_defines(device: Device, dtype: np.dtype[Any]) -> dict[str, Any]:
-    """What `clgraph/value.cl` needs."""
-    floats = next((width for width in (16, 8) if device.vector_width >= width), 4)
-    return {"FP64": dtype.itemsize == 8, "LANES": floats * 4 // dtype.itemsize}
-
-
 def build_tiled(job: Job, path: Path, dtype: np.dtype[Any], **defines: Any) -> Program:
     """Build a file that includes the tile, in the job's shape."""
-    defines |= value_defines(job.device, dtype)
+    defines |= job.value_defines(dtype)
     if job.shape == "gpu":
         return job.build(path, **defines)
     columns, depth = _CPU_COLUMNS, _CPU_DEPTH

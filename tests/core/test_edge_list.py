@@ -102,7 +102,7 @@ def test_columns(read):
     [
         ("# c\n1 2\n\n3\n4 5\n", "line 4: 1 field, where 2"),
         ("1 2\n2 3\n3 4 5\n", "line 3: 3 fields, where 2"),
-        ("1,2,1\n2,3,1\n,4,1\n", "line 3: field 1 lacks a vertex"),
+        ("1,2,1\n2,3,1\n,4,1\n", "line 3: field 1 is empty"),
         ("1 2 1\n2 3 heavy\n3 4 1\n", "line 2: the weight 'heavy' is not a number"),
         ("1 2 1\n2 3 nan\n", "line 2: 'nan' is not a number"),
         ("a;b;1,234\nb;c;5\n", "line 1: this comma may mark decimals or thousands"),

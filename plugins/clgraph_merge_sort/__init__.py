@@ -1,0 +1,40 @@
+"""Merge sort of 32- and 64-bit keys, with the stable permutation on request."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import clgraph
+from clgraph.plugin import Algorithm, Array, Variant, hookimpl
+from clgraph_merge_sort import chunk, merge_path, rank_merge
+from clgraph_merge_sort.keys import KEYS
+from clgraph_merge_sort.problem import SortOptions, SortResult, reference, verify
+
+__all__ = ["SortOptions", "SortResult", "sort"]
+
+
+def sort(
+    keys: Any, *, descending: bool = False, order: bool = False, **settings: Any
+) -> SortResult:
+    """Sort a copy of a 1-D array. `settings` go to `clgraph.run`."""
+    result: SortResult = clgraph.run("sort", keys, descending=descending, order=order, **settings)
+    return result
+
+
+@hookimpl
+def clgraph_algorithms() -> Iterator[Algorithm[Array, SortOptions, SortResult]]:
+    yield Algorithm(
+        name="sort",
+        summary="Merge sort of integers or floats.",
+        input=KEYS,
+        options=SortOptions,
+        reference=reference,
+        verify=verify,
+        sample="random:n=2^22,dtype=int32,seed=1",
+        auto=merge_path.VARIANT.name,
+        function=sort,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Iterator[Variant]:
+    yield from (chunk.VARIANT, rank_merge.VARIANT, merge_path.VARIANT)

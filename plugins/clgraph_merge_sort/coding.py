@@ -1,0 +1,97 @@
+"""Every sort as a sort of signed integers, which is all that a variant has to do.
+
+A key's bits are mapped to an integer of the same order, so floats need no float arithmetic. For the
+permutation, 32 bits of key go above the key's position in one 64-bit word, and ties are settled by
+position. A 64-bit key takes two such sorts, of its low half and then of its high half.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from clgraph.plugin import Array, Buffer, Job
+from clgraph_merge_sort.problem import SortOptions, SortResult
+
+KERNELS = Path(__file__).parent
+LARGEST_TILE = 2**16
+_SMALLEST_CAPACITY = 2**10
+_SPAN = 4096
+
+
+class Runs:
+    """The integers being sorted, in `current`, and the two buffers that take turns to hold them.
+
+    Each of the two has room for `capacity` integers: a whole number of any variant's tiles.
+    """
+
+    def __init__(self, job: Job, source: Buffer, dtype: Any) -> None:
+        self.current, self.count, self.dtype = source, source.size - source.start, np.dtype(dtype)
+        self.capacity = -(-self.count // LARGEST_TILE) * LARGEST_TILE
+        if self.count < LARGEST_TILE:
+            self.capacity = max(1 << (self.count - 1).bit_length(), _SMALLEST_CAPACITY)
+        self.defines: dict[str, Any] = {"WIDE": self.dtype.itemsize == 8}
+        self._buffers = [job.empty(self.capacity, dtype) for _ in range(2)]
+
+    def turn(self) -> tuple[Buffer, Buffer]:
+        """Where the next pass reads, and where it writes."""
+        self._buffers.reverse()
+        before, self.current = self.current, self._buffers[0]
+        return before, self.current
+
+    @property
+    def spare(self) -> Buffer:
+        return self._buffers[1]
+
+    def widths(self, first: int) -> list[int]:
+        """The lengths of the runs that each pass merges, from `first`."""
+        return [first << level for level in range(((self.count - 1) // first).bit_length())]
+
+
+Method: TypeAlias = Callable[[Job, Runs], None]
+
+
+def sort_with(
+    job: Job, keys: Array, options: SortOptions, method: Method, skips: bool = False
+) -> SortResult:
+    """`skips` says that `method` heeds the `start` of the first buffer that it reads."""
+    count = len(keys)
+    if count < 2:
+        return SortResult(keys.copy(), np.arange(count, dtype=np.int64) if options.order else None)
+    wide = keys if keys.itemsize >= 4 else keys.astype(f"{keys.dtype.kind}4")
+    source = job.upload(wide, shifted=True)
+    runs = Runs(job, source, np.int64 if options.order else f"i{wide.itemsize}")
+    if wide.dtype.kind == "i" and options == SortOptions() and (skips or not source.start):
+        method(job, runs)
+        return SortResult(job.take(runs.current)[:count].astype(keys.dtype, copy=False))
+
+    group = 1 if job.shape == "cpu" else 256
+    program = job.build(KERNELS / "coding.cl", group, WIDE=wide.itemsize == 8, SPAN=_SPAN)
+    launch = (
+        -(-count // _SPAN) * program.group,
+        source.start,
+        count,
+        "iuf".index(wide.dtype.kind),
+        int(options.descending),
+    )
+    if not options.order:
+        program.encode(*launch, *runs.turn())
+        method(job, runs)
+        program.decode(*launch, runs.current)
+        return SortResult(
+            job.take(runs.current)[:count].view(wide.dtype).astype(keys.dtype, copy=False)
+        )
+
+    program.pack(*launch, *runs.turn())
+    method(job, runs)
+    by_low_half = None
+    if wide.itemsize == 8:
+        by_low_half = job.empty(count, np.uint32)
+        program.pack_high_half(*launch, source, runs.current, by_low_half)
+        method(job, runs)
+    found = job.empty(count, wide.dtype)
+    program.unpack(*launch, source, runs.current, by_low_half, found)
+    return SortResult(
+        job.take(found).astype(keys.dtype, copy=False), job.take(runs.current)[:count]
+    )

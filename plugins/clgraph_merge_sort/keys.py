@@ -1,0 +1,87 @@
+"""The sort's input: an array, a .npy file, a column of text, or generated keys."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from clgraph import InputError
+from clgraph.plugin import (
+    Array,
+    Input,
+    load_npy,
+    option,
+    parse_settings,
+    read_numbers,
+    require_memory,
+    spec_name,
+)
+
+PATTERNS = ("random", "sorted", "reversed", "equal", "few")
+_TYPES = ("int32", "int64", "uint32", "uint64", "float32", "float64")
+_MOST_KEYS = 2**31 - 2**17
+
+
+@dataclass(frozen=True)
+class _Reading:
+    column: str | None = option(None, "The column of a text file to sort, by name or number.")
+
+
+def generate(spec: str) -> Array:
+    """Keys from a spec such as few:n=2^20,dtype=float32,distinct=16,seed=1."""
+    settings = parse_settings(spec, {"n": int, "dtype": str, "distinct": int, "seed": int})
+    count, name = settings.get("n", 2**20), settings.get("dtype", "int32")
+    pattern, distinct, seed = spec_name(spec), settings.get("distinct", 16), settings.get("seed", 1)
+    if name not in _TYPES or min(count, distinct - 1, seed) < 0:
+        raise InputError(f"{spec}: dtype is one of {', '.join(_TYPES)}, and no number is negative")
+    require_memory(16 * (count + distinct), spec)
+    rng, dtype = np.random.default_rng(seed), np.dtype(name)
+    size = {"few": distinct, "equal": 1}.get(str(pattern), count)
+    if dtype.kind == "f":
+        keys: Array = rng.standard_normal(size, dtype)
+    else:
+        keys = rng.integers(np.iinfo(dtype).min, np.iinfo(dtype).max, size, dtype, endpoint=True)
+    if pattern in ("few", "equal"):
+        keys = keys[rng.integers(0, size, count)]
+    elif pattern != "random":
+        keys.sort()
+    return keys[::-1].copy() if pattern == "reversed" else keys
+
+
+def _load(text: str, reading: _Reading) -> Array:
+    if spec_name(text) in PATTERNS and not os.path.isfile(text):
+        keys = generate(text)
+    elif text.lower().endswith(".npy"):
+        keys = load_npy(text)
+    else:
+        return read_numbers(text, reading.column)
+    if reading.column is not None:
+        raise InputError(f"--column applies to text files, and not to {text}")
+    return _accept(keys)
+
+
+def _accept(data: Any) -> Array:
+    if np.ma.is_masked(data):
+        raise InputError("the keys have masked entries; fill or drop them first")
+    try:
+        keys = np.asarray(data)
+    except ValueError as error:
+        raise InputError(f"the keys must be a 1-D array of numbers: {error}") from None
+    if keys.ndim != 1 or keys.dtype.kind not in "iuf" or keys.itemsize > 8:
+        raise InputError(
+            f"the keys must be a 1-D array of numbers, not {keys.dtype}{list(keys.shape)}"
+        )
+    if len(keys) > _MOST_KEYS:
+        raise InputError(f"{len(keys):,} keys are too many: the limit is {_MOST_KEYS:,}")
+    return np.require(keys, keys.dtype.newbyteorder("="), ["C", "A"])
+
+
+KEYS = Input(
+    name="keys",
+    help=f"A .npy file, a column of text, or a spec such as random:n=2^22 ({', '.join(PATTERNS)}).",
+    accept=_accept,
+    load=_load,
+    options=_Reading,
+    describe=lambda keys: f"{len(keys):,} of {keys.dtype.name}",
+)

@@ -1,0 +1,50 @@
+"""PageRank by synchronous power iteration. Every variant pulls, so none needs a float atomic."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import clgraph
+from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph_pagerank import blocked, pull
+from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
+from clgraph_pagerank.reference import reference, verify
+
+__all__ = ["PagerankOptions", "PagerankResult", "pagerank"]
+
+
+def pagerank(
+    graph: clgraph.Graph,
+    damping: float = 0.85,
+    *,
+    tolerance: float = 1e-6,
+    weighted: bool = False,
+    personalization: Any = None,
+    **settings: Any,
+) -> PagerankResult:
+    """Scores that sum to 1. `settings`, the other options among them, go to `clgraph.run`."""
+    settings |= {"damping": damping, "tolerance": tolerance, "weighted": weighted}
+    result: PagerankResult = clgraph.run(
+        "pagerank", graph, personalization=personalization, **settings
+    )
+    return result
+
+
+@hookimpl
+def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, PagerankResult]]:
+    yield Algorithm(
+        name="pagerank",
+        summary="PageRank: how often a random walk visits each vertex.",
+        input=GRAPH,
+        options=PagerankOptions,
+        reference=reference,
+        verify=verify,
+        sample="rmat:scale=16,edge_factor=16,seed=1",
+        auto=blocked.choose,
+        complete=complete,
+        function=pagerank,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Iterator[Variant]:
+    yield from (pull.VARIANT, blocked.VARIANT)

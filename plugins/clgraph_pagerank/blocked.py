@@ -1,0 +1,39 @@
+"""`blocked`, the tuned variant: cache-blocked on CPUs, and balanced over uneven degrees on GPUs."""
+
+from functools import partial
+
+from clgraph import Device, Graph
+from clgraph.plugin import Variant
+from clgraph_pagerank import blocked_cpu, blocked_gpu
+from clgraph_pagerank.iteration import Gather, Setting, iterate
+from clgraph_pagerank.problem import PagerankOptions
+
+# Up to this many vertices, the offers stay in a core's cache with no blocking.
+_CACHED_VERTICES = 2**18
+# The CPU layout takes about as long to build as it saves in this many steps.
+_STEPS_TO_REPAY = 5
+
+
+def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str, str]:
+    if device.shape == "gpu":
+        return "blocked", "it balances uneven degrees, and its layout is cheap"
+    if graph.num_vertices <= _CACHED_VERTICES:
+        return "pull", "the scores fit in cache, so a layout would not be repaid"
+    steps = options.max_iterations if options.iterations is None else options.iterations
+    if steps < _STEPS_TO_REPAY:
+        return "pull", "so few steps would not repay a layout"
+    if graph.derived("pagerank.near", lambda: blocked_cpu.mostly_near(graph)):
+        return "pull", "most edges join nearby vertices, so a layout would not be repaid"
+    return "blocked", "the scores outgrow the cache, so the layout is repaid"
+
+
+def _gatherer(setting: Setting) -> Gather:
+    return (blocked_cpu.gatherer if setting.job.shape == "cpu" else blocked_gpu.gatherer)(setting)
+
+
+VARIANT = Variant(
+    algorithm="pagerank",
+    name="blocked",
+    summary="Cache-blocked on CPUs; evenly shared edges on GPUs.",
+    run=partial(iterate, gatherer=_gatherer),
+)

@@ -1,0 +1,72 @@
+"""The CPU shape of `blocked`: the edges in tiles whose two ends both stay in the L2 cache.
+
+A core takes a block of destinations, and goes through its edges one segment of sources at a time.
+Within a tile both ends fit 16 bits, so an edge still takes four bytes. A vertex with many edges in
+deals them round several slots, which keeps each float32 sum short and breaks its dependency chain.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Buffer, Program
+from clgraph_pagerank.iteration import Gather, Setting
+
+_SEGMENT_BITS = 16
+_BLOCK_SLOTS = 2**16
+_SLOT_ARCS = 128
+_MOST_SLOTS = 2**14
+
+
+@dataclass(frozen=True)
+class _Tiles:
+    blocks: int
+    arguments: tuple[Buffer | int | None, ...]
+    """What the kernels declare as TILES."""
+
+
+def gatherer(setting: Setting) -> Gather:
+    program = setting.build(
+        "blocked_cpu.cl",
+        SEGMENT_BITS=_SEGMENT_BITS,
+        BLOCK_SLOTS=_BLOCK_SLOTS,
+        SLOT_ARCS=_SLOT_ARCS,
+        MOST_SLOTS=_MOST_SLOTS,
+    )
+    tiles = setting.kept("pagerank.tiles", lambda: _lay_out(setting, program))
+    return partial(program.gather_tiles, tiles.blocks, *tiles.arguments)
+
+
+def mostly_near(graph: Graph) -> bool:
+    """Whether, by a sample, nine edges in ten stay within a segment's length, as on a mesh."""
+    csr = graph.outgoing
+    arcs = np.arange(0, len(csr.targets), max(len(csr.targets) // 1000, 1), dtype=csr.offsets.dtype)
+    gaps = np.abs(csr.offsets.searchsorted(arcs, "right") - 1 - csr.targets[arcs])
+    return bool(np.count_nonzero(gaps >> _SEGMENT_BITS) * 10 <= len(arcs))
+
+
+def _lay_out(setting: Setting, program: Program) -> _Tiles:
+    job, count, arcs = setting.job, setting.count, setting.arcs
+    degrees = np.diff(setting.graph.incoming.offsets)
+    slots_before = np.append(0, np.clip(-(-degrees // _SLOT_ARCS), 1, _MOST_SLOTS).cumsum())
+    # Several blocks a core, so that they finish together.
+    room = min(int(slots_before[-1]) // (4 * job.device.compute_units), _BLOCK_SLOTS)
+    bounds = [0]
+    while bounds[-1] < count:
+        fitting = int(slots_before.searchsorted(slots_before[bounds[-1]] + room, "right")) - 1
+        bounds.append(max(fitting, bounds[-1] + 1))
+
+    blocks, segments = len(bounds) - 1, ((count - 1) >> _SEGMENT_BITS) + 1
+    chances = setting.chances()
+    arguments = (
+        job.upload(np.array(bounds, np.uint32)),
+        segments,
+        arcs.offsets,
+        job.empty(blocks * segments, arcs.offsets.dtype),
+        job.empty(arcs.targets.size, np.uint32),
+        chances and job.empty(chances.size, setting.dtype),
+    )
+    program.sort_into_tiles(blocks, *arguments, arcs.targets, chances)
+    return _Tiles(blocks, arguments)

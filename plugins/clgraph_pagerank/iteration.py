@@ -1,0 +1,123 @@
+"""The power iteration that all variants share. Each supplies the sums over incoming edges."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty, spans
+from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
+
+KERNELS = Path(__file__).parent
+_SPAN = 4096
+# In exact arithmetic the change shrinks at every step. This many without a new low is rounding.
+_STALLED_STEPS = 10
+
+Gather: TypeAlias = Callable[[Buffer, Buffer], None]
+"""From what each vertex offers along an edge, to the sum that each vertex receives."""
+
+
+class Setting:
+    """One graph, weighted or not, in one float type."""
+
+    def __init__(self, job: Job, graph: Graph, weighted: bool, dtype: np.dtype[Any]) -> None:
+        self.job, self.graph, self.weighted, self.dtype = job, graph, weighted, dtype
+        self.count, self.arcs = graph.num_vertices, DeviceCsr.incoming(job, graph)
+
+    def build(self, name: str, group: int = 256, **defines: Any) -> Program:
+        defines |= self.job.value_defines(self.dtype) | self.arcs.defines
+        return self.job.build(KERNELS / name, group, WEIGHTED=self.weighted, **defines)
+
+    def kept(self, name: str, prepare: Callable[[], Any], *settings: int) -> Any:
+        return self.job.kept(self.graph, (name, self.weighted, self.dtype, *settings), prepare)
+
+    def chances(self) -> Buffer | None:
+        """Each incoming edge's part of its source's weight. Dividing here, in float64, keeps
+        weights of any size within float32's range."""
+
+        def prepare() -> Buffer:
+            csr, totals = self.graph.incoming, out_weights(self.graph)
+            assert csr.weights is not None
+            chances, totals = (
+                aligned_empty(len(csr.targets), self.dtype),
+                np.where(totals, totals, 1),
+            )
+            for arcs in spans(len(chances)):
+                chances[arcs] = csr.weights[arcs] / totals[csr.targets[arcs]]
+            return self.job.upload(chances)
+
+        return self.kept("pagerank.chances", prepare) if self.weighted else None
+
+    def shares(self) -> Buffer:
+        """The part of its score that a vertex offers along each edge; 0 where it has none."""
+        degrees = (
+            out_weights(self.graph) > 0 if self.weighted else np.diff(self.graph.outgoing.offsets)
+        )
+        shares = aligned_empty(self.count, self.dtype)
+        np.divide(degrees > 0, np.maximum(degrees, 1), out=shares)
+        return self.job.upload(shares)
+
+
+def iterate(
+    job: Job, graph: Graph, options: PagerankOptions, gatherer: Callable[[Setting], Gather]
+) -> PagerankResult:
+    single, double = FINEST
+    fine = options.tolerance < FINEST[single] and job.device.fp64
+    result = PagerankResult(graph, options, np.empty(0, single), 0, math.inf)
+    if graph.num_vertices == 0:
+        return result
+    start = options.start
+    for dtype in [double] if fine else [single, double][: 1 + job.device.fp64]:
+        setting = Setting(job, graph, options.weighted, dtype)
+        if _run(setting, gatherer(setting), start, result):
+            break
+        start = result.scores  # float32 has stalled short of the tolerance.
+    return result
+
+
+def _run(setting: Setting, gather: Gather, start: Array | None, result: PagerankResult) -> bool:
+    """Continue `result`, and tell whether it finished, as opposed to stalling."""
+    job, count, dtype, options = setting.job, setting.count, setting.dtype, result.options
+    program = setting.build("iteration.cl", group=1 if job.shape == "cpu" else 256, SPAN=_SPAN)
+    shares = setting.kept("pagerank.shares", setting.shares)
+    groups = -(-count // _SPAN)
+    items = groups * program.group
+    offers, sums, partials, totals = setting.kept(
+        "pagerank.scratch",
+        lambda: [job.empty(size, dtype) for size in (count, count, 3 * groups, 3)],
+    )
+    scores = (
+        job.full(count, 1 / count, dtype) if start is None else job.copy_of(start.astype(dtype))
+    )
+    restart, spread = (
+        None if values is None else job.upload(values.astype(dtype))
+        for values in (options.personalization, options.dangling)
+    )
+    factors = [dtype.type(value) for value in (options.damping, 1 - options.damping, 1 / count)]
+
+    def update(received: Buffer | None, halved: bool = False) -> None:
+        state = (scores, shares, offers, partials, totals)
+        program.update(items, count, received, int(halved), restart, spread, *factors, *state)
+        program.add_partials(program.group, partials, groups, totals)
+
+    update(None)
+    lowest, lowest_at, stalled, swinging = math.inf, result.iterations, False, False
+    while not options.finished(result.iterations, result.change) and not stalled:
+        gather(offers, sums)
+        update(sums, swinging)
+        before = result.change
+        result.iterations, result.change = result.iterations + 1, job.read(totals)[0]
+        if result.change < lowest:
+            lowest, lowest_at = result.change, result.iterations
+        # With no damping a walk can swing for ever, which is no fault of rounding.
+        rounding = options.iterations is None and lowest < 1000 * FINEST[dtype]
+        stalled = rounding and result.iterations - lowest_at >= _STALLED_STEPS
+        # Rank swings between a hub and its leaves, and rounding can keep that up. Half a step
+        # lands between the two states.
+        swinging = rounding and not swinging and result.change > before * (1 + options.damping) / 2
+    program.normalise(items, count, totals, scores)
+    result.scores = job.take(scores)
+    return options.finished(result.iterations, result.change)

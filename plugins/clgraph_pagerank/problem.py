@@ -1,0 +1,132 @@
+"""What PageRank is asked, and what it returns."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, Result, VertexValues, option
+
+# The least L1 change that each type can tell from its own rounding.
+FINEST: dict[np.dtype[Any], float] = {np.dtype(np.float32): 5e-7, np.dtype(np.float64): 1e-15}
+
+
+@dataclass(frozen=True, eq=False)
+class PagerankOptions:
+    damping: float = option(0.85, "The chance of following an edge.", minimum=0, maximum=1)
+    tolerance: float = option(1e-6, "Stop at an L1 change below this; not scaled by n.", minimum=0)
+    max_iterations: int = option(1000, "Give up after this many steps.", minimum=1)
+    iterations: int | None = option(None, "Take exactly this many steps instead.", minimum=0)
+    weighted: bool = option(False, "Follow edges in proportion to their weights.")
+    personalization: VertexValues | None = option(None, "Where the walk restarts. Default: evenly.")
+    dangling: VertexValues | None = option(
+        None, "Where the rank of vertices with no edge out goes. Default: the personalization."
+    )
+    start: VertexValues | None = option(None, "Scores to start from. Default: 1/n each.")
+    top: int = option(10, "How many vertices the summary lists.", minimum=0)
+
+    def finished(self, steps: int, change: float) -> bool:
+        if self.iterations is not None:
+            return steps >= self.iterations
+        return change < self.tolerance or steps >= self.max_iterations
+
+
+def complete(graph: Graph, options: PagerankOptions) -> PagerankOptions:
+    shares: dict[str, Any] = {}
+    for name in ("personalization", "dangling", "start"):
+        if (values := getattr(options, name)) is None:
+            continue
+        for vertex in np.flatnonzero((values < 0) | (values == np.inf))[:1]:
+            cause = f"vertex {graph.label(vertex)!r} has {values[vertex]}"
+            raise InputError(f"{name} must be finite and not negative, and {cause}")
+        if len(values) and not values.any():
+            raise InputError(f"{name} is zero for every vertex")
+        scaled = values / values.max(initial=0)
+        shares[name] = scaled / scaled.sum()
+    weighted = options.weighted and graph.weighted
+    if weighted:
+        out_weights(graph)
+    shares.setdefault("dangling", shares.get("personalization"))
+    return replace(options, weighted=weighted, **shares)
+
+
+def out_weights(graph: Graph) -> Array:
+    """The total weight out of each vertex."""
+
+    def add_up() -> Array:
+        csr, totals = graph.outgoing, np.zeros(graph.num_vertices)
+        assert csr.weights is not None
+        for sources, arcs in csr.blocks():
+            weights = csr.weights[arcs]
+            for arc in np.flatnonzero((weights < 0) | (weights > np.float64(1e290)))[:1]:
+                ends = f"{graph.label(sources[arc])!r} to {graph.label(csr.targets[arcs][arc])!r}"
+                cause = f"the edge from {ends} weighs {weights[arc]}"
+                raise InputError(f"weights must be finite and not negative, and {cause}")
+            totals[sources[0] : sources[-1] + 1] += np.bincount(sources - sources[0], weights)
+        return totals
+
+    return graph.derived("pagerank.out_weights", add_up)
+
+
+@dataclass(eq=False)
+class PagerankResult(Result):
+    graph: Graph = field(repr=False)
+    options: PagerankOptions = field(repr=False)
+    scores: Array
+    """They sum to 1: float32, or float64 on the host and where the tolerance needs it."""
+    iterations: int
+    change: float
+    """The L1 change of the last step."""
+
+    @property
+    def converged(self) -> bool:
+        resolved = self.options.tolerance >= FINEST[self.scores.dtype]
+        return len(self.scores) == 0 or (resolved and self.change < self.options.tolerance)
+
+    @property
+    def shortfall(self) -> str | None:
+        options = self.options
+        if self.converged or options.iterations is not None:
+            return None
+        state = f"the L1 change is {self.change:.3g} and the tolerance {options.tolerance:g}"
+        if self.iterations >= options.max_iterations:
+            return f"PageRank did not converge by max_iterations, {self.iterations:,}: {state}"
+        advice = "" if self.scores.dtype == np.float64 else ", and this device has no float64"
+        return f"PageRank stopped at the precision of {self.scores.dtype.name}{advice}: {state}"
+
+    def columns(self) -> dict[str, Array]:
+        return {"vertex": self.graph.vertices, "score": self.scores}
+
+    def array(self) -> Array:
+        return self.scores
+
+    def answer(self) -> dict[str, Any]:
+        scores, wanted = self.scores, min(self.options.top, len(self.scores))
+        (best,) = np.nonzero(
+            scores >= (np.partition(scores, -wanted)[-wanted] if wanted else np.inf)
+        )
+        best = best[np.argsort(-scores[best], kind="stable")[:wanted]]
+        return {
+            "iterations": self.iterations,
+            "converged": self.converged,
+            "change": self.change,
+            "weights_ignored": self.graph.weighted and not self.options.weighted,
+            "top": [
+                {"vertex": self.graph.label(v), "score": float(scores[v])} for v in best.tolist()
+            ],
+        }
+
+    def summary(self) -> dict[str, str]:
+        answer = self.answer()
+        outcome = (
+            "converged" if self.converged else "not converged" if self.shortfall else "as asked"
+        )
+        lines = {
+            "steps": f"{self.iterations:,}, {outcome}; the last L1 change was {self.change:.2g}"
+        }
+        if answer["weights_ignored"]:
+            lines["weights"] = "ignored; --weighted uses them"
+        for place, entry in enumerate(answer["top"], start=1):
+            lines[f"top {place}"] = f"{entry['score']:<11.6g} {entry['vertex']}"
+        return lines

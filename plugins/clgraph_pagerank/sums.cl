@@ -1,0 +1,22 @@
+// Sums that stay accurate in float32: runs of at most RUN terms are added plainly, and the runs
+// with Kahan's compensation.
+#include "clgraph/csr.cl"
+#include "clgraph/value.cl"
+
+#define RUN 64
+
+typedef struct {
+    value_t sum, lost;
+} total_t;
+
+INLINE total_t plus(total_t total, value_t term) {
+    const value_t corrected = term - total.lost, sum = total.sum + corrected;
+    return (total_t){sum, (sum - total.sum) - corrected};
+}
+
+// What one incoming arc brings. `chances` is null unless WEIGHTED.
+#if WEIGHTED
+#define BROUGHT(offer, arc) ((offer) * chances[arc])
+#else
+#define BROUGHT(offer, arc) (offer)
+#endif
