@@ -13,7 +13,7 @@ from clgraph.plugin import Job, Variant
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
 # A CPU tile and its twin stay in the L2 cache.
-_CPU_TILE_BYTES = 2**17
+_CPU_TILE_BYTES = 2**16
 _ITEMS_A_LANE = 4
 
 

@@ -14,16 +14,9 @@ typedef vector_t __attribute__((aligned(sizeof(item_t)))) loose_vector_t;
 
 #define LINE (64 / sizeof(item_t))
 
-// Stores the piece that comes after `done` items of the run from `first` to `end`.
-INLINE void store_piece(const vector_t *rows, global item_t *to, size_t first, size_t end,
-                        size_t done, bool backwards) {
-    if (backwards) {
-        UNROLLED (i, ROWS)
-            ((global vector_t *)(to + end - done))[-1 - (int)i] = REVERSED(rows[i]);
-    } else {
-        UNROLLED (i, ROWS)
-            ((global vector_t *)(to + first + done))[i] = rows[i];
-    }
+INLINE void store_rows(const vector_t *rows, global item_t *to) {
+    UNROLLED (i, ROWS)
+        ((global vector_t *)to)[i] = rows[i];
 }
 
 // How many of the next piece's items come from the rising end: a search of four ways a step, with
@@ -54,7 +47,8 @@ INLINE void merge(global const item_t *from, global item_t *to, uint count, uint
     global const item_t *high = from + pair.end - (before - taken) - PIECE;
 #pragma nounroll
     for (size_t done = before; done < before + length; done += PIECE) {
-        const size_t risen = count_risen(low, high, peak - low);
+        const size_t risen =
+            peak - low < PIECE ? count_risen(low, high, peak - low) : count_risen(low, high, -1);
         vector_t rows[ROWS];
         UNROLLED (i, ROWS) {
             const vector_t a = LOAD_ROW(i, low), b = LOAD_ROW(i, high);
@@ -66,8 +60,13 @@ INLINE void merge(global const item_t *from, global item_t *to, uint count, uint
                 PREFETCH(high - 4 * PIECE + i * LINE);
             }
         low += risen, high -= PIECE - risen;
-        sort_bitonic(rows, ROWS);
-        store_piece(rows, to, pair.first, pair.end, done, pair.first & (2 * width));
+        if (pair.first & (2 * width)) {
+            sort_bitonic(rows, ROWS, true);
+            store_rows(rows, to + pair.end - done - PIECE);
+        } else {
+            sort_bitonic(rows, ROWS, false);
+            store_rows(rows, to + pair.first + done);
+        }
     }
 }
 
@@ -93,7 +92,12 @@ SERIAL kernel void sort_tiles(global const item_t *from, global item_t *to, glob
         UNROLLED (i, ROWS)
             rows[i] = LOAD_ROW(i, piece);
         sort_piece(rows);
-        store_piece(rows, current, at, at + PIECE, 0, at & PIECE);
+        if (at & PIECE) {
+            UNROLLED (i, ROWS)
+                ((global vector_t *)(current + at))[ROWS - 1 - i] = REVERSED(rows[i]);
+        } else {
+            store_rows(rows, current + at);
+        }
     }
 
     for (uint width = PIECE; width < tile; width *= 2) {

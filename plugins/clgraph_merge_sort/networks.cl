@@ -34,10 +34,11 @@ typedef JOIN(ITEM, LANES) vector_t;
 
 #define UNROLLED(i, end) _Pragma("unroll") for (uint i = 0; i < (end); i++)
 
-INLINE void exchange(vector_t *low, vector_t *high) {
-    const vector_t a = *low, b = *high;
-    *low = a < b ? a : b;
-    *high = a < b ? b : a;
+// `backwards` is always a constant, here and below.
+INLINE void exchange(vector_t *first, vector_t *second, bool backwards) {
+    const vector_t a = *first, b = *second;
+    *(backwards ? second : first) = a < b ? a : b;
+    *(backwards ? first : second) = a < b ? b : a;
 }
 
 // The two shuffles are those that cost one instruction a vector: AVX2 has no zip across halves.
@@ -54,25 +55,25 @@ INLINE void zip_in_halves(vector_t *first, vector_t *second) {
 }
 
 // Sorts each of two bitonic vectors. Every shuffle lines up the next round's partners.
-INLINE void sort_lanes(vector_t *first, vector_t *second) {
+INLINE void sort_lanes(vector_t *first, vector_t *second, bool backwards) {
     swap_halves(first, second);
     UNROLLED (round, LOG_LANES) {
-        exchange(first, second);
+        exchange(first, second, backwards);
         zip_in_halves(first, second);
     }
     swap_halves(first, second);
 }
 
-// Sorts each bitonic stretch of `size` rows.
-INLINE void sort_bitonic(vector_t *rows, uint size) {
+// Sorts each bitonic stretch of `size` rows: the first one `backwards` or not, and then in turns.
+INLINE void sort_bitonic(vector_t *rows, uint size, bool backwards) {
     UNROLLED (step, LOG_ROWS)
         UNROLLED (i, ROWS) {
             const uint gap = ROWS / 2 >> step;
             if (gap < size && !(i & gap))
-                exchange(&rows[i], &rows[i + gap]);
+                exchange(&rows[i], &rows[i + gap], backwards != !!(i & size));
         }
     UNROLLED (i, ROWS / 2)
-        sort_lanes(&rows[2 * i], &rows[2 * i + 1]);
+        sort_lanes(&rows[2 * i], &rows[2 * i + 1], backwards != !!(2 * i & size));
 }
 
 INLINE void sort_piece(vector_t *rows) {
@@ -83,7 +84,7 @@ INLINE void sort_piece(vector_t *rows) {
                 const uint size = 1 << stage, gap = size >> step;
                 const bool compared = step == 0 ? !(i & size) : gap && (i & gap);
                 if (compared && i / (2 * size) == (i + gap) / (2 * size))
-                    exchange(&rows[i], &rows[i + gap]);
+                    exchange(&rows[i], &rows[i + gap], false);
             }
     // Transposing each square turns the columns into runs of ROWS / LANES vectors.
     UNROLLED (round, LOG_LANES)
@@ -98,12 +99,9 @@ INLINE void sort_piece(vector_t *rows) {
     UNROLLED (i, ROWS)
         runs[i % LANES * (ROWS / LANES) + i / LANES] = rows[i];
     // Bitonic merges of ever longer runs.
-    UNROLLED (stage, LOG_LANES) {
-        const uint size = ROWS / LANES << stage;
-        UNROLLED (i, ROWS)
-            rows[i] = i & size ? REVERSED(runs[i ^ (size - 1)]) : runs[i];
-        sort_bitonic(rows, 2 * size);
-        UNROLLED (i, ROWS)
-            runs[i] = rows[i];
-    }
+    const uint size = ROWS / LANES;
+    UNROLLED (i, ROWS)
+        rows[i] = i & size ? REVERSED(runs[i ^ (size - 1)]) : runs[i];
+    UNROLLED (stage, LOG_LANES)
+        sort_bitonic(rows, 2 * size << stage, false);
 }
