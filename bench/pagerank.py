@@ -49,7 +49,8 @@ def _libraries(graph: clgraph.Graph) -> Iterator[tuple[str, Callable[[], Any]]]:
             sinks = centrality.SinkHandling.DistributeSinks
             ranking = centrality.PageRank(as_networkit, DAMPING, TOLERANCE, distributeSinks=sinks)
             ranking.norm = centrality.Norm.L1_NORM
-            return ranking.run().scores()
+            scores = np.array(ranking.run().scores())
+            return scores / scores.sum()  # On an undirected graph it drops the sinks' rank.
 
         yield "NetworKit", networkit
     if installed("graphblas"):

@@ -14,7 +14,8 @@ from clgraph import Graph
 from clgraph.plugin import Buffer, Program
 from clgraph_pagerank.iteration import Gather, Setting
 
-_SEGMENT_BITS = 16
+# A segment, the next one and the slots share an L2 cache that may hold only 512 KiB.
+_SEGMENT_BITS = 14
 _BLOCK_SLOTS = 2**16
 _SLOT_ARCS = 128
 _MOST_SLOTS = 2**14
@@ -40,11 +41,11 @@ def gatherer(setting: Setting) -> Gather:
 
 
 def mostly_near(graph: Graph) -> bool:
-    """Whether, by a sample, nine edges in ten stay within a segment's length, as on a mesh."""
+    """Whether, by a sample, nine edges in ten span under 2^16 vertices, as on a mesh."""
     csr = graph.outgoing
     arcs = np.arange(0, len(csr.targets), max(len(csr.targets) // 1000, 1), dtype=csr.offsets.dtype)
     gaps = np.abs(csr.offsets.searchsorted(arcs, "right") - 1 - csr.targets[arcs])
-    return bool(np.count_nonzero(gaps >> _SEGMENT_BITS) * 10 <= len(arcs))
+    return bool(np.count_nonzero(gaps >> 16) * 10 <= len(arcs))
 
 
 def _lay_out(setting: Setting, program: Program) -> _Tiles:
