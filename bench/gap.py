@@ -19,13 +19,14 @@ def available() -> bool:
 
 
 def write_graph(graph: Graph, folder: Path) -> Path:
-    """The same graph, with the same numbering, in GAP's serialised form."""
-    path, csr = folder / "graph.sg", graph.outgoing
+    """The same graph, with the same numbering, in GAP's serialised form. Weights must be whole."""
+    path, csr = folder / ("graph.wsg" if graph.weighted else "graph.sg"), graph.outgoing
     with path.open("wb") as file:
         file.write(struct.pack("<?qq", graph.directed, len(csr.targets), graph.num_vertices))
         for arcs in (csr, graph.incoming) if graph.directed else (csr,):
             arcs.offsets.astype(np.int64).tofile(file)
-            arcs.targets.tofile(file)
+            weights = [] if arcs.weights is None else [arcs.weights.astype(np.int32)]
+            np.stack([arcs.targets, *weights], axis=1).tofile(file)
     return path
 
 

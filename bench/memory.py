@@ -3,6 +3,8 @@
 import ctypes
 import gc
 import re
+import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,3 +21,16 @@ def growth(work: Callable[[], object]) -> int:
 
 def _status(field: str) -> int:
     return int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
+
+
+def whole_process(*command: str) -> tuple[float, int]:
+    """The seconds and the peak bytes of a command. A small parent starts it, since a child's peak
+    begins at its parent's size."""
+    report = "resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss"
+    parent = (
+        "import resource, subprocess, sys, time; start = time.perf_counter(); "
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+        f"print(time.perf_counter() - start, {report})"
+    )
+    seconds, kibibytes = subprocess.check_output([sys.executable, "-c", parent, *command]).split()
+    return float(seconds), int(kibibytes) * 1024

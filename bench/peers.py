@@ -38,3 +38,13 @@ def as_graphblas(graph: Graph, value: Any) -> Any:
 
     csr = graph.outgoing
     return graphblas.Matrix.from_csr(csr.offsets, csr.targets, value, ncols=graph.num_vertices)
+
+
+def as_rustworkx(graph: Graph) -> Any:
+    import rustworkx
+
+    sources, targets, _ = edges_once(graph)
+    peer = rustworkx.PyDiGraph() if graph.directed else rustworkx.PyGraph()
+    peer.add_nodes_from(range(graph.num_vertices))
+    peer.extend_from_edge_list(list(zip(sources.tolist(), targets.tolist(), strict=True)))
+    return peer

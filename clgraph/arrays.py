@@ -1,5 +1,6 @@
 """Host arrays that a device can use in place."""
 
+import hashlib
 import math
 import os
 import sys
@@ -61,9 +62,23 @@ def host_memory() -> int:
         return sys.maxsize
 
 
+def fits_memory(size: float) -> bool:
+    return size <= host_memory()
+
+
+def fingerprint(*parts: Array | str) -> str:
+    """A digest of values, types and shapes that is the same on every machine."""
+    digest = hashlib.sha256()
+    for part in parts:
+        array = np.frombuffer(part.encode(), np.uint8) if isinstance(part, str) else part
+        digest.update(f"{array.dtype.name}{array.shape}".encode())
+        digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).reshape(-1).data)
+    return digest.hexdigest()[:32]
+
+
 def require_memory(size: float, purpose: str, advice: str = "") -> None:
     """Refuse work that cannot fit, before anything is allocated for it."""
-    if size > host_memory():
+    if not fits_memory(size):
         raise InputError(
             f"{purpose} needs about {size_text(size)} of memory, "
             f"and this machine has {size_text(host_memory())}" + (advice and f". {advice}")

@@ -12,16 +12,38 @@ _LINE_SECONDS = 5.0
 report_to_logs: ContextVar[bool] = ContextVar("report_to_logs", default=False)
 
 
+_shown: "Progress | None" = None
+
+
 class Progress:
+    """A context manager. Work that is part of other work with a Progress shows none of its own."""
+
     def __init__(self, title: str, total: float) -> None:
         self._title, self._total, self._done = title, max(total, 1), 0.0
         self._start = self._last_line = time.monotonic()
         self._bar: Any = None
 
+    def __enter__(self) -> "Progress":
+        global _shown
+        _shown = _shown or self
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        global _shown
+        if _shown is self:
+            _shown = None
+        if self._bar is not None:
+            self._bar.stop()
+
     def advance(self, work: float) -> None:
         self._done = min(self._done + work, self._total)
         now = time.monotonic()
-        if now - self._start < _QUIET_SECONDS or not self._done or sys.stderr is None:
+        if (
+            now - self._start < _QUIET_SECONDS
+            or not self._done
+            or _shown is not self
+            or not sys.stderr
+        ):
             return
         if sys.stderr.isatty():
             self._bar = self._bar or self._open_bar()
@@ -29,10 +51,6 @@ class Progress:
         elif report_to_logs.get() and now - self._last_line >= _LINE_SECONDS:
             self._last_line, share = now, self._done / self._total
             print(f"clgraph: {self._title}: {share:.0%}, {self._left(now)}", file=sys.stderr)
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
 
     def _left(self, now: float) -> str:
         minutes, seconds = divmod(round((now - self._start) * (self._total / self._done - 1)), 60)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _UNITS = ("B", "KiB", "MiB", "GiB", "TiB", "PiB")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
@@ -22,6 +22,11 @@ def seconds_text(seconds: float) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    more = f", ... ({len(items):,} in all)" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def printable(text: str) -> str:

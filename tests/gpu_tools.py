@@ -9,7 +9,7 @@ from clgraph.runtime.source import expand
 from support import ROOT, missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
-HARMLESS_RACES = {"test-before-claim", "any-frontier-parent"}
+HARMLESS_RACES = {"test-before-claim", "any-frontier-parent", "falling-distance"}
 LIBCLC = Path("/usr/lib/clc")
 
 

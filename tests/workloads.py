@@ -61,14 +61,16 @@ def tropical():
 
 
 def shortest_paths():
+    graph = random_graph(13, negative=True)
     for shape in ("cpu", "gpu"):
-        run(
-            "apsp",
-            random_graph(13, negative=True),
-            variant="fw-loop",
-            tuned_for=shape,
-            predecessors=True,
-        )
+        run("apsp", graph, variant="lanes", tuned_for=shape, predecessors=True)
+        for ratio in (1, 99):
+            how = {"tuned_for": shape, "unweighted": True, "pull_ratio": ratio, "dtype": "uint8"}
+            run("apsp", random_graph(35, degree=2), variant="bfs-bitset", **how)
+        for small_step in (0, 99):
+            how = {"tuned_for": shape, "small_step": small_step, "parents": True}
+            run("sssp", random_graph(30), source=[0, 1], **how)
+    run("apsp", graph, variant="bfs-queue", unweighted=True, predecessors=True)
 
 
 def pagerank():

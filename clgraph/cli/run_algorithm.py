@@ -14,9 +14,8 @@ from clgraph.cli.display import Format, notice, print_fields, print_table
 from clgraph.cli.flags import parameter, parsed
 from clgraph.formats.output import (
     check_destination,
-    header_of,
+    header_and_rows,
     json_ready,
-    rows_of,
     write_delimited,
     write_result,
 )
@@ -76,23 +75,10 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         data = algorithm.input.load(source, how)
         load_seconds = time.perf_counter() - start
 
-        shape: Any = tuned_for and tuned_for.value
-        options = parsed(own | tunables, flags, data)
-        streamed = algorithm.output_option
-        if streamed and streamed not in options and output and output.suffix.lower() == ".npy":
-            options[streamed] = output
-        result = run(
-            algorithm.name,
-            data,
-            device,
-            variant,
-            verify,
-            shape,
-            compute_units=compute_units,
-            **options,
-        )
-        if output is not None and not (streamed and options.get(streamed) is output):
-            write_result(result, output)
+        settings = parsed(own | tunables, flags, data)
+        settings |= {"device": device, "variant": variant, "verify": verify}
+        settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
+        result = _run(algorithm, data, settings, output, format)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),
@@ -111,6 +97,32 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
     return app
 
 
+def _run(
+    algorithm: Algorithm[Any, Any, Any],
+    data: Any,
+    settings: dict[str, Any],
+    output: Path | None,
+    format: Format,
+) -> Result:
+    """Run it, and write the rows of the answer wherever they were asked for."""
+    to_file, printed = algorithm.output_option, format not in (Format.table, Format.json)
+    as_array = output is not None and output.suffix.lower() == ".npy"
+    if to_file and to_file not in settings and as_array:
+        settings[to_file], output = output, None
+    # A streamed result can be read only once.
+    if algorithm.streamed and to_file not in settings and not as_array and not (output and printed):
+        result = algorithm.streamed(data, settings)
+    else:
+        result = run(algorithm.name, data, **settings)
+    if output is not None:
+        write_result(result, output)
+    if format == Format.csv:
+        write_delimited(result, sys.stdout.buffer, ",")
+    elif printed:
+        print_table(*header_and_rows(result), format)
+    return result
+
+
 def _report(
     result: Result,
     facts: dict[str, str],
@@ -119,11 +131,13 @@ def _report(
     output: Path | None,
     format: Format,
 ) -> None:
+    # First, since a streamed result has not run until it is read.
+    brief = result.answer() if format == Format.json else result.summary()
     timings = {"load": load_seconds, **result.timings}
     if format == Format.json:
         names = ("algorithm", "variant", "reason", "device", "tuned_for", "verified", "seconds")
         record = {name: getattr(result, name) for name in names}
-        record |= {"timings": timings, **facts, "notes": notes, "answer": result.answer()}
+        record |= {"timings": timings, **facts, "notes": notes, "answer": brief}
         print(json.dumps(json_ready(record), indent=2))
         for note in notes:
             notice(note)
@@ -134,10 +148,6 @@ def _report(
     fields = [*facts.items(), *(("note", note) for note in notes)]
     fields += [("device", result.device), ("variant", result.variant + shape)]
     fields += [("why", result.reason)] * bool(result.reason)
-    fields += [*result.summary().items(), ("time", times)]
+    fields += [*brief.items(), ("time", times)]
     fields += [("verified", "yes")] * result.verified + [("output", str(output))] * bool(output)
     print_fields(fields, file=sys.stdout if format == Format.table else sys.stderr)
-    if format == Format.csv:
-        write_delimited(result, sys.stdout.buffer, ",")
-    elif format != Format.table:
-        print_table(header_of(result), rows_of(result), format)

@@ -46,8 +46,9 @@ def write_delimited(result: Tabular, file: BinaryIO, delimiter: str) -> None:
     import pyarrow as pa
     import pyarrow.csv
 
-    file.write(f"{delimiter.join(header_of(result))}\n".encode())
-    for piece in _pieces(result):
+    header, pieces = _header_and_pieces(result)
+    file.write(f"{delimiter.join(header)}\n".encode())
+    for piece in pieces:
         table, text = _as_arrow(piece), pa.BufferOutputStream()
         try:  # Arrow quotes either every text cell or none, and refuses none where one needs it.
             pa.csv.write_csv(table, text, _csv_options(delimiter, "none"))
@@ -57,14 +58,11 @@ def write_delimited(result: Tabular, file: BinaryIO, delimiter: str) -> None:
         file.write(text.getvalue())
 
 
-def header_of(result: Tabular) -> list[str]:
-    return list(next(result.batches()))
-
-
-def rows_of(result: Tabular) -> Iterator[tuple[Any, ...]]:
-    """Rows of plain Python values, with None for an empty cell."""
-    for piece in _pieces(result):
-        yield from zip(*(column.tolist() for column in piece.values()), strict=True)
+def header_and_rows(result: Tabular) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+    """The rows are plain Python values, with None for an empty cell."""
+    header, pieces = _header_and_pieces(result)
+    columns = ([column.tolist() for column in piece.values()] for piece in pieces)
+    return header, (row for piece in columns for row in zip(*piece, strict=True))
 
 
 def json_ready(value: Any) -> Any:
@@ -99,10 +97,15 @@ def _csv_options(delimiter: str, quoting: str) -> Any:
     )
 
 
-def _pieces(result: Tabular) -> Iterator[Columns]:
-    for columns in result.batches():
-        for span in spans(len(next(iter(columns.values())))):
-            yield {name: column[span] for name, column in columns.items()}
+def _header_and_pieces(result: Tabular) -> tuple[list[str], Iterator[Columns]]:
+    """It reads the batches once: they may be computed as they are asked for."""
+    batches = result.batches()
+    first = next(batches)
+    return list(first), (
+        {name: column[span] for name, column in columns.items()}
+        for columns in itertools.chain([first], batches)
+        for span in spans(len(next(iter(columns.values()))))
+    )
 
 
 def _as_arrow(columns: Columns) -> Any:
@@ -115,9 +118,9 @@ def _as_arrow(columns: Columns) -> Any:
 
 
 def _write_json(result: Tabular, file: BinaryIO) -> None:
-    columns = header_of(result)
+    columns, rows = header_and_rows(result)
     file.write(b"[")
-    for index, row in enumerate(rows_of(result)):
+    for index, row in enumerate(rows):
         record = json.dumps(json_ready(dict(zip(columns, row, strict=True))), ensure_ascii=False)
         file.write(f"{',' if index else ''}\n{record}".encode())
     file.write(b"\n]\n")

@@ -1,23 +1,25 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
-from clgraph.arrays import Array, aligned_empty, require_memory, spans
+from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
 from clgraph.files import written_aside
 from clgraph.formats.lists import read_numbers
 from clgraph.formats.npy import load_npy
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
+from clgraph.plugin.dispatch import Plan, plan
 from clgraph.plugin.graph_input import GRAPH, DeviceCsr, Vertex, VertexValues, Vertices
 from clgraph.plugin.hookspecs import hookimpl
 from clgraph.plugin.model import Algorithm, Input, Tunable, Variant
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.result import Result
 from clgraph.plugin.sizes import Size
+from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.job import Job
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Kernel, Program
-from clgraph.text import size_text
+from clgraph.text import listed, size_text
 
 __all__ = [
     "GRAPH",
@@ -31,7 +33,9 @@ __all__ = [
     "Job",
     "Kernel",
     "Pacer",
+    "Plan",
     "Program",
+    "Progress",
     "Result",
     "Size",
     "Tunable",
@@ -40,10 +44,14 @@ __all__ = [
     "VertexValues",
     "Vertices",
     "aligned_empty",
+    "fingerprint",
+    "fits_memory",
     "hookimpl",
+    "listed",
     "load_npy",
     "option",
     "parse_settings",
+    "plan",
     "read_numbers",
     "real_numbers",
     "require_memory",

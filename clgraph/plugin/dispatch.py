@@ -2,6 +2,8 @@
 
 import time
 import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from clgraph.errors import ClgraphError, ClgraphWarning, InputError, VerificationError
@@ -34,37 +36,87 @@ def run(
     `tuned_for` forces the "cpu" or "gpu" kernel shape on any device. `options` are the algorithm's
     own, and the variant's tunables. With `verify`, a wrong result raises VerificationError.
     """
-    algorithm = registry().algorithm(name)
+    how = {"device": device, "variant": variant, "tuned_for": tuned_for}
+    return execute(plan(name, data, how | {"compute_units": compute_units} | options), verify)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run that has been checked and decided, and not yet started."""
+
+    algorithm: str
+    data: Any
+    options: Any
+    device: Device | None
+    """None is the host."""
+    variant: str
+    reason: str
+    tuned_for: Shape | None
+    compute_units: int | None
+    tuning: dict[str, int]
+    seconds: float
+    """What `auto` took to choose."""
+
+
+def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Plan:
+    """Decide what `clgraph.run(name, data, **settings)` would do. `fields` set those fields of the
+    algorithm's options that are not declared as options."""
+    algorithm, options = registry().algorithm(name), dict(settings)
+    device, variant = options.pop("device", "auto"), options.pop("variant", "auto")
+    tuned_for, _ = options.pop("tuned_for", None), options.pop("verify", None)
     data = algorithm.input.accept(data)
     if tuned_for not in (None, "cpu", "gpu"):
         raise InputError(unknown("kernel shape", tuned_for, ("cpu", "gpu")))
-    compute_units = _COMPUTE_UNITS.check(compute_units, data)
+    units = _COMPUTE_UNITS.check(options.pop("compute_units", None), data)
     own, tunables = declared(algorithm.options), all_tunables(name)
     for key in options.keys() - own.keys() - tunables.keys():
         raise InputError(unknown(f"{name} option", key, [*own, *tunables]))
     tuning = {key: options.pop(key) for key in tunables if key in options}
-    settings = algorithm.complete(data, checked(algorithm.options, options, data))
+    given: Any = checked(algorithm.options, options, data)
+    complete = algorithm.complete(data, replace(given, **fields) if fields else given)
     chosen = None if variant in ("auto", "reference") else registry().variant(name, variant)
 
     target = select("host" if (variant, device) == ("reference", "auto") else device)
     if target is None:
-        needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": compute_units}
+        needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": units}
         for key in [key for key, value in {**needs, **tuning}.items() if value is not None]:
             raise InputError(f"{key} needs an OpenCL device; the host runs only the reference")
+        return Plan(name, data, complete, None, "reference", "", None, None, {}, 0)
+    if variant == "reference":
+        raise InputError(f"the reference runs on the host, not on {target}")
+    reason, auto, seconds = "", algorithm.auto, 0.0
+    if chosen is None and isinstance(auto, str):
+        chosen = registry().variant(name, auto)
+    elif chosen is None and callable(auto):
+        owners = [
+            v for v in registry().variants[name].values() if tuning.keys() <= v.tunables.keys()
+        ]
+        start = time.perf_counter()
+        if tuning and len(owners) == 1:
+            best, reason = owners[0].name, f"it is the one that {' and '.join(tuning)} tunes"
+        else:
+            best, reason = auto(data, complete, target)
+        chosen, seconds = registry().variant(name, best), time.perf_counter() - start
+    assert chosen is not None
+    tuning = _tuning(chosen, tuning)
+    return Plan(
+        name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, seconds
+    )
+
+
+def execute(planned: Plan, verify: bool) -> Result:
+    name, data, settings = planned.algorithm, planned.data, planned.options
+    algorithm = registry().algorithm(name)
+    if planned.device is None:
         start = time.perf_counter()
         result: Result = algorithm.reference(data, settings)
         result.timings = dict.fromkeys(PHASES, 0.0) | {"compute": time.perf_counter() - start}
-        result.variant, result.device = "reference", "host"
-    elif variant == "reference":
-        raise InputError(f"the reference runs on the host, not on {target}")
+        result.device = "host"
     else:
-        reason, auto = "", algorithm.auto
-        if chosen is None:
-            best, reason = (auto, "") if isinstance(auto, str) else auto(data, settings, target)
-            chosen = registry().variant(name, best)
-        result = _run_variant(chosen, data, settings, target, tuned_for, compute_units, tuning)
-        result.reason = reason
-    result.algorithm, result.seconds = name, sum(result.timings.values())
+        result = _run_variant(planned, planned.device)
+    result.timings["prepare"] += planned.seconds
+    result.algorithm, result.variant, result.reason = name, planned.variant, planned.reason
+    result.seconds = sum(result.timings.values())
 
     with result.pending:
         try:
@@ -75,7 +127,7 @@ def run(
             raise VerificationError(f"{where} gave a wrong result: {error}") from None
     result.verified = bool(verify)
     if result.shortfall:
-        warnings.warn(result.shortfall, ClgraphWarning, stacklevel=2)
+        warnings.warn(result.shortfall, ClgraphWarning, stacklevel=3)
     return result
 
 
@@ -88,28 +140,24 @@ def all_tunables(algorithm: str) -> dict[str, dict[str, Tunable]]:
     return found
 
 
-def _run_variant(
-    variant: Variant,
-    data: Any,
-    settings: Any,
-    device: Device,
-    shape: Shape | None,
-    compute_units: int | None,
-    given: dict[str, Any],
-) -> Result:
+def _tuning(variant: Variant, given: dict[str, Any]) -> dict[str, int]:
     for key in given.keys() - variant.tunables.keys():
         owners = " or ".join(all_tunables(variant.algorithm)[key])
         raise InputError(f"{key} tunes the variant {owners}, not {variant.name}")
     tuning = {}
     for key, tunable in variant.tunables.items():
         limits = Option(key, "", None, INTEGER, minimum=tunable.minimum, maximum=tunable.maximum)
-        tuning[key] = limits.check(given[key], data) if key in given else tunable.default
-    defines = {key.upper(): value for key, value in tuning.items() if variant.tunables[key].define}
+        tuning[key] = limits.check(given[key], None) if key in given else tunable.default
+    return tuning
 
-    with started(device, shape, compute_units, tuning, defines) as job:
-        result = variant.run(job, data, settings)
+
+def _run_variant(planned: Plan, device: Device) -> Result:
+    variant, tuning = registry().variant(planned.algorithm, planned.variant), planned.tuning
+    defines = {key.upper(): value for key, value in tuning.items() if variant.tunables[key].define}
+    with started(device, planned.tuned_for, planned.compute_units, tuning, defines) as job:
+        result = variant.run(job, planned.data, planned.options)
     if not isinstance(result, Result):
         raise ClgraphError(f"{variant.name} returned {type(result).__name__}, not a Result")
-    result.variant, result.device, result.tuned_for = variant.name, str(device), job.shape
+    result.device, result.tuned_for = str(device), job.shape
     result.timings, result.device_memory = job._timings, job._peak
     return result

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from clgraph.arrays import Array
+from clgraph.arrays import Array, fingerprint
 from clgraph.errors import InputError
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.csr import Csr, Duplicates
@@ -153,6 +153,16 @@ def _accept(data: Any) -> Graph:
     return data
 
 
+def _fingerprint(graph: Graph) -> str:
+    labels = graph.vertices
+    names = repr(labels.tolist()) if labels.dtype == object else labels
+    if graph.dense is not None:
+        return fingerprint(names, graph.dense)
+    csr = graph.outgoing
+    weights = "" if csr.weights is None else csr.weights
+    return fingerprint(names, str(graph.directed), csr.offsets, csr.targets, weights)
+
+
 GRAPH: Input[Graph] = Input(
     name="graph",
     help="A graph file, - for standard input, or a generator spec such as rmat:scale=20.",
@@ -160,4 +170,5 @@ GRAPH: Input[Graph] = Input(
     load=_load,
     options=_Reading,
     notes=lambda graph: graph.notes,
+    fingerprint=lambda graph: graph.derived("clgraph.fingerprint", lambda: _fingerprint(graph)),
 )

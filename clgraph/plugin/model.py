@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
+from clgraph.arrays import fingerprint
 from clgraph.plugin.result import Result
 from clgraph.runtime.device import Device
 from clgraph.runtime.job import Job
@@ -11,6 +14,10 @@ from clgraph.runtime.job import Job
 D = TypeVar("D")
 O = TypeVar("O")  # noqa: E741
 R = TypeVar("R", bound=Result)
+
+
+def _of_arrays(data: Any) -> str:
+    return fingerprint(*map(np.asarray, data if isinstance(data, tuple) else [data]))
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,8 @@ class Input(Generic[D]):
     """A dataclass of `option` fields: the flags that say how INPUT is read."""
     describe: Callable[[D], str] = str
     notes: Callable[[D], tuple[str, ...]] = lambda data: ()
+    fingerprint: Callable[[D], str] = _of_arrays
+    """Equal only for equal data. The default serves an array, or a tuple of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +65,9 @@ class Algorithm(Generic[D, O, R]):
     """Check the options against the data, and fill in the defaults that depend on it."""
     output_option: str | None = None
     """An option that takes a .npy path and writes it as the run goes. `--output` then uses it."""
+    streamed: Callable[[D, dict[str, Any]], Result] | None = None
+    """What the command line calls, with the keywords of `clgraph.run`, unless `output_option` is
+    set. Its Result computes while `batches`, `answer` or `summary` is read, in bounded memory."""
     function: Callable[..., R] | None = None
     """A typed wrapper of `clgraph.run`, offered as `clgraph.<name>`."""
 

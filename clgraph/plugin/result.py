@@ -34,6 +34,15 @@ class Result:
         """Why the answer is less than was asked for. `run` warns, and the command line exits 1."""
         return None
 
+    def add_run(self, part: "Result") -> None:
+        """For a result made of several runs: take on how one was made, and add its times."""
+        self.verified = part.verified and (self.verified or not self.timings)
+        self.algorithm, self.variant, self.reason = part.algorithm, part.variant, part.reason
+        self.device, self.tuned_for = part.device, part.tuned_for
+        self.timings = {name: self.timings.get(name, 0) + t for name, t in part.timings.items()}
+        self.seconds = sum(self.timings.values())
+        self.device_memory = max(self.device_memory, part.device_memory)
+
     def columns(self) -> Mapping[str, Array]:
         """The answer as a table, in the user's labels. A masked entry is an empty cell."""
         raise NotImplementedError

@@ -106,10 +106,12 @@ class Job:
             return self._allocate(own.size, own.dtype, own.reshape(-1))
 
     @contextmanager
-    def borrowed(self, array: Array) -> Iterator[Buffer]:
-        """Let kernels change a contiguous array: in place where memory is shared."""
+    def borrowed(self, array: Array, read: bool = True) -> Iterator[Buffer]:
+        """Let kernels change a contiguous array: in place where memory is shared. Without `read`
+        they must write all of it, and its old contents need not be sent."""
         with self._timed("transfer"):
-            buffer = self._allocate(array.size, array.dtype, array.reshape(-1, copy=False))
+            sent = array.reshape(-1, copy=False) if read or self.device.shared_memory else None
+            buffer = self._allocate(array.size, array.dtype, sent)
         yield buffer
         if buffer._host is not None:
             self.take(buffer)
@@ -129,11 +131,8 @@ class Job:
     @contextmanager
     def pacer(self, title: str, total: float) -> Iterator[Pacer]:
         """Launch `total` work in short pieces, with a progress bar if it takes long."""
-        progress = Progress(title, total)
-        try:
+        with Progress(title, total) as progress:
             yield Pacer(self._queue, progress)
-        finally:
-            progress.close()
 
     def empty(self, size: int, dtype: DTypeLike) -> Buffer:
         return self._allocate(size, dtype)

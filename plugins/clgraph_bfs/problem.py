@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Result, Vertex, Vertices, option
-
-_LISTED = 12
+from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +101,7 @@ class BfsResult(Result):
         answer, options, total = self.answer(), self.options, self.graph.num_vertices
         if total == 0:
             return {"reached": "nothing: the graph has no vertices"}
-        lines = {"source": _listed([str(label) for label in answer["sources"]])}
+        lines = {"source": listed(answer["sources"])}
         if options.default_source:
             reason = " with an edge out" if self.graph.num_edges else ""
             lines["source"] += f" (none was given, so the first vertex{reason})"
@@ -111,7 +109,7 @@ class BfsResult(Result):
         limited = answer["depth"] == options.max_depth
         stop = "the target" if answer.get("path") else "the depth limit" if limited else None
         lines["reached"] = f"{reach}, to depth {answer['depth']:,}" + f", at {stop}" * bool(stop)
-        lines["levels"] = _listed([str(count) for count in answer["levels"]])
+        lines["levels"] = listed(answer["levels"])
         if answer.get("path"):
             lines["target"] = f"{answer['target']}, at distance {answer['distance']}"
             lines["path"] = " -> ".join(map(str, answer["path"]))
@@ -119,8 +117,3 @@ class BfsResult(Result):
             within = f" within depth {options.max_depth}" if limited else ""
             lines["target"] = f"there is no path to {answer['target']}{within}"
         return lines
-
-
-def _listed(items: list[str]) -> str:
-    more = f", ... ({len(items):,} in all)" if len(items) > _LISTED else ""
-    return ", ".join(items[:_LISTED]) + more

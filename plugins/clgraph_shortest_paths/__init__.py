@@ -1,17 +1,30 @@
-"""Shortest paths between all pairs of vertices. Other plugins add the dense variants."""
+"""Shortest paths from some vertices or from all. Other plugins add the dense variants of `apsp`."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph_shortest_paths import bfs_bitset, bfs_queue, lanes, near_far, single_source
 from clgraph_shortest_paths.choice import choose
 from clgraph_shortest_paths.cycles import NegativeCycleError
 from clgraph_shortest_paths.dense import solve_dense
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult, complete
 from clgraph_shortest_paths.reference import reference, verify
+from clgraph_shortest_paths.single_source import SsspOptions, SsspResult
+from clgraph_shortest_paths.stream import StreamedResult, apsp_rows
 
-__all__ = ["ApspOptions", "ApspResult", "NegativeCycleError", "apsp", "solve_dense"]
+__all__ = [
+    "ApspOptions",
+    "ApspResult",
+    "NegativeCycleError",
+    "SsspOptions",
+    "SsspResult",
+    "apsp",
+    "apsp_rows",
+    "solve_dense",
+    "sssp",
+]
 
 
 def apsp(
@@ -29,8 +42,16 @@ def apsp(
     return result
 
 
+def sssp(
+    graph: clgraph.Graph, source: Any = None, *, parents: bool = False, **settings: Any
+) -> SsspResult:
+    """Distances from a label, or from the nearest of a list. `settings` go to `clgraph.run`."""
+    result: SsspResult = clgraph.run("sssp", graph, source=source, parents=parents, **settings)
+    return result
+
+
 @hookimpl
-def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, ApspOptions, ApspResult]]:
+def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
     yield Algorithm(
         name="apsp",
         summary="Shortest paths between all pairs of vertices.",
@@ -42,5 +63,23 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, ApspOptions, ApspR
         auto=choose,
         complete=complete,
         output_option="out",
+        streamed=StreamedResult,
         function=apsp,
     )
+    yield Algorithm(
+        name="sssp",
+        summary="Weighted shortest paths from one source, or from the nearest of several.",
+        input=GRAPH,
+        options=SsspOptions,
+        reference=single_source.reference,
+        verify=single_source.verify,
+        sample="rmat:scale=16,edge_factor=16,weighted,seed=1",
+        auto=near_far.VARIANT.name,
+        complete=single_source.complete,
+        function=sssp,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Iterator[Variant]:
+    yield from (bfs_queue.VARIANT, bfs_bitset.VARIANT, lanes.VARIANT, near_far.VARIANT)

@@ -30,15 +30,28 @@ def potentials(graph: Graph) -> Array:
     Bellman-Ford from a source joined to every vertex, expanding only the vertices that changed.
     Any cycle among its parents is negative, and one appears if the graph has a negative cycle.
     """
-    return graph.derived("shortest-paths.potentials", lambda: _bellman_ford(graph))
+    return graph.derived("shortest-paths.potentials", lambda: _bellman_ford(graph, None))
 
 
-def _bellman_ford(graph: Graph) -> Array:
+def potentials_from(graph: Graph, sources: Array) -> Array:
+    """Heights that hold for what `sources` reach. A negative cycle elsewhere does no harm."""
+    try:
+        return potentials(graph)
+    except NegativeCycleError:
+        from scipy.sparse.csgraph import dijkstra
+
+        edges = graph.to_scipy()
+        edges.data = np.where(edges.data < np.inf, 1, np.inf)
+        hops = dijkstra(edges, indices=sources, min_only=True)
+    return _bellman_ford(graph, np.flatnonzero(hops < np.inf))
+
+
+def _bellman_ford(graph: Graph, among: Array | None) -> Array:
     csr, count, weights = graph.outgoing, graph.num_vertices, Weights.of(graph)
     heights, parents = np.zeros(count), np.full(count, -1)
     # Real weights such as 0.3, -0.1 and -0.2 must not make a cycle out of their rounding.
     noise = 0 if weights.whole else 2.0**-40
-    changed, rounds = np.arange(count * weights.negative), 0
+    changed, rounds = np.arange(count * weights.negative) if among is None else among, 0
     while len(changed):
         assert csr.weights is not None
         before, rounds = heights.copy(), rounds + 1

@@ -1,18 +1,22 @@
 """What every dense variant shares: the matrix going in, and the checks on what comes out."""
 
+import warnings
 from collections.abc import Callable
-from typing import TypeAlias
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from clgraph import Graph, InputError
+from clgraph import ClgraphWarning, Graph, InputError
 from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
+from clgraph_shortest_paths.cells import as_floats, store
 from clgraph_shortest_paths.cycles import NegativeCycleError, potentials
 from clgraph_shortest_paths.predecessors import find_predecessors
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
-from clgraph_shortest_paths.storage import solve_into
+from clgraph_shortest_paths.row_file import record_path
+from clgraph_shortest_paths.storage import Exactness, destination, exactly
 from clgraph_shortest_paths.tiles import usable_memory
-from clgraph_shortest_paths.weights import require_type
+from clgraph_shortest_paths.weights import FLOAT32, require_type
 
 Closure: TypeAlias = Callable[[Job, Array, ApspOptions], dict[str, str] | None]
 
@@ -27,21 +31,36 @@ def solve_dense(
     job.memory_limit = usable_memory(job.device, options.memory_limit)
     count = graph.num_vertices
 
-    def solve(result: ApspResult) -> None:
-        matrix = result.distances
-        require_type(job.device, matrix.dtype)
-        if options.sources is not None:
+    if options.resume and isinstance(options.out, Path):
+        if record_path(options.out).exists():
+            raise InputError(
+                "a dense variant cannot take up the stopped run; leave variant at auto"
+            )
+        warnings.warn("a dense run starts from the beginning", ClgraphWarning, stacklevel=2)
+
+    def attempt(dtype: np.dtype[Any], exactness: Exactness) -> ApspResult:
+        shape, sources = options.shape(graph), options.rows(graph)
+        require_type(job.device, dtype)
+        matrix = exactness.pending.enter_context(destination(options.out, shape, dtype))
+        result = ApspResult(graph, options, matrix)
+        if options.sources is not None or dtype.kind == "u":
+            kind = dtype if dtype.kind == "f" else FLOAT32
             purpose = f"a dense variant's whole matrix of {count:,} by {count:,}"
-            require_memory(count * count * matrix.itemsize, purpose)
-            matrix = aligned_empty((count, count), matrix.dtype)
+            require_memory(count * count * kind.itemsize, purpose)
+            matrix = aligned_empty((count, count), kind)
         if count:
             result.details = _distances(job, graph, options, close, matrix) or {}
-        if options.sources is not None:
-            np.take(matrix, options.sources, axis=0, out=result.distances, mode="clip")
+        if matrix is not result.distances:
+            for rows in spans(shape[0], 2**20 // max(count, 1) + 1):
+                store(matrix[sources[rows]], result.distances[rows])
+        exactness.check(result.distances)
         if options.predecessors:
-            result.predecessors = find_predecessors(job, graph, options, result.distances, matrix)
+            result.predecessors = aligned_empty(shape, np.int32)
+            found = as_floats(result.distances)
+            find_predecessors(job, graph, options, sources, found, result.predecessors, matrix)
+        return result
 
-    return solve_into(graph, options, solve)
+    return exactly(graph, options, attempt)
 
 
 def _distances(

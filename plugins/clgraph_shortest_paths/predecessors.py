@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, Job, aligned_empty, spans
+from clgraph.plugin import Array, Buffer, Job, spans
 from clgraph_shortest_paths.problem import ApspOptions
 from clgraph_shortest_paths.tiles import count_of
 
@@ -42,16 +42,27 @@ class _Arcs:
 
 
 def find_predecessors(
-    job: Job, graph: Graph, options: ApspOptions, distances: Array, whole: Array | None
-) -> Array:
-    """`whole` is the matrix of all distances, where there is one."""
+    job: Job,
+    graph: Graph,
+    options: ApspOptions,
+    sources: Array,
+    distances: Array,
+    predecessors: Array,
+    whole: Array | None = None,
+) -> None:
+    """Fill `predecessors`. `whole` is the matrix of all distances, where there is one."""
     (rows, count), dtype = distances.shape, distances.dtype
-    predecessors, sources = aligned_empty((rows, count), np.int32), options.rows(graph)
     if distances.size == 0:
-        return predecessors
+        return
     defines = job.value_defines(dtype)
     program = job.build(Path(__file__).with_suffix(".cl"), **defines)
-    useful = _useful_arcs(graph, options, dtype, whole)
+
+    def both_ways() -> tuple[Any, Any]:
+        useful = _useful_arcs(graph, options, dtype, whole)
+        return useful, useful.tocsc()
+
+    key = ("shortest-paths.useful", options.weights, dtype)
+    useful, incoming = job.kept(graph, key, both_ways) if whole is None else both_ways()
     cpu, units = job.shape == "cpu", job.device.compute_units
 
     # A quarter of the memory for the rows and a quarter for scratch leaves half for the edges.
@@ -60,12 +71,15 @@ def find_predecessors(
     batches = list(spans(rows, max(room // row_bytes, 1)))
     lanes, doubtful = defines["LANES"], np.zeros(rows, np.int32)
     with job.pacer("predecessors", rows * (useful.nnz + count)) as pacer:
-        arcs = _Arcs.of(job, useful.tocsc())
+        arcs = _Arcs.of(job, incoming)
         for span in batches:
             size = span.stop - span.start
             groups = count_of(size, lanes) if cpu else count_of(size * count, program.group)
             strips = job.empty(groups * lanes * count * cpu, dtype)
-            with job.borrowed(predecessors[span]) as chosen, job.borrowed(doubtful[span]) as flags:
+            with (
+                job.borrowed(predecessors[span], read=False) as chosen,
+                job.borrowed(doubtful[span]) as flags,
+            ):
                 batch = (
                     job.upload(sources[span]),
                     size,
@@ -78,7 +92,7 @@ def find_predecessors(
             del strips, batch, chosen, flags
     del arcs
     if not doubtful.any():
-        return predecessors
+        return
 
     trees = max(min(units * (4 if cpu else _GPU_TREES_PER_UNIT), room // row_bytes), 1)
     arcs, queues, slacks = (
@@ -103,7 +117,6 @@ def find_predecessors(
             pacer.launch(program.grow, len(some), work, *arcs.arguments, *batch, *scratch)
             predecessors[some] = job.take(grown).reshape(-1, count)
             del grown, batch
-    return predecessors
 
 
 def _useful_arcs(
@@ -115,17 +128,17 @@ def _useful_arcs(
     count, facts = graph.num_vertices, options.weights
     # Rounding can make a walk with negative edges seem to beat an edge that it relies on.
     margin = 0 if facts.whole or not facts.negative else 256 * np.finfo(dtype).eps * facts.largest
-    degrees, ends, lengths = np.zeros(count + 1, np.int64), [], []
+    degrees = np.zeros(count + 1, np.int64)
+    ends, lengths = [np.empty(0, np.int32)], [np.empty(0, dtype)]
 
     def keep(tails: Array, heads: Array, weights: Array) -> None:
         wanted = (tails != heads) & (weights < np.inf)
         if whole is not None:
             wanted &= weights <= whole[tails, heads] + margin
-        degrees[1:] += np.bincount(tails[wanted], minlength=count)
+        np.add.at(degrees, tails[wanted] + 1, 1)
         ends.append(heads[wanted].astype(np.int32))
         lengths.append(weights[wanted])
 
-    keep(*np.empty((2, 0), np.int64), np.empty(0, dtype))  # type: ignore[call-arg]
     if graph.dense is not None and whole is not None:
         for rows in spans(count, max(2**18 // count, 1)):
             weights = graph.dense[rows].astype(dtype, copy=False)

@@ -12,9 +12,14 @@ import numpy as np
 
 from clgraph import ClgraphError, Graph, InputError
 from clgraph.plugin import Array, Converter, Result, Size, Vertices, option, require_memory, spans
-from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, FloatType, Weights
+from clgraph_shortest_paths.cells import CELL_TYPES, CellType, require_hops, unreached
+from clgraph_shortest_paths.summary import Summary
+from clgraph_shortest_paths.weights import FLOAT32, Weights
 
-WAYS_OUT = "Write it to a .npy file with `out` or --output, or ask for fewer rows with `sources`"
+WAYS_OUT = (
+    "Write it to a .npy file with `out`, ask for fewer rows with `sources`, take them in batches "
+    "from clgraph_shortest_paths.apsp_rows, or hold hop counts in a `dtype` of uint8"
+)
 
 
 def _tilesize(value: Any, graph: Graph) -> tuple[float, ...]:
@@ -51,17 +56,26 @@ class ApspOptions:
     sources: Vertices | None = option(None, "Only the rows of these vertices, in this order.")
     predecessors: bool = option(False, "Also return the path matrix.")
     unweighted: bool = option(False, "Count edges, whatever they weigh.")
-    dtype: FloatType | None = option(
-        None, "Default: float32, or float64 where whole numbers need it to stay exact."
+    dtype: CellType | None = option(
+        None,
+        "uint8 and uint16 hold hop counts. "
+        "Default: float32, or float64 where whole numbers need it to stay exact.",
     )
     tilesize: Tilesize | None = option(
         None, "How many ways fw-recursive splits at each depth, as in 4,64,inf."
     )
     memory_limit: Size | None = option(None, "The most device memory to use, as in 64MiB.")
     out: Out | None = option(None, "Keep the distances in this memory-mapped .npy file.")
+    resume: bool = option(False, "Continue a stopped run to a .npy file.")
+    streamed: bool = False
+    """The rows will be asked for in batches, so the whole result need not fit."""
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
     """The type to compute in first."""
+
+    @property
+    def float_type(self) -> np.dtype[Any]:
+        return self.value_type if self.value_type.kind == "f" else FLOAT32
 
     def rows(self, graph: Graph) -> Array:
         """The position of each row's source."""
@@ -74,23 +88,30 @@ class ApspOptions:
 
 
 def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
-    weights, dtype, shape = (
-        Weights.of(graph, options.unweighted),
-        options.dtype,
-        options.shape(graph),
-    )
+    weights = Weights.of(graph, options.unweighted)
+    dtype, shape = options.dtype, options.shape(graph)
     if isinstance(options.out, np.ndarray):
-        allowed = (FLOAT32, FLOAT64) if dtype is None else (dtype,)
+        allowed = [*map(np.dtype, CELL_TYPES)] if dtype is None else [dtype]
         if options.out.shape != shape or options.out.dtype not in allowed:
             names = " or ".join(kind.name for kind in allowed)
             raise InputError(f"out must have the shape {shape} and the type {names}")
         dtype = options.out.dtype
-    value_type = weights.first_type(graph.num_vertices) if dtype is None else dtype
-    if weights.largest * graph.num_vertices > float(np.finfo(value_type).max):
-        raise InputError(f"weights of up to {weights.largest:g} could overflow {value_type.name}")
+    if dtype is not None and dtype.kind == "u":
+        require_hops(weights, dtype.name)
+    if options.resume and (options.predecessors or not isinstance(options.out, Path)):
+        raise InputError("resume continues a run to a .npy file, which holds no predecessors")
+    value_type = weights.first_type(graph.num_vertices, dtype)
     cell = value_type.itemsize * (options.out is None) + 4 * options.predecessors
-    require_memory(math.prod(shape) * cell, f"a result of {shape[0]:,} by {shape[1]:,}", WAYS_OUT)
+    if not options.streamed:
+        purpose = f"a result of {shape[0]:,} by {shape[1]:,}"
+        require_memory(math.prod(shape) * cell, purpose, WAYS_OUT)
     return replace(options, weights=weights, dtype=dtype, value_type=value_type)
+
+
+def result_line(graph: Graph, options: ApspOptions, dtype: np.dtype[Any] | None) -> str:
+    rows, count = options.shape(graph)
+    line = f"{rows:,} by {count:,} distances, {'streamed' if dtype is None else dtype.name}"
+    return line + "; weights were ignored" * (options.unweighted and graph.weighted)
 
 
 @dataclass(eq=False)
@@ -98,11 +119,16 @@ class ApspResult(Result):
     graph: Graph = field(repr=False)
     options: ApspOptions = field(repr=False)
     distances: Array
-    """One row a source and one column a vertex; inf where there is no path."""
+    """One row a source and one column a vertex; inf, or an integer type's maximum, for no path."""
     predecessors: Array | None = None
     """The position of the vertex before the last on each path; -1 where there is none."""
     details: dict[str, str] = field(default_factory=dict, repr=False)
     """How the variant went about it, for the summary."""
+
+    @property
+    def sources(self) -> Array:
+        """The label of each row."""
+        return np.take(self.graph.vertices, self.options.rows(self.graph))
 
     def path(self, source: Any, target: Any) -> list[Any] | None:
         """The labels along a shortest path, or None if there is none."""
@@ -112,7 +138,7 @@ class ApspResult(Result):
         (rows,) = np.nonzero(self.options.rows(self.graph) == start)
         if len(rows) == 0:
             raise InputError(f"vertex {source!r} is not among this run's sources")
-        if self.distances[rows[0], path[0]] == np.inf:
+        if self.distances[rows[0], path[0]] == unreached(self.distances.dtype):
             return None
         while path[-1] != start:
             path.append(int(self.predecessors[rows[0], path[-1]]))
@@ -131,35 +157,16 @@ class ApspResult(Result):
         return self.distances
 
     def answer(self) -> dict[str, Any]:
-        rows, count = self.distances.shape
-        pairs, total, diameter = -rows, 0.0, -math.inf
-        sources = self.options.rows(self.graph)
-        for span in spans(rows, max(2**18 // max(count, 1), 1)):
-            block = np.array(self.distances[span])
-            block[np.arange(len(block)), sources[span]] = np.inf
-            finite = block[block < np.inf]
-            pairs, total = pairs + len(block) + len(finite), total + finite.sum(dtype=np.float64)
-            diameter = max(diameter, float(finite.max(initial=-math.inf)))
-        return {
-            "rows": rows,
-            "dtype": self.distances.dtype.name,
-            "reachable_pairs": pairs,
-            "reachable_share": pairs / (rows * (count - 1)) if count > 1 else None,
-            "diameter": diameter if pairs else None,
-            "mean_distance": float(total / pairs) if pairs else None,
-        }
+        return {"dtype": self.distances.dtype.name, **self._summary().answer()}
 
     def summary(self) -> dict[str, str]:
-        answer, (rows, count) = self.answer(), self.distances.shape
-        lines = {**self.details, "result": f"{rows:,} by {count:,} distances, {answer['dtype']}"}
-        if self.options.unweighted and self.graph.weighted:
-            lines["result"] += "; weights were ignored"
-        lines["reachable"] = f"{answer['reachable_pairs']:,} pairs"
-        if answer["reachable_pairs"]:
-            lines["reachable"] += f" ({answer['reachable_share']:.1%})"
-            lines["diameter"] = f"{answer['diameter']:,.9g}"
-            lines["mean"] = f"{answer['mean_distance']:,.6g}"
-        return lines
+        result = result_line(self.graph, self.options, self.distances.dtype)
+        return {**self.details, "result": result, **self._summary().lines()}
+
+    def _summary(self) -> Summary:
+        summary = Summary(self.graph, self.options.weights)
+        summary.add(self.options.rows(self.graph), self.distances)
+        return summary
 
     def _table(self, rows: slice) -> dict[str, Array]:
         labels, sources = self.graph.vertices, self.options.rows(self.graph)[rows]

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph, VerificationError
-from clgraph.plugin import Array, spans
+from clgraph.plugin import Array
+from clgraph_shortest_paths.batches import RowMethod, in_batches
+from clgraph_shortest_paths.cells import as_floats, store
 from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
-from clgraph_shortest_paths.storage import solve_into
-from clgraph_shortest_paths.weights import pieces
+from clgraph_shortest_paths.reweighted import lifted_weights
+from clgraph_shortest_paths.weights import FLOAT64, Weights, pieces
 
 # The verifier takes every row that this many edge visits pay for, and at least the fewest.
 _VERIFIED_WORK = 2**24
@@ -19,17 +21,15 @@ _FEWEST_ROWS = 8
 class HostRows:
     """Rows of float64 distances, through Johnson's reweighting if any weight is negative."""
 
-    def __init__(self, graph: Graph, options: ApspOptions) -> None:
+    def __init__(self, graph: Graph, weights: Weights, heights: Array | None = None) -> None:
         self.matrix: Any = graph.to_scipy()
-        if options.unweighted:
+        if weights.ignored:
             self.matrix.data[:] = 1
         self._searched, self._heights = self.matrix, np.zeros(graph.num_vertices)
-        if options.weights.negative:
-            self._searched, self._heights = self.matrix.copy(), potentials(graph)
-            tails = np.repeat(self._heights, np.diff(self.matrix.indptr))
-            self._searched.data = (
-                self.matrix.data + tails - self._heights[self.matrix.indices]
-            ).clip(0)
+        if weights.negative:
+            self._searched = self.matrix.copy()
+            self._heights = potentials(graph) if heights is None else heights
+            self._searched.data = lifted_weights(graph, weights, FLOAT64, False, self._heights)
 
     def __call__(self, sources: Array) -> tuple[Array, Array]:
         from scipy.sparse.csgraph import dijkstra
@@ -37,19 +37,33 @@ class HostRows:
         found, before = dijkstra(self._searched, indices=sources, return_predecessors=True)
         return found - self._heights[sources, None] + self._heights, np.maximum(before, -1)
 
+    def nearest(self, sources: Array) -> tuple[Array, Array]:
+        """One row, from whichever source is nearest: a search from a vertex joined to them all."""
+        from scipy.sparse import csgraph, csr_array
+
+        arcs, count = self._searched, len(self._heights)
+        arrays = (
+            np.append(arcs.data, 0.0 - self._heights[sources]),
+            np.append(arcs.indices, sources),
+            np.append(arcs.indptr, arcs.indptr.dtype.type(arcs.nnz + len(sources))),
+        )
+        joined = csr_array(arrays, shape=(count + 1, count + 1))
+        found, before = csgraph.dijkstra(joined, indices=count, return_predecessors=True)
+        before[(before < 0) | (before == count)] = -1
+        return found[:count] + self._heights, before[:count]
+
 
 def reference(graph: Graph, options: ApspOptions) -> ApspResult:
-    host, sources = HostRows(graph, options), options.rows(graph)
+    host = HostRows(graph, options.weights)
 
-    def solve(result: ApspResult) -> None:
-        if options.predecessors:
-            result.predecessors = np.empty(result.distances.shape, np.int32)
-        for span in spans(len(sources), max(2**22 // max(graph.num_vertices, 1), 1)):
-            result.distances[span], before = host(sources[span])
-            if result.predecessors is not None:
-                result.predecessors[span] = before
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        found, before = host(sources)
+        store(found, distances)
+        if predecessors is not None:
+            predecessors[...] = before
 
-    return solve_into(graph, options, solve)
+    method = RowMethod(max(2**22 // max(graph.num_vertices, 1), 1), fill)
+    return in_batches(graph, options, lambda dtype: method)
 
 
 def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
@@ -58,35 +72,40 @@ def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
         raise VerificationError(f"the distances have the shape {distances.shape}")
     if options.predecessors and getattr(result.predecessors, "shape", None) != distances.shape:
         raise VerificationError("there is not one predecessor for each distance")
-    if (distances[np.arange(len(sources)), sources] != 0).any():
-        raise VerificationError("a vertex is not at distance 0 from itself")
-    if any(np.isnan(piece.min()) for piece in pieces(distances)):
-        raise VerificationError("a distance is NaN")
+    done = 0
+    for piece in pieces(distances):
+        if piece[np.arange(len(piece)), sources[done : done + len(piece)]].any():
+            raise VerificationError("a vertex is not at distance 0 from itself")
+        if np.isnan(piece.min()):
+            raise VerificationError("a distance is NaN")
+        done += len(piece)
     if len(sources) == 0:
         return
 
-    host = HostRows(graph, options)
+    host = HostRows(graph, options.weights)
     wanted = max(_VERIFIED_WORK // (host.matrix.nnz + 16 * graph.num_vertices), _FEWEST_ROWS)
     # One row from each equal stretch, and the last, where tiles are ragged.
     bounds = np.linspace(0, len(sources), min(wanted, len(sources)) + 1).astype(int)
     rows = np.union1d(np.random.default_rng(0).integers(bounds[:-1], bounds[1:]), len(sources) - 1)
     expected, _ = host(sources[rows])
-    allowed = _allowed_error(options, expected, distances.dtype)
+    found = as_floats(distances[rows])
+    allowed = allowed_error(options.weights, expected, found.dtype)
     with np.errstate(invalid="ignore"):
-        wrong = ~((distances[rows] == expected) | (np.abs(distances[rows] - expected) <= allowed))
+        wrong = ~((found == expected) | (np.abs(found - expected) <= allowed))
     if wrong.any():
         row, vertex = np.argwhere(wrong)[0]
         raise VerificationError(
             f"the distance from {graph.label(sources[rows[row]])!r} to {graph.label(vertex)!r} is "
-            f"{expected[row, vertex]}, not {distances[rows[row], vertex]}"
+            f"{expected[row, vertex]}, not {found[row, vertex]}"
         )
     if result.predecessors is not None:
-        _verify_trees(graph, host, sources[rows], result.predecessors[rows], expected, allowed)
+        roots = np.arange(graph.num_vertices) == sources[rows, None]
+        verify_trees(graph, host, roots, result.predecessors[rows], expected, allowed)
 
 
-def _allowed_error(options: ApspOptions, expected: Array, dtype: np.dtype[Any]) -> Array:
+def allowed_error(weights: Weights, expected: Array, dtype: np.dtype[Any]) -> Array:
     """Zero for whole numbers that the type holds. Rounding grows as the root of a path's edges."""
-    weights, sizes = options.weights, np.abs(np.nan_to_num(expected, posinf=0))
+    sizes = np.abs(np.nan_to_num(expected, posinf=0))
     if weights.whole and sizes.max() < weights.exact_below(dtype):
         return np.zeros(sizes.shape)
     if weights.negative:  # Sums cancel, so the error follows the parts, not the result.
@@ -95,19 +114,21 @@ def _allowed_error(options: ApspOptions, expected: Array, dtype: np.dtype[Any]) 
     return allowed
 
 
-def _verify_trees(
-    graph: Graph, host: HostRows, sources: Array, before: Array, expected: Array, allowed: Array
+def verify_trees(
+    graph: Graph, host: HostRows, roots: Array, before: Array, expected: Array, allowed: Array
 ) -> None:
-    """Each row's predecessors must lead to its source, along edges that add up to the distance."""
+    """Each row's predecessors must lead to a root, along edges that add up to the distance."""
 
     def refuse(wrong: Array, fault: str) -> None:
         if wrong.any():
             row, vertex = np.argwhere(wrong)[0]
-            pair = f"from {graph.label(sources[row])!r} to {graph.label(vertex)!r}"
-            raise VerificationError(f"the path {pair} {fault}")
+            (starts,) = np.nonzero(roots[row])
+            start = f"from {graph.label(starts[0])!r} " if len(starts) == 1 else ""
+            raise VerificationError(f"the path {start}to {graph.label(vertex)!r} {fault}")
 
-    count, rows = graph.num_vertices, np.arange(len(sources))[:, None]
-    linked = np.isfinite(expected) & (np.arange(count) != sources[:, None])
+    count, rows = graph.num_vertices, np.arange(len(roots))[:, None]
+    reached = np.isfinite(expected)
+    linked = reached & ~roots
     refuse(np.where(linked, (before < 0) | (before >= count), before != -1), "has a wrong end")
     arcs = np.repeat(np.arange(count) * count, np.diff(host.matrix.indptr)) + host.matrix.indices
     wanted = before.astype(np.int64) * count + np.arange(count)
@@ -115,8 +136,8 @@ def _verify_trees(
     refuse(linked & (np.append(arcs, -1)[found] != wanted), "uses an edge that does not exist")
 
     lengths = np.where(linked, np.append(host.matrix.data, 0)[found], 0)
-    ancestors = np.where(linked, before, sources[:, None])
+    ancestors = np.where(linked, before, np.arange(count))
     for _ in range(count.bit_length()):  # Doubles the steps taken towards the source.
         lengths, ancestors = lengths + lengths[rows, ancestors], ancestors[rows, ancestors]
-    refuse(ancestors != sources[:, None], "never gets back to its source")
-    refuse(linked & (np.abs(lengths - expected) > 4 * allowed), "is not a shortest one")
+    refuse(reached & ~roots[rows, ancestors], "never gets back to its source")
+    refuse(reached & (np.abs(lengths - expected) > 4 * allowed), "is not a shortest one")

@@ -1,4 +1,4 @@
-"""Where the distances go: memory, the caller's array, or a memory-mapped file."""
+"""Where the distances go, and in which type: memory, the caller's array, or a mapped file."""
 
 import math
 import os
@@ -6,48 +6,68 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, aligned_empty, require_memory, size_text, written_aside
-from clgraph_shortest_paths.problem import WAYS_OUT, ApspOptions, ApspResult
-from clgraph_shortest_paths.weights import FLOAT64, warn_rounded
+from clgraph.plugin import Array, Result, aligned_empty, require_memory, size_text, written_aside
+from clgraph_shortest_paths.problem import WAYS_OUT
+from clgraph_shortest_paths.weights import FLOAT64, Weights, warn_rounded
+
+R = TypeVar("R", bound=Result)
 
 
 class _RoundedError(Exception):
     pass
 
 
-def solve_into(
-    graph: Graph, options: ApspOptions, solve: Callable[[ApspResult], None]
-) -> ApspResult:
-    """Have `solve` fill a result; again in float64, if float32 rounded whole numbers."""
+class _Typed(Protocol):
+    @property
+    def dtype(self) -> np.dtype[Any] | None: ...
+    @property
+    def value_type(self) -> np.dtype[Any]: ...
+    @property
+    def weights(self) -> Weights: ...
 
-    def attempt(dtype: np.dtype[Any]) -> ApspResult:
+
+class Exactness:
+    """One attempt at a result. `pending` holds what must be undone if it is given up."""
+
+    def __init__(self, graph: Graph, options: _Typed, pending: ExitStack) -> None:
+        self.pending, self._graph, self._options, self._warned = pending, graph, options, False
+
+    def check(self, distances: Array) -> None:
+        if not self._warned and self._options.weights.rounded(distances, self._graph.num_vertices):
+            if self._options.dtype is None and distances.dtype != FLOAT64:
+                raise _RoundedError
+            self._warned = True
+            warn_rounded(distances.dtype)
+
+
+def exactly(
+    graph: Graph,
+    options: _Typed,
+    attempt: Callable[[np.dtype[Any], Exactness], R],
+    first: np.dtype[Any] | None = None,
+) -> R:
+    """Make an attempt; and another in float64, if float32 rounded whole numbers."""
+
+    def run(dtype: np.dtype[Any]) -> R:
         with ExitStack() as pending:
-            distances = pending.enter_context(
-                _destination(options.out, options.shape(graph), dtype)
-            )
-            result = ApspResult(graph, options, distances)
-            solve(result)
-            if options.weights.rounded(distances, graph.num_vertices):
-                if options.dtype is None and dtype != FLOAT64:
-                    raise _RoundedError
-                warn_rounded(dtype)
+            result = attempt(dtype, Exactness(graph, options, pending))
             result.pending = pending.pop_all()
             return result
 
     try:
-        return attempt(options.value_type)
+        return run(options.value_type if first is None else first)
     except _RoundedError:
         pass  # Outside the handler, the first attempt's matrix is free again.
-    return attempt(FLOAT64)
+    return run(FLOAT64)
 
 
 @contextmanager
-def _destination(
+def destination(
     out: Path | Array | None, shape: tuple[int, int], dtype: np.dtype[Any]
 ) -> Iterator[Array]:
     size = math.prod(shape) * dtype.itemsize
@@ -58,7 +78,10 @@ def _destination(
         try:
             yield out
         except BaseException:
-            out[:, :1] = out[:1] = np.nan  # No row of a half-done matrix may pass for an answer.
+            if out.dtype.kind == "f":  # No row of a half-done matrix may pass for an answer.
+                out[:, :1] = out[:1] = np.nan
+            else:
+                out[...] = np.iinfo(out.dtype).max
             raise
     else:
         with written_aside(out) as aside:

@@ -48,6 +48,7 @@ def test_dense_input_is_left_alone(device):
 @pytest.mark.parametrize("limit", [None, "16KiB"])
 def test_out(device, tmp_path, limit):
     graph, how = random_graph(100), {"device": device, "memory_limit": limit}
+    how["variant"] = "fw-recursive-local"
     clgraph.apsp(graph, out=tmp_path / "d.npy", **how)
     assert os.listdir(tmp_path) == ["d.npy"]
     assert np.array_equal(np.load(tmp_path / "d.npy"), plain_distances(graph))

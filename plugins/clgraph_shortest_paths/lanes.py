@@ -1,0 +1,120 @@
+"""`lanes`, the tuned variant for weighted sparse graphs: many sources in the lanes of a vector.
+
+Label-correcting searches from nearby sources mostly agree on the order of the vertices, so they
+share each scan: Yanagisawa, "A multi-source label-correcting algorithm for the all-pairs shortest
+paths problem" (IPDPS 2010). Negative weights are first removed by Johnson's reweighting.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from clgraph import DeviceError, Graph
+from clgraph.plugin import Array, Job, Tunable, Variant
+from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
+from clgraph_shortest_paths.cells import through_floats
+from clgraph_shortest_paths.grouping import grouped, task_width
+from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.reweighted import Reweighted, reweighted
+from clgraph_shortest_paths.tiles import count_of
+
+_STRIP = 32
+_GPU_SOURCES = 512
+_ROUNDS_A_LOOK = 8
+
+
+def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
+    if dtype.kind == "u":
+        method = _prepare(job, graph, options, np.dtype(np.float32))
+        return RowMethod(method.batch, partial(through_floats, method.fill))
+    arcs = reweighted(job, graph, options.weights, dtype, incoming=job.shape == "gpu")
+    defines = {"CELL_BITS": 8 * dtype.itemsize, **arcs.defines}
+    return (_on_cpu if job.shape == "cpu" else _on_gpu)(job, graph, options, dtype, arcs, defines)
+
+
+def _on_cpu(
+    job: Job,
+    graph: Graph,
+    options: ApspOptions,
+    dtype: np.dtype[Any],
+    arcs: Reweighted,
+    defines: dict[str, Any],
+) -> RowMethod:
+    count, lanes, size = graph.num_vertices, defines["LANES"], arcs.weights.dtype.itemsize
+    room = rows_within(job, graph, options, count * dtype.itemsize + 8)
+    labels, vectors = count_of(count + 1, 64) * 64, job.tuning["vectors"]
+    cramped = labels * vectors * lanes * size > min(job.memory_limit // 2, job.device.max_buffer)
+    if cramped or room <= 2 * lanes * job.device.compute_units:
+        vectors = 2  # The fewest that give the ranking its scratch.
+    width = vectors * lanes
+    each = labels * (vectors * lanes * size + 9)
+    fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
+    workers = max(min(job.device.compute_units, room, fitting), 1)
+    program = job.build(Path(__file__).with_name("lanes_cpu.cl"), VECTORS=vectors, **defines)
+    scratch = (
+        job.empty(workers * labels * vectors * lanes, arcs.weights.dtype),
+        job.empty(workers * labels * 2, np.uint32),
+        job.full(workers * labels // 64, 0, np.uint64),
+        job.full(1, 0, np.uint32),
+    )
+
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        size = task_width(len(sources), workers, width)
+        tasks = (grouped(job, graph, sources, size), len(sources), size)
+        with job.borrowed(distances, read=False) as cells:
+            given = (*arcs.arguments, arcs.heights, count, *tasks)
+            program.search_tasks(workers, *given, labels, *scratch, cells)
+
+    # A launch should end within a second or so, for progress and for Ctrl-C.
+    rounds = 2**25 // (arcs.weights.size + 8 * count) + 1
+    return RowMethod(min(room, rounds * workers * width), fill)
+
+
+def _on_gpu(
+    job: Job,
+    graph: Graph,
+    options: ApspOptions,
+    dtype: np.dtype[Any],
+    arcs: Reweighted,
+    defines: dict[str, Any],
+) -> RowMethod:
+    count, kind = graph.num_vertices, arcs.weights.dtype
+    room = rows_within(job, graph, options, count * (dtype.itemsize + 2 * kind.itemsize + 1) + 8)
+    program = job.build(Path(__file__).with_name("lanes_gpu.cl"), **defines)
+    if count * _STRIP >= 2**31:
+        raise DeviceError(f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices")
+
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
+        width = count_of(rows, _STRIP) * _STRIP
+        cells, last_change = count * width, job.full(1, 1, np.uint32)
+        now, then = (
+            (job.full(cells, np.inf, kind), job.full(cells // _STRIP, 0, np.uint32))
+            for _ in range(2)
+        )
+        program.seed(rows, lanes, rows, width, *now)
+        turn = 1
+        while job.read(last_change) == [turn]:
+            for _ in range(_ROUNDS_A_LOOK):
+                turn += 1
+                program.relax(cells, *arcs.arguments, count, width, turn, *now, *then, last_change)
+                now, then = then, now
+        with job.borrowed(distances, read=False) as found:
+            tiles = (count_of(count, _STRIP) * program.group, width // _STRIP)
+            program.write_rows(tiles, lanes, rows, width, count, now[0], arcs.heights, found)
+
+    return RowMethod(min(room, _GPU_SOURCES), fill)
+
+
+VARIANT = Variant(
+    algorithm="apsp",
+    name="lanes",
+    summary="Weighted sparse graphs; sources in vector lanes. Tuned for CPUs and GPUs.",
+    run=partial(solve_rows, prepare=_prepare),
+    tunables={
+        "vectors": Tunable(8, "CPU shape: vectors of sources to a core.", 2, 16, define=False),
+        "stride": Tunable(5, "CPU shape: levels by which each sweep goes further.", maximum=2048),
+    },
+)

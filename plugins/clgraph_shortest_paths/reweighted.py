@@ -1,0 +1,71 @@
+"""A graph's edges on the device, with no negative weight: Johnson's reweighting."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, aligned_empty
+from clgraph_shortest_paths.cycles import potentials
+from clgraph_shortest_paths.weights import FLOAT64, Weights, require_type
+
+
+@dataclass(frozen=True)
+class Reweighted:
+    """A path from u to v is longer than it should be by `heights[u] - heights[v]`."""
+
+    csr: DeviceCsr
+    weights: Buffer
+    heights: Buffer | None
+    defines: dict[str, Any]
+
+    @property
+    def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
+        return self.csr.offsets, self.csr.targets, self.weights
+
+
+def reweighted(
+    job: Job,
+    graph: Graph,
+    facts: Weights,
+    dtype: np.dtype[Any],
+    incoming: bool = False,
+    heights: Array | None = None,
+) -> Reweighted:
+    """For distances of `dtype`. The graph keeps it, unless the `heights` are given."""
+
+    def prepare(heights: Array | None) -> Reweighted:
+        kind = dtype
+        if facts.negative:
+            heights = potentials(graph) if heights is None else heights
+            # Heights can dwarf the distances, and their rounding would then swamp them.
+            if job.device.fp64 or (facts.whole and -heights.min() >= facts.exact_below(dtype)):
+                kind = FLOAT64
+        require_type(job.device, kind)
+        csr = (DeviceCsr.incoming if incoming else DeviceCsr.outgoing)(job, graph)
+        weights = job.upload(lifted_weights(graph, facts, kind, incoming, heights))
+        lifts = None if heights is None else job.upload(heights.astype(kind))
+        return Reweighted(csr, weights, lifts, csr.defines | job.value_defines(kind))
+
+    if heights is not None:
+        return prepare(heights)
+    key = ("shortest-paths.reweighted", facts, dtype, incoming and graph.directed)
+    return job.kept(graph, key, lambda: prepare(None))
+
+
+def lifted_weights(
+    graph: Graph, facts: Weights, dtype: np.dtype[Any], incoming: bool, heights: Array | None
+) -> Array:
+    csr = graph.incoming if incoming else graph.outgoing
+    given = None if facts.ignored else csr.weights
+    if given is not None and given.dtype == dtype and heights is None:
+        return given
+    weights = aligned_empty(len(csr.targets), dtype)
+    if given is None or heights is None:
+        weights[:] = 1 if given is None else given
+        return weights
+    for rows, arcs in csr.blocks():
+        lift = heights[rows] - heights[csr.targets[arcs]]
+        weights[arcs] = np.maximum(given[arcs] + (-lift if incoming else lift), 0)
+    return weights

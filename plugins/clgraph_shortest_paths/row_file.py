@@ -1,0 +1,181 @@
+"""A .npy file written row by row, so that a run that was stopped can continue.
+
+The rows go to NAME.npy.partial, which gets its header only when it is whole. Beside it,
+NAME.npy.resume is JSON with `format` (1), `run` (what must not change), `dtype`, and `rows`: how
+many are known to be on disk.
+"""
+
+import io
+import json
+import os
+import shutil
+import sys
+import time
+import warnings
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from clgraph import ClgraphError, ClgraphWarning, Graph, InputError
+from clgraph.plugin import GRAPH, Array, fingerprint, size_text, written_aside
+from clgraph_shortest_paths.problem import ApspOptions
+
+_FORMAT = 1
+_CHECKPOINT_SECONDS = 2.0
+
+
+class DiskError(ClgraphError):
+    """The rows so far are kept."""
+
+
+def record_path(out: Path) -> Path:
+    return out.resolve().with_name(f"{out.resolve().name}.resume")
+
+
+def resumed_type(graph: Graph, options: ApspOptions) -> np.dtype[Any] | None:
+    """The type of the run that `resume` continues, if there is one."""
+    record = _record(graph, options)
+    return None if record is None else np.dtype(record["dtype"])
+
+
+class RowFile:
+    """A context manager. The file takes its real name on a clean exit."""
+
+    def __init__(self, out: Path, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
+        self._out, self._shape, self._dtype = out, options.shape(graph), dtype
+        self._record_path, self._run = record_path(out), _identity(graph, options)
+        self._path = self._record_path.with_suffix(".partial")
+        self._row_bytes, self._saved_at = self._shape[1] * dtype.itemsize, -_CHECKPOINT_SECONDS
+        header = io.BytesIO()
+        np.lib.format.write_array_header_1_0(
+            header, {"descr": dtype.str, "fortran_order": False, "shape": self._shape}
+        )
+        self._header = header.getvalue()
+        record = _record(graph, options)
+        self.done: int = record["rows"] if record else 0
+        if record is None and options.resume:
+            _notice(f"there is no stopped run to resume at {out}, so this one starts from row 0")
+        elif record is None and self._record_path.exists():
+            _notice(f"starting {out} again, since resume (--resume) was not set")
+
+    def __enter__(self) -> "RowFile":
+        try:
+            self._file = os.fdopen(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666), "r+b")
+        except OSError as error:
+            raise InputError(f"cannot write {self._out}: {error.strerror}") from None
+        try:
+            self._claim()
+        except BaseException:
+            if self._file.seek(0, os.SEEK_END) == 0 and not self._record_path.exists():
+                self._path.unlink()
+            self._file.close()
+            raise
+        return self
+
+    def append(self, rows: Array) -> None:
+        try:
+            self._file.write(rows.data)
+            self.done += len(rows)
+            if time.monotonic() - self._saved_at >= _CHECKPOINT_SECONDS:
+                self._checkpoint()
+        except OSError as error:
+            raise DiskError(
+                f"cannot write {self._out}: {error.strerror}; resume (--resume) continues the run"
+            ) from None
+
+    def mapped(self) -> Array:
+        self._file.flush()
+        if 0 in self._shape:
+            return np.empty(self._shape, self._dtype)
+        return np.memmap(self._path, self._dtype, "r+", len(self._header), self._shape)
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        stopped = kind is not None and issubclass(kind, KeyboardInterrupt | DiskError | MemoryError)
+        with self._file:
+            if kind is None:
+                self._file.seek(0)
+                self._file.write(self._header)
+                self._file.flush()
+                if self._out.exists():
+                    shutil.copymode(self._out, self._path)
+                self._path.replace(self._out.resolve())
+            if not (stopped and self._record_path.exists()):
+                self._path.unlink(missing_ok=True)
+                self._record_path.unlink(missing_ok=True)
+
+    def _claim(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"another run is writing {self._out}") from None
+        held, start = self._file.seek(0, os.SEEK_END), len(self._header)
+        kept, whole = (start + rows * self._row_bytes for rows in (self.done, self._shape[0]))
+        if self.done and held < kept:
+            raise InputError(f"cannot resume: {self._path} has lost rows; run without resume")
+        if whole - held > (free := shutil.disk_usage(self._path.parent).free):
+            raise InputError(
+                f"{self._out} needs {size_text(whole)}, and its disk has {size_text(free)} free"
+            )
+        if not self.done:
+            self._record_path.unlink(missing_ok=True)
+            self._file.truncate(0)
+        self._file.truncate(kept)
+        self._file.seek(kept)
+
+    def _checkpoint(self) -> None:
+        """The rows reach the disk before the record that counts them."""
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        record = {"format": _FORMAT, "run": self._run, "dtype": self._dtype.name, "rows": self.done}
+        with written_aside(self._record_path) as aside:
+            aside.write_text(json.dumps(record))
+        self._saved_at = time.monotonic()
+
+
+def _identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
+    return {
+        "input": GRAPH.fingerprint(graph),
+        "sources": fingerprint(options.rows(graph)),
+        "unweighted": options.unweighted,
+        "dtype": None if options.dtype is None else options.dtype.name,
+    }
+
+
+def _record(graph: Graph, options: ApspOptions) -> dict[str, Any] | None:
+    """What a stopped run left, if it is to be resumed. It must be of this very run."""
+    if not options.resume or not isinstance(options.out, Path):
+        return None
+    path = record_path(options.out)
+    try:
+        record: dict[str, Any] = json.loads(path.read_bytes())
+        if record["format"] > _FORMAT:
+            raise InputError(f"cannot resume: {path} is from a later release of clgraph")
+        changed = [
+            key for key, now in _identity(graph, options).items() if record["run"][key] != now
+        ]
+        if not changed and record["rows"] not in range(options.shape(graph)[0] + 1):
+            raise ValueError
+        np.dtype(record["dtype"])
+    except FileNotFoundError:
+        return None
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(f"cannot resume: {path} is damaged; run without resume") from None
+    if changed:
+        raise InputError(
+            f"cannot resume {options.out}: the stopped run differs in its {changed[0]}; "
+            "restore that, or run without resume to start again"
+        )
+    return record
+
+
+def _notice(message: str) -> None:
+    warnings.warn(message, ClgraphWarning, stacklevel=2)

@@ -1,0 +1,157 @@
+"""The algorithm `sssp`: what it is asked and returns, its host reference and its verifier."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from clgraph import ClgraphError, Graph, InputError, VerificationError
+from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
+from clgraph_shortest_paths.cycles import potentials_from
+from clgraph_shortest_paths.reference import HostRows, allowed_error, verify_trees
+from clgraph_shortest_paths.storage import Exactness, exactly
+from clgraph_shortest_paths.weights import FLOAT32, FloatType, Weights
+
+
+@dataclass(frozen=True, eq=False)
+class SsspOptions:
+    source: Vertices | None = option(
+        None, "Where to start: one label, or several. Default: the first vertex with an edge out."
+    )
+    target: Vertex | None = option(None, "Give the route to this vertex.")
+    parents: bool = option(False, "Also return each vertex's parent on a shortest path.")
+    dtype: FloatType | None = option(
+        None, "Default: float32, or float64 where whole numbers need it to stay exact."
+    )
+    default_source: bool = False
+    weights: Weights = field(default_factory=Weights)
+    value_type: np.dtype[Any] = FLOAT32
+
+    @property
+    def sources(self) -> Array:
+        """Distinct positions, as int32."""
+        assert self.source is not None
+        return self.source
+
+
+def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
+    weights, offsets = Weights.of(graph), graph.outgoing.offsets
+    first = int(offsets.searchsorted(offsets.dtype.type(0), "right")) - 1 if offsets[-1] else 0
+    given = [first][: graph.num_vertices] if options.source is None else options.source.tolist()
+    return replace(
+        options,
+        source=np.array(sorted(set(given)), np.int32),
+        parents=options.parents or options.target is not None,
+        default_source=options.source is None,
+        weights=weights,
+        value_type=weights.first_type(graph.num_vertices, options.dtype),
+    )
+
+
+@dataclass(eq=False)
+class SsspResult(Result):
+    graph: Graph = field(repr=False)
+    options: SsspOptions = field(repr=False)
+    distances: Array
+    """From the nearest source; inf where there is no path."""
+    parents: Array | None
+    """Positions; -1 where a path starts, and for the unreached. None unless asked for."""
+
+    def path(self, target: Any = None) -> list[Any] | None:
+        """The labels along a shortest path from a source, or None if there is none."""
+        vertex = self.options.target if target is None else self.graph.position(target)
+        if vertex is None or self.parents is None:
+            raise InputError("path needs a target, and a run with parents=True")
+        if self.distances[vertex] == np.inf:
+            return None
+        path = [vertex]
+        while self.parents[path[-1]] >= 0:
+            path.append(int(self.parents[path[-1]]))
+            if len(path) > len(self.parents):
+                raise ClgraphError(f"the parents of {self.graph.label(vertex)!r} form a loop")
+        return [self.graph.label(position) for position in reversed(path)]
+
+    def columns(self) -> dict[str, Array]:
+        labels = self.graph.vertices
+        columns = {"vertex": labels, "distance": self.distances}
+        if self.parents is not None:
+            columns["parent"] = np.ma.masked_array(labels[self.parents], self.parents < 0)
+        return columns
+
+    def array(self) -> Array:
+        return self.distances
+
+    def answer(self) -> dict[str, Any]:
+        (reached,), target = np.nonzero(self.distances < np.inf), self.options.target
+        answer = {
+            "sources": [self.graph.label(position) for position in self.options.sources],
+            "default_source": self.options.default_source,
+            "dtype": self.distances.dtype.name,
+            "reached": len(reached),
+        }
+        if len(reached):
+            farthest = reached[self.distances[reached].argmax()]
+            answer["farthest"] = self.graph.label(farthest)
+            answer["farthest_distance"] = float(self.distances[farthest])
+        if target is not None:
+            answer["target"], answer["path"] = self.graph.label(target), self.path()
+            answer["distance"] = float(self.distances[target])
+        return answer
+
+    def summary(self) -> dict[str, str]:
+        answer, total = self.answer(), self.graph.num_vertices
+        if total == 0:
+            return {"reached": "nothing: the graph has no vertices"}
+        digits = 16 if self.options.weights.whole else np.finfo(self.distances.dtype).precision
+        lines = {"source": listed(answer["sources"])}
+        if self.options.default_source:
+            reason = " with an edge out" if self.graph.num_edges else ""
+            lines["source"] += f" (none was given, so the first vertex{reason})"
+        if not self.graph.weighted:
+            lines["weights"] = "there are none, so each edge counts 1"
+        share = answer["reached"] / total
+        lines["reached"] = f"{answer['reached']:,} of {total:,} vertices ({share:.1%})"
+        lines["farthest"] = f"{answer['farthest']}, at {answer['farthest_distance']:,.{digits}g}"
+        if answer.get("path"):
+            lines["target"] = f"{answer['target']}, at distance {answer['distance']:,.{digits}g}"
+            lines["path"] = " -> ".join(map(str, answer["path"]))
+        elif self.options.target is not None:
+            lines["target"] = f"there is no path to {answer['target']}"
+        return lines
+
+
+def _host(graph: Graph, options: SsspOptions) -> HostRows:
+    heights = potentials_from(graph, options.sources) if options.weights.negative else None
+    return HostRows(graph, options.weights, heights)
+
+
+def reference(graph: Graph, options: SsspOptions) -> SsspResult:
+    distances, parents = _host(graph, options).nearest(options.sources)
+
+    def attempt(dtype: np.dtype[Any], exactness: Exactness) -> SsspResult:
+        found = distances.astype(dtype)
+        exactness.check(found)
+        return SsspResult(graph, options, found, parents if options.parents else None)
+
+    return exactly(graph, options, attempt)
+
+
+def verify(graph: Graph, options: SsspOptions, result: SsspResult) -> None:
+    found, parents, shape = result.distances, result.parents, (graph.num_vertices,)
+    if found.shape != shape or (options.parents and getattr(parents, "shape", None) != shape):
+        raise VerificationError("there is not one distance, or one parent, for each vertex")
+    if graph.num_vertices == 0:
+        return
+    host = _host(graph, options)
+    expected = host.nearest(options.sources)[0]
+    allowed = allowed_error(options.weights, expected[None], found.dtype)
+    with np.errstate(invalid="ignore"):
+        wrong = ~((found == expected) | (np.abs(found - expected) <= allowed[0]))
+    for vertex in np.flatnonzero(wrong)[:1]:
+        raise VerificationError(
+            f"the distance to {graph.label(vertex)!r} is {expected[vertex]}, not {found[vertex]}"
+        )
+    if parents is not None:
+        roots = np.zeros((1, *shape), bool)
+        roots[0, options.sources] = parents[options.sources] == -1
+        verify_trees(graph, host, roots, parents[None], expected[None], allowed)

@@ -1,0 +1,143 @@
+"""All pairs in bounded memory: an iterator of row batches, and the result that reads it once."""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+import clgraph
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, Progress, Result, plan, spans
+from clgraph_shortest_paths.batches import BATCH_BYTES
+from clgraph_shortest_paths.cells import HopOverflowError
+from clgraph_shortest_paths.choice import ROW_VARIANTS
+from clgraph_shortest_paths.problem import ApspOptions, ApspResult, result_line
+from clgraph_shortest_paths.summary import Summary
+from clgraph_shortest_paths.tiles import count_of
+from clgraph_shortest_paths.weights import FLOAT32, FLOAT64
+
+_WIDER = {"uint8": "uint16", "uint16": None}
+
+
+def apsp_rows(
+    graph: Graph, sources: Any = None, *, batch_size: int | None = None, **settings: Any
+) -> Iterator[ApspResult]:
+    """Yield the rows of `sources`, or of every vertex, in order, as one result a batch.
+
+    A batch is `batch_size` rows, or about 256 MiB. `settings` go to `clgraph.run`.
+    """
+    if batch_size is not None and not (isinstance(batch_size, Integral) and batch_size >= 1):
+        raise InputError(f"batch_size must be a whole number from 1, not {batch_size!r}")
+    if settings.get("out") is not None:
+        raise InputError("apsp_rows yields the rows, so it takes no `out`")
+    return _Rows(graph, {"sources": sources, **settings}, batch_size).parts()
+
+
+class _Rows:
+    def __init__(
+        self, graph: Graph, settings: dict[str, Any], size: int | None, compact: bool = False
+    ) -> None:
+        """`compact` holds hop counts in the narrowest type that fits."""
+        chosen = plan("apsp", graph, settings, streamed=True)
+        self.options: ApspOptions = chosen.options
+        self.reason, self._graph, self._size = chosen.reason, graph, size
+        if settings.get("sources") is not None:  # It may have been an iterator.
+            settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
+        self._settings: dict[str, Any] = settings | {
+            "variant": chosen.variant,
+            "device": chosen.device or "host",
+        }
+        self._whole = chosen.variant not in (*ROW_VARIANTS, "reference")
+        self._compact = compact and self.options.weights.hops and self.options.dtype is None
+
+    def parts(self) -> Iterator[ApspResult]:
+        graph, rows, settings = self._graph, self.options.rows(self._graph), self._settings
+        if self._whole or len(rows) == 0:  # A dense method has all rows at once, or none.
+            whole = clgraph.run("apsp", graph, **settings)
+            yield from _split(whole, self._size) if self._size and len(rows) else [whole]
+            return
+        dtype, done = "uint8" if self._compact else settings.get("dtype"), 0
+        with Progress("rows", len(rows)) as progress:
+            while done < len(rows):
+                cell = np.dtype(dtype or self.options.value_type).itemsize
+                row_bytes = graph.num_vertices * (cell + 4 * self.options.predecessors)
+                most, left = max(BATCH_BYTES // 2 // row_bytes, 1), len(rows) - done
+                size = self._size or count_of(left, count_of(left, most))
+                some: dict[str, Any] = {
+                    "sources": graph.vertices[rows[done : done + size]],
+                    "dtype": dtype,
+                }
+                try:
+                    part = clgraph.run("apsp", graph, **settings | some)
+                except HopOverflowError:
+                    if not self._compact:
+                        raise
+                    dtype = _WIDER[str(dtype)]
+                    continue
+                if part.distances.dtype == FLOAT64:
+                    dtype = FLOAT64
+                done += size
+                progress.advance(size)
+                yield part
+                del part
+
+
+def _split(whole: ApspResult, size: int) -> Iterator[ApspResult]:
+    sources = whole.options.rows(whole.graph)
+    for rows in spans(len(sources), size):
+        part = copy.copy(whole)
+        part.options = replace(whole.options, sources=sources[rows])
+        part.distances = whole.distances[rows]
+        part.predecessors = None if whole.predecessors is None else whole.predecessors[rows]
+        yield part
+
+
+@dataclass(eq=False)
+class StreamedResult(Result):
+    """It computes as its batches are read, which can be done once."""
+
+    graph: Graph = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        self._summary: Summary | None = None
+        self._details: dict[str, str] = {}
+        self._dtype = FLOAT32
+
+    def batches(self) -> Iterator[dict[str, Array]]:
+        rows = _Rows(self.graph, self.settings, None)
+        # A table has one type, and a later batch may need the wider one.
+        widen = rows.options.dtype is None and rows.options.weights.may_round(
+            FLOAT32, self.graph.num_vertices
+        )
+        for part in self._read(rows):
+            for table in part.batches():
+                yield table | {"distance": table["distance"].astype(FLOAT64)} if widen else table
+            del part
+
+    def answer(self) -> dict[str, Any]:
+        return {"dtype": self._dtype.name, **self._finished().answer()}
+
+    def summary(self) -> dict[str, str]:
+        lines = self._finished().lines()
+        return {**self._details, "result": result_line(self.graph, self._options, None), **lines}
+
+    def _finished(self) -> Summary:
+        if self._summary is None:
+            for part in self._read(_Rows(self.graph, self.settings, None, compact=True)):
+                del part
+        assert self._summary is not None
+        return self._summary
+
+    def _read(self, rows: _Rows) -> Iterator[ApspResult]:
+        summary, self._options = Summary(self.graph, rows.options.weights), rows.options
+        for part in rows.parts():
+            summary.add(part.options.rows(self.graph), part.distances)
+            self.add_run(part)
+            self._details, self._dtype = part.details, part.distances.dtype
+            yield part
+            del part
+        self._summary, self.reason = summary, rows.reason

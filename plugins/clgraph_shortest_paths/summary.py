@@ -1,0 +1,124 @@
+"""What is worth knowing about rows of distances, gathered batch by batch in little memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array
+from clgraph_shortest_paths.cells import as_floats, unreached
+from clgraph_shortest_paths.weights import Weights, pieces
+
+_BINS = 16
+_BAR = 30
+_CENTRAL = 5
+_COMPARED_LEVELS = 24
+
+
+class Summary:
+    """A pair is a source and another vertex that it reaches."""
+
+    def __init__(self, graph: Graph, weights: Weights) -> None:
+        self._graph, self._weights = graph, weights
+        self._sources: list[Array] = [np.empty(0, np.int32)]
+        self._reached: list[Array] = [np.empty(0, np.int64)]
+        self._totals: list[Array] = [np.empty(0)]
+        self._diameter = -math.inf
+        # Bin i holds the distances from (i - _BINS) * width. The width doubles as they grow.
+        self._width, self._counts = 1.0 if weights.whole else 2.0**-1000, np.zeros(2 * _BINS, int)
+
+    def add(self, sources: Array, distances: Array) -> None:
+        self._sources.append(sources)
+        for block in pieces(distances, 2**18):
+            compact = block.dtype.kind == "u"
+            reached, totals = self._add_hops(block) if compact else self._add_lengths(block)
+            self._counts[_BINS] -= len(block)  # Each source's distance from itself.
+            self._reached.append(reached - 1)
+            self._totals.append(totals)
+
+    def answer(self) -> dict[str, Any]:
+        sources, reached, totals = map(np.concatenate, (self._sources, self._reached, self._totals))
+        pairs, others = int(reached.sum()), self._graph.num_vertices - 1
+        used = np.flatnonzero(self._counts)
+        bins = range(used[0], used[-1] + 1) if pairs else range(0)
+        # Wasserman and Faust's closeness: scaled by the share of the graph that is reached.
+        closeness = reached / max(others, 1) * reached / np.where(totals > 0, totals, np.inf)
+        _, distinct = np.unique(sources, return_index=True)
+        best = distinct[np.argsort(-closeness[distinct], kind="stable")[:_CENTRAL]]
+        return {
+            "rows": len(sources),
+            "reachable_pairs": pairs,
+            "reachable_share": pairs / (len(sources) * others) if others > 0 else None,
+            "diameter": self._diameter if pairs else None,
+            "mean_distance": float(totals.sum() / pairs) if pairs else None,
+            "histogram": [
+                {
+                    "from": (i - _BINS) * self._width,
+                    "below": (i + 1 - _BINS) * self._width,
+                    "pairs": int(self._counts[i]),
+                }
+                for i in bins
+            ],
+            "central": [
+                {"vertex": self._graph.label(sources[row]), "closeness": float(closeness[row])}
+                for row in best
+                if closeness[row] > 0 and not self._weights.negative
+            ],
+        }
+
+    def lines(self) -> dict[str, str]:
+        answer = self.answer()
+        lines = {"reachable": f"{answer['reachable_pairs']:,} pairs"}
+        if not answer["reachable_pairs"]:
+            return lines
+        lines["reachable"] += f" ({answer['reachable_share']:.1%})"
+        every = len(np.unique(np.concatenate(self._sources))) == self._graph.num_vertices
+        lines["diameter" if every else "farthest"] = f"{answer['diameter']:,.9g}"
+        lines["mean"] = f"{answer['mean_distance']:,.6g}"
+        most = int(self._counts.max())
+        for entry in answer["histogram"]:
+            low, high = entry["from"], entry["below"]
+            name = f"{low:g} to <{high:g}"
+            if self._weights.whole:
+                name = f"{low:,.0f}" + f" to {high - 1:,.0f}" * (high - low > 1)
+            bar = "#" * math.ceil(_BAR * entry["pairs"] / most)
+            lines[f"  at {name}"] = f"{entry['pairs']:>{len(f'{most:,}')},} {bar}".rstrip()
+        for place, entry in enumerate(answer["central"], start=1):
+            lines[f"central {place}"] = f"{entry['vertex']} (closeness {entry['closeness']:.4g})"
+        return lines
+
+    def _add_hops(self, block: Array) -> tuple[Array, Array]:
+        deepest = int((block + 1).max()) - 1  # The unreached wrap round to 0.
+        if deepest > _COMPARED_LEVELS:
+            return self._add_lengths(as_floats(block))
+        none = unreached(block.dtype)
+        missed = np.array([np.count_nonzero(row) for row in block == none])
+        self._note(0, deepest, deepest)
+        for level in range(deepest + 1):  # A comparison is twenty times cheaper than a bincount.
+            self._counts[_BINS + int(level // self._width)] += np.count_nonzero(block == level)
+        narrow = block.shape[1] * none < 2**32
+        totals = block.sum(axis=1, dtype=np.uint32 if narrow else np.uint64)
+        return block.shape[1] - missed, totals.astype(np.float64) - missed * none
+
+    def _add_lengths(self, block: Array) -> tuple[Array, Array]:
+        finite = block < np.inf
+        reached, lengths = np.array([np.count_nonzero(row) for row in finite]), block[finite]
+        low, high = float(lengths.min()), float(lengths.max())
+        farthest = high
+        if high == 0 and np.count_nonzero(lengths == 0) == len(block):  # Only the sources' own.
+            farthest = float(lengths.max(where=lengths < 0, initial=-np.inf))
+        self._note(low, high, farthest)
+        if low or high:
+            bins = np.floor(lengths / np.float64(self._width)).astype(np.intp) + _BINS
+            self._counts += np.bincount(bins, minlength=2 * _BINS)
+        else:
+            self._counts[_BINS] += len(lengths)
+        starts = reached.cumsum() - reached
+        return reached, np.add.reduceat(lengths, starts, dtype=np.float64)
+
+    def _note(self, low: float, high: float, farthest: float) -> None:
+        self._diameter = max(self._diameter, float(farthest))
+        while low < -_BINS * self._width or high >= _BINS * self._width:
+            halved = self._counts.reshape(-1, 2).sum(axis=1)
+            self._width, self._counts = 2 * self._width, np.pad(halved, _BINS // 2)

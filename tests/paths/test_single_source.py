@@ -1,0 +1,95 @@
+"""`sssp`, in both shapes, on every working device and on the host."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import clgraph
+from clgraph import Graph, VerificationError
+from clgraph_shortest_paths import NegativeCycleError
+from clgraph_shortest_paths.single_source import verify
+from support import graphalytics_answer, graphs, plain_distances, public, random_graph
+
+
+@pytest.fixture(params=["cpu", "gpu", "host"])
+def sssp(request, device):
+    how = (
+        {"device": "host"}
+        if request.param == "host"
+        else {"device": device, "tuned_for": request.param}
+    )
+    return lambda graph, source, **options: clgraph.sssp(
+        graph, source, verify=True, **how, **options
+    )
+
+
+@settings(max_examples=40)
+@given(graph=graphs(60, st.sampled_from([0, 0, 1, 2, 900, np.inf])), data=st.data())
+def test_random_graphs(sssp, graph, data):
+    sources = data.draw(st.lists(st.integers(0, graph.num_vertices - 1), min_size=1, max_size=3))
+    found = sssp(graph, sources, parents=True).distances
+    assert np.array_equal(found, plain_distances(graph)[sources].min(axis=0))
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_negative_weights(sssp, whole):
+    graph = random_graph(200, negative=True, whole=whole)
+    found = sssp(graph, [*range(0, 200, 9)], parents=True).distances
+    assert np.allclose(found, plain_distances(graph)[::9].min(axis=0), atol=1e-4)
+
+
+@pytest.mark.parametrize("spec", ["rmat:scale=13,weighted", "grid:rows=2,cols=3000", "uniform:n=0"])
+def test_larger_graphs(sssp, spec):
+    assert sssp(clgraph.generate(spec), None, parents=True).verified
+
+
+def test_only_a_reachable_negative_cycle_is_an_error(sssp):
+    graph = Graph.from_edges([0, 1, 1, 2], [1, 0, 2, 3], [1, -2, 1, -5])
+    assert sssp(graph, 2).distances.tolist() == [np.inf, np.inf, 0, -5]
+    with pytest.raises(NegativeCycleError, match="vertex 0"):
+        sssp(graph, 1)
+
+
+def test_whole_numbers_stay_exact_and_scales_may_differ(sssp):
+    assert sssp(Graph.from_edges([0, 1], [1, 2], [2**24, 1]), 0).distances.tolist()[2] == 2**24 + 1
+    graph = Graph.from_edges([0, 1, 2, 3, 3], [1, 2, 3, 2, 4], [1e-20, 1e20, 0.5, 0.5, 1e-9])
+    assert sssp(graph, 0, target=4).path() == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("name", ["dir", "undir"])
+def test_graphalytics(sssp, name):
+    path = public(f"ldbc-graphalytics/sssp/{name}-input.e")
+    sources, targets, weights = np.loadtxt(path, unpack=True)
+    vertices = np.loadtxt(path.with_suffix(".v"), int)
+    graph = Graph.from_edges(sources, targets, weights, name == "dir", vertices)
+    found = dict(zip(vertices.tolist(), sssp(graph, 1).distances.tolist(), strict=True))
+    assert found == pytest.approx(graphalytics_answer(f"sssp/{name}-output", float), rel=1e-4)
+
+
+def test_the_verifier_finds_each_kind_of_fault():
+    graph = Graph.from_edges([0, 1, 2, 0, 3], [1, 2, 1, 2, 0], [1, 0, 0, 5, 1])
+    result = clgraph.sssp(graph, 0, device="host", parents=True)
+    for name, cell, value, message in [
+        ("distances", 2, 2, "to 2 is 1.0, not 2"),
+        ("distances", 3, np.nan, "is inf"),
+        ("parents", 1, 2, "never gets back"),
+        ("parents", 2, 0, "not a shortest"),
+        ("parents", 2, -1, "wrong end"),
+    ]:
+        array = getattr(result, name).copy()
+        array[cell] = value
+        with pytest.raises(VerificationError, match=message):
+            verify(graph, result.options, replace(result, **{name: array}))
+
+
+def test_the_route_is_printed(cli, write):
+    path = write("a b 1.5\nb c 2\na c 9\nd a 1\n")
+    out = cli("run", "sssp", path, "--source", "a", "--target", "c")[1]
+    assert "c, at distance 3.5" in out
+    assert "a -> b -> c" in out
+    answer = json.loads(cli("run", "sssp", path, "--target", "d", "--format", "json")[1])["answer"]
+    assert (answer["path"], answer["distance"]) == (None, None)
