@@ -4,8 +4,9 @@
 // A kernel whose work-groups hold exactly GROUP work-items, a power of two.
 #define GROUPED __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 
-// A kernel whose work-items each run alone, like threads.
-#define SERIAL __attribute__((reqd_work_group_size(1, 1, 1)))
+// A kernel whose work-items each run alone, like threads. The hint stops Intel's runtime from
+// vectorising across work-items, which would be of no use and can take ten seconds.
+#define SERIAL __attribute__((reqd_work_group_size(1, 1, 1), vec_type_hint(uint8)))
 
 // The first parameter of a kernel that a Pacer launches. The Pacer may cut one launch into several,
 // so such a kernel numbers its work-groups by GROUP_INDEX.

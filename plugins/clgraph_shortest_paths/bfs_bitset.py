@@ -45,13 +45,13 @@ def _on_cpu(
     room = rows_within(job, graph, options, count * dtype.itemsize + 8)
     width = task_width(room, job.device.compute_units, 256)
     words = 4 if width > 64 else 1
-    each = count * (8 * words * arrays + 12) + 12
+    each = count * (8 * words * arrays + 16) + 16
     fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
     workers = max(min(job.device.compute_units, count_of(room, width), fitting), 1)
     program = job.build(Path(__file__).with_name("bfs_bitset_cpu.cl"), WORDS=words, **defines)
     scratch = (
         job.empty(workers * arrays * count * words, np.uint64),
-        job.empty(workers * 3 * (count + 1), np.uint32),
+        job.empty(workers * 4 * (count + 1), np.uint32),
         job.full(1, 0, np.uint32),
     )
 

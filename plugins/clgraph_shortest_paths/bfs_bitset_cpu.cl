@@ -1,6 +1,8 @@
 // One work-item takes WIDTH sources through a whole search, with a bit for each at every vertex.
-// Bit b of a distance is kept in plane b, and the planes become rows only at the end.
+// Plane b holds bit b of each distance's Gray code, and the planes become rows only at the end. A
+// source that has yet to arrive follows the current level, which flips only one plane a level.
 #include "cells.cl"
+#include "clgraph/bitset.cl"
 #include "clgraph/csr.cl"
 #include "clgraph/tickets.cl"
 
@@ -30,7 +32,7 @@ typedef struct {
     // `next` holds `seen` and what the level being built adds. A neighbour's sources that a vertex
     // lacks can only be from the last level, so no frontier sets are needed.
     global set_t *seen, *next, *planes;
-    global uint *queue, *touched, *stamps;
+    global uint *queue, *touched, *stamps, *codes;
 } search_t;
 
 // Both steps list the vertices that may have gained a source in `touched`, and return how many.
@@ -79,7 +81,7 @@ INLINE uint search(search_t s, global const arc_t *offsets, global const uint *t
                    global const arc_t *in_offsets, global const uint *tails,
                    global const source_t *sources, uint lanes) {
     for (size_t vertex = 0; vertex < s.count; vertex++)
-        s.seen[vertex] = s.next[vertex] = 0, s.stamps[vertex] = 0;
+        s.seen[vertex] = s.next[vertex] = 0, s.stamps[vertex] = s.codes[vertex] = 0;
     uint touched = 0;
     for (uint lane = 0; lane < lanes; lane++) {
         const uint vertex = sources[lane].vertex;
@@ -92,27 +94,22 @@ INLINE uint search(search_t s, global const arc_t *offsets, global const uint *t
         if (popcount(level) == 1)
             for (size_t vertex = 0; vertex < s.count; vertex++)
                 s.planes[popcount(level - 1) * (size_t)s.count + vertex] = 0;
+        const uint code = level ^ level / 2;
         uint size = 0;
+        set_t alive = 0;
+        ulong edges = 0;
         for (uint i = 0; i < touched; i++) {
-            const uint vertex = s.queue[size] = s.touched[i];
-            size += holds_any(s.next[vertex] ^ s.seen[vertex]);
+            const size_t vertex = s.touched[i];
+            const set_t before = s.seen[vertex], gained = s.next[vertex] ^ before;
+            if (!holds_any(gained))
+                continue;
+            for (uint flips = code ^ s.codes[vertex]; flips; flips &= flips - 1)
+                s.planes[lowest_bit(flips) * (size_t)s.count + vertex] ^= ~before;
+            s.seen[vertex] = before | gained, s.codes[vertex] = code, s.queue[size++] = vertex;
+            alive |= gained, edges += degree_of(offsets, vertex);
         }
         if (size == 0 || level == TOO_DEEP)
             return level - (size == 0);
-
-        for (uint bits = level; bits; bits &= bits - 1) {
-            global set_t *plane = s.planes + popcount(~bits & (bits - 1)) * (size_t)s.count;
-            for (uint i = 0; i < size; i++)
-                plane[s.queue[i]] |= s.next[s.queue[i]] ^ s.seen[s.queue[i]];
-        }
-        set_t alive = 0;
-        ulong edges = 0;
-        for (uint i = 0; i < size; i++) {
-            const uint vertex = s.queue[i];
-            alive |= s.next[vertex] ^ s.seen[vertex];
-            s.seen[vertex] = s.next[vertex];
-            edges += degree_of(offsets, vertex);
-        }
         touched = edges * PULL_RATIO > offsets[s.count] + 8ul * s.count
                       ? pull(s, in_offsets, tails, alive)
                       : push(s, offsets, targets, size, level + 1);
@@ -170,13 +167,17 @@ INLINE void write_rows(search_t s, uint planes, global const source_t *sources, 
                         ((global const ushort *)(sets + first + i))[part];
             }
 #pragma nounroll
+            for (uint plane = planes; plane > 1; plane--) // From Gray code to binary.
+                for (uint i = 0; i < CHUNK / 16; i++)
+                    turned[plane - 1][i] ^= turned[plane][i];
+#pragma nounroll
             for (uint lane = part * 16; lane < min(part * 16 + 16, lanes); lane++)
                 write_chunk(distances + (size_t)sources[lane].row * s.count + first, size, turned,
                             planes, 1 << lane % 16);
         }
 }
 
-// A task is `width` sources. Each work-item has `arrays` sets and three lists for every vertex.
+// A task is `width` sources. Each work-item has `arrays` sets and four lists for every vertex.
 SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *targets,
                                 global const arc_t *in_offsets, global const uint *tails,
                                 uint count, global const source_t *sources, uint rows, uint width,
@@ -184,9 +185,9 @@ SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *
                                 global uint *tickets, global cell_t *distances,
                                 global uint *deepest) {
     const size_t room = count + 1ul;
-    sets += get_global_id(0) * arrays * count, lists += get_global_id(0) * 3 * room;
-    const search_t s = {count, sets,         sets + count,    sets + 2ul * count,
-                        lists, lists + room, lists + 2 * room};
+    sets += get_global_id(0) * arrays * count, lists += get_global_id(0) * 4 * room;
+    const search_t s = {count, sets,         sets + count,     sets + 2ul * count,
+                        lists, lists + room, lists + 2 * room, lists + 3 * room};
     for (uint task; next_task(tickets, (rows - 1) / width + 1, &task);) {
         global const source_t *own = sources + task * width;
         const uint lanes = min(rows - task * width, width);
