@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from clgraph.formats.read import read_graph
     from clgraph.graph.generators import generate
     from clgraph.graph.graph import Graph
+    from clgraph.measure.api import compare
     from clgraph.plugin.dispatch import run
     from clgraph.plugin.result import Result
     from clgraph.runtime.device import Device
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "VerificationError",
     "__version__",
+    "compare",
     "devices",
     "generate",
     "read_graph",
@@ -44,6 +46,7 @@ _HOMES = {
     "Device": "clgraph.runtime.device",
     "Graph": "clgraph.graph.graph",
     "Result": "clgraph.plugin.result",
+    "compare": "clgraph.measure.api",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
     "read_graph": "clgraph.formats.read",

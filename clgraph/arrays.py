@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike, NDArray
 
-from clgraph.errors import InputError
+from clgraph.errors import HostCapacityError
 from clgraph.text import size_text
 
 Array: TypeAlias = NDArray[Any]
@@ -79,7 +79,7 @@ def fingerprint(*parts: Array | str) -> str:
 def require_memory(size: float, purpose: str, advice: str = "") -> None:
     """Refuse work that cannot fit, before anything is allocated for it."""
     if not fits_memory(size):
-        raise InputError(
+        raise HostCapacityError(
             f"{purpose} needs about {size_text(size)} of memory, "
             f"and this machine has {size_text(host_memory())}" + (advice and f". {advice}")
         )

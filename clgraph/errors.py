@@ -25,3 +25,15 @@ class VerificationError(ClgraphError):
 
 class ClgraphWarning(UserWarning):
     """The run went on, but not in the way that was expected."""
+
+
+class CapacityError(ClgraphError):
+    """The work does not fit. It is always also an InputError, or a DeviceError."""
+
+
+class HostCapacityError(CapacityError, InputError):
+    pass
+
+
+class DeviceCapacityError(CapacityError, DeviceError):
+    pass

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import Any
 
 _QUIET_SECONDS = 1.0
-_LINE_SECONDS = 5.0
+_LINE_SECONDS = 10.0
 
 # The command line also reports to a log file, as plain lines. A library call does not.
 report_to_logs: ContextVar[bool] = ContextVar("report_to_logs", default=False)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 _UNITS = ("B", "KiB", "MiB", "GiB", "TiB", "PiB")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
+_FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)(?:\s*[-=+@]|[\t\r])")
 
 
 def size_text(size: float) -> str:
@@ -32,6 +33,11 @@ def listed(items: Sequence[object], most: int = 12) -> str:
 def printable(text: str) -> str:
     """Spell out control characters, so that a label cannot drive the terminal."""
     return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
+
+
+def not_a_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run. A plain number is left alone."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

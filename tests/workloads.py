@@ -13,7 +13,6 @@ import clgraph
 from clgraph.plugin.registry import registry
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
-from clgraph_merge_sort import merge_path
 from support import random_graph
 
 
@@ -86,8 +85,7 @@ def merge_sort():
     for variant in registry().variants["sort"]:
         run("sort", keys.astype(np.float32), variant=variant)
     run("sort", keys, order=True)
-    merge_path._CPU_TILE_BYTES = 512  # Several tiles.
-    run("sort", np.tile(keys, 2).astype(np.float32), tuned_for="cpu")
+    run("sort", np.tile(keys, 2).astype(np.float32), tuned_for="cpu", tile_bits=9)
 
 
 WORKLOADS = {

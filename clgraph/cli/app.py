@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from clgraph.cli import devices, plugins, run
+from clgraph.cli import compare, devices, plugins, report, run, tune
 from clgraph.cli.display import notice
 from clgraph.errors import ClgraphError, ClgraphWarning
 from clgraph.progress import report_to_logs
@@ -19,11 +19,12 @@ from clgraph.version import __version__
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-app.command(
-    "run",
-    add_help_option=False,
-    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
-)(run.command)
+# These read their own flags, which depend on the algorithm.
+for name, module in (("run", run), ("compare", compare)):
+    open_ended = {"allow_extra_args": True, "ignore_unknown_options": True}
+    app.command(name, add_help_option=False, context_settings=open_ended)(module.command)
+app.command("report")(report.command)
+app.command("tune")(tune.command)
 app.command("devices")(devices.command)
 app.command("plugins")(plugins.command)
 

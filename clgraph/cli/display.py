@@ -20,6 +20,12 @@ class Format(StrEnum):
     latex = "latex"
 
 
+class Shape(StrEnum):
+    cpu = "cpu"
+    gpu = "gpu"
+
+
+ShapeOption = Annotated[Shape | None, typer.Option(help="Force a kernel shape.")]
 FormatOption = Annotated[Format, typer.Option(help="How to print.", case_sensitive=False)]
 
 

@@ -1,15 +1,18 @@
 """An algorithm's declared options as Typer parameters."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 import typer
 
-from clgraph.plugin.options import FLAG, Option
+from clgraph.plugin.dispatch import all_tunables
+from clgraph.plugin.model import Algorithm
+from clgraph.plugin.options import FLAG, INTEGER, Option, declared
+from clgraph.plugin.registry import registry
 
 
-def parameter(option: Option, panel: str) -> inspect.Parameter:
+def _parameter(option: Option, panel: str) -> inspect.Parameter:
     """Every value stays text, and None if absent: some can be read only once the data is loaded."""
     flag, help = "--" + option.name.replace("_", "-"), option.help
     kind: Any = list[str] if option.converter.repeatable else str
@@ -32,7 +35,52 @@ def parameter(option: Option, panel: str) -> inspect.Parameter:
     )
 
 
+def take_algorithm(words: list[str]) -> Algorithm[Any, Any, Any] | None:
+    """Remove the algorithm's name from a command line. Flags may come before it."""
+    if words and not words[0].startswith("-"):
+        name = words[0]
+    else:
+        name = next((word for word in words if word in registry().algorithms), "")
+    if not name:
+        return None
+    words.remove(name)
+    return registry().algorithm(name)
+
+
+def flag_groups(algorithm: Algorithm[Any, Any, Any] | None) -> list[dict[str, Option]]:
+    """Its own options, those for reading its input, and its variants' tunables."""
+    if algorithm is None:
+        return [{}, {}, {}]
+    tunables = {}
+    for name, owners in all_tunables(algorithm.name).items():
+        helps = (f"{variant}: {t.help} Default: {t.default}." for variant, t in owners.items())
+        tunables[name] = Option(name, " ".join(helps), None, INTEGER)
+    return [declared(algorithm.options), declared(algorithm.input.options), tunables]
+
+
+def with_flags(
+    command: Callable[..., None], algorithm: Algorithm[Any, Any, Any] | None, help: str
+) -> typer.Typer:
+    """An app for `command`, whose `**flags` become the algorithm's."""
+    panels = (algorithm.name if algorithm else "", "Reading", "Tuning")
+    add_flags(command, dict(zip(panels, flag_groups(algorithm), strict=True)))
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.command(help=help)(command)
+    return app
+
+
+def add_flags(command: Callable[..., None], panels: Mapping[str, Mapping[str, Option]]) -> None:
+    parameters = list(inspect.signature(command).parameters.values())[:-1]
+    for panel, group in panels.items():
+        parameters += [_parameter(option, panel) for option in group.values()]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+
+
+def given(options: Mapping[str, Option], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The text of those `options` that are on the command line."""
+    return {name: flags[name] for name in options if flags[name] is not None and flags[name] != []}
+
+
 def parsed(options: Mapping[str, Option], flags: Mapping[str, Any], data: Any) -> dict[str, Any]:
-    """The values of those `options` that were given on the command line."""
-    given = [name for name in options if flags[name] is not None and flags[name] != []]
-    return {name: options[name].parse(flags[name], data) for name in given}
+    return {name: options[name].parse(text, data) for name, text in given(options, flags).items()}

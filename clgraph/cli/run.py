@@ -8,17 +8,13 @@ from clgraph.errors import InputError
 
 def command(context: typer.Context) -> None:
     """Run an algorithm on a file or on generated data."""
+    from clgraph.cli.flags import take_algorithm
     from clgraph.cli.run_algorithm import algorithm_app
     from clgraph.plugin.registry import registry
 
     words, algorithms = list(context.args), registry().algorithms
-    if words and not words[0].startswith("-"):
-        name = words[0]
-    else:  # Flags may come before the name.
-        name = next((word for word in words if word in algorithms), "")
-    if name:
-        words.remove(name)
-        algorithm_app(registry().algorithm(name))(words, prog_name=f"clgraph run {name}")
+    if algorithm := take_algorithm(words):
+        algorithm_app(algorithm)(words, prog_name=f"clgraph run {algorithm.name}")
     elif "--help" in words:
         print("Usage: clgraph run ALGORITHM [INPUT] [OPTIONS]\n\nAlgorithms:")
         print_fields(((a.name, a.summary) for a in algorithms.values()), indent="  ")

@@ -1,17 +1,15 @@
 """The command for one algorithm: load its input, run it, and report."""
 
-import inspect
 import json
 import sys
 import time
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from clgraph.cli.display import Format, notice, print_fields, print_table
-from clgraph.cli.flags import parameter, parsed
+from clgraph.cli.display import Format, ShapeOption, notice, print_fields, print_table
+from clgraph.cli.flags import flag_groups, parsed, with_flags
 from clgraph.formats.output import (
     check_destination,
     header_and_rows,
@@ -19,9 +17,9 @@ from clgraph.formats.output import (
     write_delimited,
     write_result,
 )
-from clgraph.plugin.dispatch import all_tunables, run
+from clgraph.plugin.dispatch import run
 from clgraph.plugin.model import Algorithm
-from clgraph.plugin.options import INTEGER, Option, checked, declared
+from clgraph.plugin.options import checked
 from clgraph.plugin.registry import registry
 from clgraph.plugin.result import Result
 from clgraph.runtime.selection import select
@@ -32,22 +30,8 @@ _FORMAT_HELP = "table and json print the summary; the others print every row of 
 _OUTPUT_HELP = "Write the answer to a .csv, .tsv, .json, .parquet or .npy file."
 
 
-class Shape(StrEnum):
-    cpu = "cpu"
-    gpu = "gpu"
-
-
 def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
-    reading, own = declared(algorithm.input.options), declared(algorithm.options)
-    tunables = {
-        name: Option(
-            name,
-            " ".join(f"{variant}: {t.help} Default: {t.default}." for variant, t in owners.items()),
-            None,
-            INTEGER,
-        )
-        for name, owners in all_tunables(algorithm.name).items()
-    }
+    own, reading, tunables = flag_groups(algorithm)
     input_help = f"{algorithm.input.help} Default: {algorithm.sample}."
     variant_help = f"auto, or one of: {', '.join(registry().variants[algorithm.name])}."
 
@@ -58,7 +42,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         verify: Annotated[bool, typer.Option("--verify", help="Check the answer.")] = False,
         output: Annotated[Path | None, typer.Option(help=_OUTPUT_HELP)] = None,
         format: Annotated[Format, typer.Option(help=_FORMAT_HELP)] = Format.table,
-        tuned_for: Annotated[Shape | None, typer.Option(help="Force a kernel shape.")] = None,
+        tuned_for: ShapeOption = None,
         compute_units: Annotated[int | None, typer.Option(help="Use only this many.")] = None,
         **flags: Any,
     ) -> None:
@@ -87,14 +71,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         if result.shortfall:
             raise typer.Exit(1)
 
-    parameters = list(inspect.signature(command).parameters.values())[:-1]
-    for panel, group in ((algorithm.name, own), ("Reading", reading), ("Tuning", tunables)):
-        parameters += [parameter(option, panel) for option in group.values()]
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {p.name: p.annotation for p in parameters}
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    app.command(help=algorithm.summary)(command)
-    return app
+    return with_flags(command, algorithm, algorithm.summary)
 
 
 def _run(
@@ -137,6 +114,7 @@ def _report(
     if format == Format.json:
         names = ("algorithm", "variant", "reason", "device", "tuned_for", "verified", "seconds")
         record = {name: getattr(result, name) for name in names}
+        record |= {"tuning": result.tuning, "tuning_source": result.tuning_source}
         record |= {"timings": timings, **facts, "notes": notes, "answer": brief}
         print(json.dumps(json_ready(record), indent=2))
         for note in notes:
@@ -147,6 +125,9 @@ def _report(
     times = ", ".join(f"{phase} {seconds_text(t)}" for phase, t in timings.items() if t > 0)
     fields = [*facts.items(), *(("note", note) for note in notes)]
     fields += [("device", result.device), ("variant", result.variant + shape)]
+    if result.tuning_source not in ("", "defaults"):
+        values = " ".join(f"{name}={value}" for name, value in result.tuning.items())
+        fields += [("tuning", f"{values} ({result.tuning_source})")]
     fields += [("why", result.reason)] * bool(result.reason)
     fields += [*brief.items(), ("time", times)]
     fields += [("verified", "yes")] * result.verified + [("output", str(output))] * bool(output)

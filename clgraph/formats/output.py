@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol, TypeAlias
@@ -11,8 +10,8 @@ from typing import Any, BinaryIO, Protocol, TypeAlias
 import numpy as np
 
 from clgraph.arrays import Array, spans
-from clgraph.errors import ClgraphError, InputError
-from clgraph.files import written_aside
+from clgraph.errors import InputError
+from clgraph.files import check_writable, writing
 
 Columns: TypeAlias = Mapping[str, Array]
 
@@ -26,20 +25,12 @@ def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written before any time is spent on the answer."""
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"cannot write {path}: its extension must be {', '.join(_WRITERS)}")
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
+    check_writable(path)
 
 
 def write_result(result: Tabular, path: Path) -> None:
-    try:
-        with written_aside(path) as aside, aside.open("wb") as file:
-            _WRITERS[path.suffix.lower()](result, file)
-    except OSError as error:
-        raise ClgraphError(f"cannot write {path}: {error.strerror or error}") from error
+    with writing(path) as file:
+        _WRITERS[path.suffix.lower()](result, file)
 
 
 def write_delimited(result: Tabular, file: BinaryIO, delimiter: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -34,6 +34,10 @@ class Csr:
             if array is not None:
                 frozen(array)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy in another process must be aligned too, or a driver would copy it again."""
+        return _aligned_csr, (self.offsets, self.targets, self.weights)
+
     def row(self, vertex: int) -> Array:
         return self.targets[self.offsets[vertex] : self.offsets[vertex + 1]]
 
@@ -44,6 +48,11 @@ class Csr:
             first, last = self.offsets.searchsorted(ends, side="right") - 1
             bounds = self.offsets[first : last + 2].clip(arcs.start, arcs.stop)
             yield np.repeat(np.arange(first, last + 1), np.diff(bounds)), arcs
+
+
+def _aligned_csr(offsets: Array, targets: Array, weights: Array | None) -> Csr:
+    own = None if weights is None else aligned_copy(weights)
+    return Csr(aligned_copy(offsets), aligned_copy(targets), own)
 
 
 class RepeatedEdgeError(InputError):

@@ -48,3 +48,13 @@ def _convert(text: str, kind: type) -> Any:
     if not math.isfinite(number) or (kind is int and number != int(number)):
         raise ValueError(text)
     return kind(number)
+
+
+def with_settings(spec: str, settings: Mapping[str, Any]) -> str:
+    """`spec`, with these settings in place of any that it has of the same names."""
+    name, _, rest = spec.partition(":")
+    items = {
+        item.partition("=")[0].strip().replace("-", "_"): item for item in rest.split(",") if item
+    }
+    items |= {key: f"{key}={value}" for key, value in settings.items()}
+    return f"{name}:{','.join(items.values())}"

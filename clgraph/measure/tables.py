@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from clgraph.text import printable
+from clgraph.text import not_a_formula, printable
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -18,6 +18,7 @@ _LATEX = {
     "|": r"\textbar{}",
     "[": "{[}",
     "*": "{*}",
+    "±": r"$\pm$",
 } | {char: "\\" + char for char in "&%$#_{}"}
 
 
@@ -27,7 +28,9 @@ def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
         yield json.dumps([dict(zip(header, row, strict=True)) for row in rows], indent=2)
     elif format == "csv":
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([header, *rows])
+        csv.writer(text, lineterminator="\n").writerows(
+            [header, *([_csv_cell(v) for v in row] for row in rows)]
+        )
         yield text.getvalue().removesuffix("\n")
     elif format == "markdown":
         yield _markdown_row(header)
@@ -38,6 +41,10 @@ def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
         yield _latex_row(header) + r" \hline"
         yield from map(_latex_row, rows)
         yield r"\end{tabular}"
+
+
+def _csv_cell(value: Any) -> Any:
+    return not_a_formula(printable(value)) if isinstance(value, str) else value
 
 
 def _cell(value: Any) -> str:

@@ -1,15 +1,23 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
+from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
 from clgraph.formats.lists import read_numbers
 from clgraph.formats.npy import load_npy
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.plugin.dispatch import Plan, plan
-from clgraph.plugin.graph_input import GRAPH, DeviceCsr, Vertex, VertexValues, Vertices
+from clgraph.plugin.graph_input import (
+    GRAPH,
+    DeviceCsr,
+    Vertex,
+    VertexValues,
+    Vertices,
+    traversed_edges,
+)
 from clgraph.plugin.hookspecs import hookimpl
-from clgraph.plugin.model import Algorithm, Input, Tunable, Variant
+from clgraph.plugin.model import Algorithm, Case, Input, Rate, Tunable, Variant, Workload
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.result import Result
 from clgraph.plugin.sizes import Size
@@ -26,8 +34,10 @@ __all__ = [
     "Algorithm",
     "Array",
     "Buffer",
+    "Case",
     "Converter",
     "Copier",
+    "DeviceCapacityError",
     "DeviceCsr",
     "Input",
     "Job",
@@ -36,6 +46,7 @@ __all__ = [
     "Plan",
     "Program",
     "Progress",
+    "Rate",
     "Result",
     "Size",
     "Tunable",
@@ -43,6 +54,7 @@ __all__ = [
     "Vertex",
     "VertexValues",
     "Vertices",
+    "Workload",
     "aligned_empty",
     "fingerprint",
     "fits_memory",
@@ -58,5 +70,6 @@ __all__ = [
     "size_text",
     "spans",
     "spec_name",
+    "traversed_edges",
     "written_aside",
 ]

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from clgraph.errors import ClgraphError, ClgraphWarning, InputError, VerificationError
-from clgraph.plugin.model import Tunable, Variant
+from clgraph.plugin.model import Tunable
 from clgraph.plugin.options import INTEGER, Option, checked, declared
 from clgraph.plugin.registry import registry
 from clgraph.plugin.result import Result
+from clgraph.plugin.tuning import resolved
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import PHASES, started
 from clgraph.runtime.selection import select
@@ -54,6 +55,7 @@ class Plan:
     tuned_for: Shape | None
     compute_units: int | None
     tuning: dict[str, int]
+    tuning_source: str
     seconds: float
     """What `auto` took to choose."""
 
@@ -81,7 +83,7 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
         needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": units}
         for key in [key for key, value in {**needs, **tuning}.items() if value is not None]:
             raise InputError(f"{key} needs an OpenCL device; the host runs only the reference")
-        return Plan(name, data, complete, None, "reference", "", None, None, {}, 0)
+        return Plan(name, data, complete, None, "reference", "", None, None, {}, "", 0)
     if variant == "reference":
         raise InputError(f"the reference runs on the host, not on {target}")
     reason, auto, seconds = "", algorithm.auto, 0.0
@@ -98,9 +100,11 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
             best, reason = auto(data, complete, target)
         chosen, seconds = registry().variant(name, best), time.perf_counter() - start
     assert chosen is not None
-    tuning = _tuning(chosen, tuning)
+    for key in tuning.keys() - chosen.tunables.keys():
+        raise InputError(f"{key} tunes the variant {' or '.join(tunables[key])}, not {chosen.name}")
+    tuning, source = resolved(chosen, target, tuned_for or target.shape, tuning)
     return Plan(
-        name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, seconds
+        name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, source, seconds
     )
 
 
@@ -116,6 +120,7 @@ def execute(planned: Plan, verify: bool) -> Result:
         result = _run_variant(planned, planned.device)
     result.timings["prepare"] += planned.seconds
     result.algorithm, result.variant, result.reason = name, planned.variant, planned.reason
+    result.tuning, result.tuning_source = planned.tuning, planned.tuning_source
     result.seconds = sum(result.timings.values())
 
     with result.pending:
@@ -138,17 +143,6 @@ def all_tunables(algorithm: str) -> dict[str, dict[str, Tunable]]:
         for name, tunable in variant.tunables.items():
             found.setdefault(name, {})[variant.name] = tunable
     return found
-
-
-def _tuning(variant: Variant, given: dict[str, Any]) -> dict[str, int]:
-    for key in given.keys() - variant.tunables.keys():
-        owners = " or ".join(all_tunables(variant.algorithm)[key])
-        raise InputError(f"{key} tunes the variant {owners}, not {variant.name}")
-    tuning = {}
-    for key, tunable in variant.tunables.items():
-        limits = Option(key, "", None, INTEGER, minimum=tunable.minimum, maximum=tunable.maximum)
-        tuning[key] = limits.check(given[key], None) if key in given else tunable.default
-    return tuning
 
 
 def _run_variant(planned: Plan, device: Device) -> Result:

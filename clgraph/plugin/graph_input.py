@@ -47,6 +47,22 @@ class DeviceCsr:
         return {"WIDE_OFFSETS": self.offsets.dtype.itemsize == 8}
 
 
+def traversed_edges(graph: Graph, reached: Array) -> int:
+    """The edges out of the vertices that a search reached, as Graph500 counts them: whether or not
+    it looked at them, and an undirected edge once."""
+
+    def count_own() -> Array:
+        csr = graph.outgoing
+        if graph.directed:
+            return np.diff(csr.offsets)
+        owned = np.zeros(graph.num_vertices, np.int64)
+        for sources, arcs in csr.blocks():
+            np.add.at(owned, sources[sources <= csr.targets[arcs]], 1)
+        return owned
+
+    return int(graph.derived("clgraph.own_edges", count_own).sum(where=reached, dtype=np.int64))
+
+
 def _check_vertices(value: Any, graph: Graph) -> Array:
     """One label, or many. A tuple is one label if the graph has it."""
     single = isinstance(value, str | bytes) or not isinstance(value, Iterable)

@@ -19,7 +19,9 @@ _NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
 _RESERVED_NAMES = {"all", "auto", "reference"}
 _RESERVED_OPTIONS = {
     *("compute_units", "data", "debug", "device", "format", "help", "input", "name", "output"),
-    *("tuned_for", "variant", "verify"),
+    *("tuned_for", "variant", "verify", "raw_labels"),
+    *("against", "algorithm", "baseline", "cluster", "full", "html", "inputs", "plan", "plot"),
+    *("repeats", "save", "sweep", "threshold", "timeout"),
 }
 
 

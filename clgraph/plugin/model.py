@@ -1,14 +1,15 @@
 """What plugins declare: algorithms, their inputs, and their variants."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from clgraph.arrays import fingerprint
 from clgraph.plugin.result import Result
-from clgraph.runtime.device import Device
+from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import Job
 
 D = TypeVar("D")
@@ -42,6 +43,36 @@ class Input(Generic[D]):
     notes: Callable[[D], tuple[str, ...]] = lambda data: ()
     fingerprint: Callable[[D], str] = _of_arrays
     """Equal only for equal data. The default serves an array, or a tuple of them."""
+    cases: Callable[[int], Iterable["Case"]] = lambda seed: ()
+
+
+@dataclass(frozen=True)
+class Workload:
+    """An entry of an algorithm's standard suite. A run of it should take under half a second."""
+
+    input: Any
+    """A generator spec."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    without: tuple[str, ...] = ()
+    """Variants that are left out, unless they are asked for by name."""
+
+
+@dataclass(frozen=True)
+class Rate:
+    """How an algorithm's work is counted. The count must not depend on the variant."""
+
+    unit: str
+    count: Callable[[Any, Any, Any], float]
+    """Called with the data, the options and the result."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """A small input for `clgraph plugins check`, with the keywords of `clgraph.run`."""
+
+    name: str
+    data: Any
+    options: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +94,11 @@ class Algorithm(Generic[D, O, R]):
     """The variant that `auto` runs, or a function that returns one and the reason for it."""
     complete: Callable[[D, O], O] = lambda data, options: options
     """Check the options against the data, and fill in the defaults that depend on it."""
+    suite: Sequence[Workload] = ()
+    """What `clgraph compare` and `clgraph tune` run when given no input. Default: the sample."""
+    rate: Rate | None = None
+    cases: Callable[[int], Iterable[Case]] | None = None
+    """From a seed, to edge cases and random inputs. Default: those of the input."""
     output_option: str | None = None
     """An option that takes a .npy path and writes it as the run goes. `--output` then uses it."""
     streamed: Callable[[D, dict[str, Any]], Result] | None = None
@@ -82,6 +118,14 @@ class Tunable:
     maximum: int = 2**30
     define: bool = True
     """Whether kernels get it as a -D define, in upper case. It is always in `job.tuning`."""
+    shape: Shape | None = None
+    """The only kernel shape that it affects, if there is just one."""
+    tries: tuple[int, ...] = ()
+    """What `clgraph tune` tries. Default: from a quarter of the default to four times it."""
+
+    def candidates(self) -> list[int]:
+        near = [round(self.default * factor) for factor in (1, 2, 0.5, 4, 0.25)]
+        return [v for v in dict.fromkeys(self.tries or near) if self.minimum <= v <= self.maximum]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,3 +138,5 @@ class Variant:
     run: Callable[[Job, Any, Any], Result]
     """Called with the job, the data and the algorithm's checked options."""
     tunables: Mapping[str, Tunable] = field(default_factory=dict)
+    defaults: Path | None = None
+    """A TOML file of the tunables' defaults for each vendor."""

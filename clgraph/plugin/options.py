@@ -146,7 +146,11 @@ def _plain(kind: type, accepted: Any, metavar: str, wanted: str) -> Converter:
     return Converter(metavar, check, parse)
 
 
-FLAG = _plain(bool, bool | np.bool_, "", "True or False")
+def _parse_flag(text: Any, data: Any) -> Any:
+    return {"true": True, "false": False}.get(str(text).lower(), text)
+
+
+FLAG = dataclasses.replace(_plain(bool, bool | np.bool_, "", "True or False"), parse=_parse_flag)
 INTEGER = _plain(int, Integral, "N", "a whole number")
 _PLAIN = {
     bool: FLAG,

@@ -19,6 +19,9 @@ class Result:
     device: str = field(default="", init=False)
     """The device's name, or "host" for the reference."""
     tuned_for: str | None = field(default=None, init=False)
+    tuning: dict[str, int] = field(default_factory=dict, init=False, repr=False)
+    """The values that the variant's tunables had."""
+    tuning_source: str = field(default="", init=False, repr=False)
     verified: bool = field(default=False, init=False)
     seconds: float = field(default=0.0, init=False)
     """The sum of `timings`. Verification is not in it."""
@@ -39,6 +42,7 @@ class Result:
         self.verified = part.verified and (self.verified or not self.timings)
         self.algorithm, self.variant, self.reason = part.algorithm, part.variant, part.reason
         self.device, self.tuned_for = part.device, part.tuned_for
+        self.tuning, self.tuning_source = part.tuning, part.tuning_source
         self.timings = {name: self.timings.get(name, 0) + t for name, t in part.timings.items()}
         self.seconds = sum(self.timings.values())
         self.device_memory = max(self.device_memory, part.device_memory)

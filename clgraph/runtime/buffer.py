@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_empty
-from clgraph.errors import DeviceError
+from clgraph.errors import DeviceCapacityError
 from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
 
@@ -24,7 +24,7 @@ class Buffer:
         self._host: Array | None = None
         device, flags = queue.device, queue.cl.mem_flags
         if self.nbytes > device.max_buffer:
-            raise DeviceError(
+            raise DeviceCapacityError(
                 f"this needs a buffer of {size_text(self.nbytes)}, "
                 f"and {device} allows {size_text(device.max_buffer)} in one"
             )

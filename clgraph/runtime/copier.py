@@ -13,7 +13,7 @@ class Copier:
 
     def __init__(self, queue: Queue, matrix: Array) -> None:
         self._queue, self._matrix = queue, matrix
-        self._copies = queue.cl.CommandQueue(queue.context)
+        self._copies = queue.cl.CommandQueue(queue.context, queue.device._handle)
         # pyopencl waits for a copy when its event is freed, so each is held until it has run.
         self._events: list[Any] = []
 

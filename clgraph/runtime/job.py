@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
-from clgraph.errors import ClgraphError, DeviceError
+from clgraph.errors import ClgraphError, DeviceCapacityError
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
@@ -175,7 +175,7 @@ class Job:
         if self._held + wanted > self.memory_limit:
             self._queue.finish()  # Lets go of the buffers that only queued commands still hold.
         if self._held + wanted > self.memory_limit:
-            raise DeviceError(
+            raise DeviceCapacityError(
                 f"this needs {size_text(self._held + wanted)} on {self.device}, "
                 f"and the limit is {size_text(self.memory_limit)}"
             )
@@ -191,6 +191,7 @@ class Job:
     def _copy_out(self, buffer: Buffer) -> Array:
         array, queue = np.empty(buffer.size, buffer.dtype), self._queue
         if buffer.size:
+            queue.before_waiting()
             queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
             queue.in_flight.clear()
         return array
@@ -232,6 +233,6 @@ def started(
             finally:
                 job._enter("compute")
     except cl.MemoryError as error:
-        raise ClgraphError(f"{device} ran out of memory: {error}") from error
+        raise DeviceCapacityError(f"{device} ran out of memory: {error}") from error
     except cl.Error as error:
         raise ClgraphError(f"{device} failed: {error}") from error

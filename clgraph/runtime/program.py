@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from clgraph.errors import ClgraphError, DeviceError
+from clgraph.errors import ClgraphError, DeviceCapacityError
 from clgraph.runtime import cache
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.device import identity
@@ -117,7 +117,7 @@ def build(
         if misfit is None:
             return Program(kernels, group)
         if group == 1:
-            raise DeviceError(
+            raise DeviceCapacityError(
                 f"the kernel {misfit.name} needs work-groups of {misfit._group} with "
                 f"{size_text(misfit._local_bytes)} of local memory, which {device} does not give"
             )

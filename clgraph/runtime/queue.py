@@ -1,6 +1,7 @@
 """One device's context and command queue, opened once a process."""
 
 import threading
+import time
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -13,20 +14,32 @@ if TYPE_CHECKING:
 
 
 class Queue:
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, divided: bool = False) -> None:
         import pyopencl as cl
 
         self.cl: Any = cl
         self.device = device
         self.context = cl.Context([device._handle])
-        self.handle = cl.CommandQueue(self.context)
+        # Named, since PoCL gives a sub-device's parent as the device of its context.
+        self.handle = cl.CommandQueue(self.context, device._handle)
+        self._divided = divided
         self.programs: dict[Hashable, Program] = {}
         # Kernel objects hold their arguments, so one job runs at a time.
         self.lock = threading.RLock()
         # A buffer may be host memory, which must outlive the commands that use it.
         self.in_flight: list[object] = []
 
+    def before_waiting(self) -> None:
+        """Intel's runtime sets a thread that waits in it to work, which would give a sub-device
+        one compute unit too many. So that thread sleeps out here instead."""
+        if self._divided:
+            marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
+            self.handle.flush()
+            while marker.command_execution_status > self.cl.command_execution_status.COMPLETE:
+                time.sleep(min((time.perf_counter() - start) / 50, 0.002))
+
     def finish(self) -> None:
+        self.before_waiting()
         self.handle.finish()
         self.in_flight.clear()
 
@@ -40,7 +53,7 @@ def open_queue(device: Device, compute_units: int | None) -> Queue:
     with _lock:
         if (device, units) not in _queues:
             part = device if units == device.compute_units else _partition(device, units)
-            _queues[device, units] = Queue(part)
+            _queues[device, units] = Queue(part, divided=part is not device)
         return _queues[device, units]
 
 

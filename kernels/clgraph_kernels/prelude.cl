@@ -4,9 +4,16 @@
 // A kernel whose work-groups hold exactly GROUP work-items, a power of two.
 #define GROUPED __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 
-// A kernel whose work-items each run alone, like threads. The hint stops Intel's runtime from
-// vectorising across work-items, which would be of no use and can take ten seconds.
-#define SERIAL __attribute__((reqd_work_group_size(1, 1, 1), vec_type_hint(uint8)))
+// A kernel whose work-items loop over lists of their own. The hint stops Intel's CPU runtime from
+// vectorising across work-items, which makes such a kernel up to nine times slower.
+#ifdef DEVICE_CPU
+#define DIVERGENT __attribute__((vec_type_hint(uint8)))
+#else
+#define DIVERGENT
+#endif
+
+// A kernel whose work-items each run alone, like threads.
+#define SERIAL DIVERGENT __attribute__((reqd_work_group_size(1, 1, 1)))
 
 // The first parameter of a kernel that a Pacer launches. The Pacer may cut one launch into several,
 // so such a kernel numbers its work-groups by GROUP_INDEX.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl, traversed_edges
 from clgraph_bfs import bottom_up, direction_optimizing, frontier_mask, hybrid, spmv, top_down
 from clgraph_bfs.problem import BfsOptions, BfsResult, complete
 from clgraph_bfs.reference import reference, verify
@@ -39,6 +39,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         sample="rmat:scale=16,edge_factor=16,seed=1",
         auto=direction_optimizing.VARIANT.name,
         complete=complete,
+        suite=(Workload("rmat:scale=17", {"parents": True}), Workload("grid:rows=100")),
+        rate=Rate("edges", lambda graph, _, result: traversed_edges(graph, result.distances >= 0)),
         function=bfs,
     )
 

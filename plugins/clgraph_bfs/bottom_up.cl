@@ -3,9 +3,10 @@
 // Each of the `listed` vertices in `waiting` (all vertices, if it is null) joins the queue or goes
 // to `still_waiting`. One that a top-down step reached meanwhile, or that has no edge in, drops
 // out.
-GROUPED kernel void find_parents(global const arc_t *offsets, global const int *sources,
-                                 global const int *waiting, uint listed, global int *still_waiting,
-                                 global uint *kept, global int *queue, SEARCH_PARAMETERS) {
+GROUPED DIVERGENT kernel void find_parents(global const arc_t *offsets, global const int *sources,
+                                           global const int *waiting, uint listed,
+                                           global int *still_waiting, global uint *kept,
+                                           global int *queue, SEARCH_PARAMETERS) {
     local uint scratch[2];
     const uint item = get_global_id(0);
     const int vertex = item >= listed ? NOBODY : waiting ? waiting[item] : (int)item;

@@ -9,6 +9,7 @@ launch each goes top-down inside one launch. `steps.py` has what the two kernel 
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
 from clgraph_bfs.problem import BfsOptions, BfsResult
+from clgraph_bfs.search import KERNELS
 from clgraph_bfs.steps_cpu import CpuSteps
 from clgraph_bfs.steps_gpu import GpuSteps
 
@@ -37,6 +38,7 @@ VARIANT = Variant(
     name="direction-optimizing",
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
     run=_run,
+    defaults=KERNELS / "defaults.toml",
     tunables={
         "alpha": Tunable(10, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),
         "beta": Tunable(64, "Return to top-down below a frontier of n / beta.", define=False),

@@ -12,9 +12,10 @@ INLINE int product(global const uchar *x, int column) {
     return x[column] ? column : NOBODY;
 }
 
-GROUPED kernel void multiply_scalar(global const arc_t *offsets, global const int *columns,
-                                    uint rows, global const uchar *x, global uchar *y,
-                                    SEARCH_PARAMETERS) {
+GROUPED DIVERGENT kernel void multiply_scalar(global const arc_t *offsets,
+                                              global const int *columns, uint rows,
+                                              global const uchar *x, global uchar *y,
+                                              SEARCH_PARAMETERS) {
     local uint scratch[2];
     const uint row = get_global_id(0);
     int parent = NOBODY;

@@ -48,5 +48,6 @@ VECTOR = Variant(
     name="spmv-vector",
     summary="The same product, with a row's edges spread over a work-group.",
     run=partial(_run, vector=True),
+    defaults=KERNELS / "defaults.toml",
     tunables={"row_width": Tunable(32, "Work-items that share a row.", maximum=256, define=False)},
 )

@@ -1,7 +1,7 @@
 #include "queue.cl"
 
-kernel void expand(global const arc_t *offsets, global const int *targets, global int *queue,
-                   uint head, uint tail, SEARCH_PARAMETERS) {
+DIVERGENT kernel void expand(global const arc_t *offsets, global const int *targets,
+                             global int *queue, uint head, uint tail, SEARCH_PARAMETERS) {
     if (get_global_id(0) >= tail - head)
         return;
     const int vertex = queue[head + get_global_id(0)];

@@ -7,7 +7,18 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError
-from clgraph.plugin import Algorithm, Array, Input, Job, Variant, aligned_empty, option
+from clgraph.plugin import (
+    Algorithm,
+    Array,
+    Input,
+    Job,
+    Rate,
+    Variant,
+    Workload,
+    aligned_empty,
+    fingerprint,
+    option,
+)
 from clgraph_fw_loop.base_cases import NOTHING, BaseCases, Operands, Span
 from clgraph_shortest_paths.matrices import (
     MatrixResult,
@@ -201,6 +212,7 @@ ALGORITHM = Algorithm(
         help="x.npy,u.npy,v.npy, or a spec such as random:m=256,seed=1.",
         accept=_accept,
         load=_load,
+        fingerprint=lambda b: fingerprint(*("X" if m is None else m for m in (b.x, b.u, b.v))),
         describe=lambda blocks: f"{len(blocks.x):,} by {len(blocks.x):,}",
     ),
     options=FwBaseOptions,
@@ -209,6 +221,8 @@ ALGORITHM = Algorithm(
     sample="random:m=256,seed=1",
     auto="loop",
     complete=_complete,
+    suite=[Workload("random:m=288", {"case": case}) for case in _ALIASED],
+    rate=Rate("relaxations", lambda blocks, *_: len(blocks.x) ** 3),
     function=fw_base,
 )
 VARIANT = Variant(

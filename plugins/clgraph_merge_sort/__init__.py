@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import Algorithm, Array, Variant, hookimpl
+from clgraph.plugin import Algorithm, Array, Rate, Variant, Workload, hookimpl
 from clgraph_merge_sort import chunk, merge_path, rank_merge
 from clgraph_merge_sort.keys import KEYS
 from clgraph_merge_sort.problem import SortOptions, SortResult, reference, verify
 
 __all__ = ["SortOptions", "SortResult", "sort"]
+
+_PLAIN = (chunk.VARIANT.name, rank_merge.VARIANT.name)
 
 
 def sort(
@@ -31,6 +33,12 @@ def clgraph_algorithms() -> Iterator[Algorithm[Array, SortOptions, SortResult]]:
         verify=verify,
         sample="random:n=2^22,dtype=int32,seed=1",
         auto=merge_path.VARIANT.name,
+        suite=(
+            Workload("random:n=2^19"),
+            Workload("random:n=2^19,dtype=float32", {"descending": True}, _PLAIN),
+            Workload("few:n=2^18,dtype=float64", {"order": True}, _PLAIN),
+        ),
+        rate=Rate("keys", lambda keys, *_: len(keys)),
         function=sort,
     )
 

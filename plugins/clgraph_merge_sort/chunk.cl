@@ -1,8 +1,8 @@
 #include "runs.cl"
 
 // Writes up to `most` items of one pair's merge, after the `done` that earlier launches wrote.
-kernel void merge_pairs(global const item_t *from, global item_t *to, uint count, uint width,
-                        uint done, uint most) {
+DIVERGENT kernel void merge_pairs(global const item_t *from, global item_t *to, uint count,
+                                  uint width, uint done, uint most) {
     const ulong start = get_global_id(0) * 2 * (ulong)width + done;
     if (start >= count)
         return;

@@ -16,7 +16,7 @@ from clgraph_merge_sort.problem import SortOptions, SortResult
 
 KERNELS = Path(__file__).parent
 LARGEST_TILE = 2**16
-_SMALLEST_CAPACITY = 2**10
+_SMALLEST_CAPACITY = 2**11
 _SPAN = 4096
 
 

@@ -9,12 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from clgraph.plugin import Job, Variant
+from clgraph.plugin import Job, Tunable, Variant
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
-# A CPU tile and its twin stay in the L2 cache.
-_CPU_TILE_BYTES = 2**16
-_ITEMS_A_LANE = 4
+_PIECE_ROWS = 16
 
 
 def _sort(job: Job, runs: Runs) -> None:
@@ -23,7 +21,8 @@ def _sort(job: Job, runs: Runs) -> None:
 
 
 def _sort_on_cpu(job: Job, runs: Runs) -> None:
-    largest, lanes = _CPU_TILE_BYTES // runs.dtype.itemsize, job.value_defines(runs.dtype)["LANES"]
+    lanes = job.value_defines(runs.dtype)["LANES"]
+    largest = max(2 ** job.tuning["tile_bits"] // runs.dtype.itemsize, _PIECE_ROWS * lanes)
     program = job.build(KERNELS / "merge_path_cpu.cl", TILE=largest, LANES=lanes, **runs.defines)
     tile = min(largest, runs.capacity)
     tiles = -(-runs.count // tile)
@@ -34,8 +33,9 @@ def _sort_on_cpu(job: Job, runs: Runs) -> None:
 
 
 def _sort_on_gpu(job: Job, runs: Runs) -> None:
-    program = job.build(KERNELS / "merge_path_gpu.cl", ITEMS_A_LANE=_ITEMS_A_LANE, **runs.defines)
-    tile = program.group * _ITEMS_A_LANE
+    share = 2 ** job.tuning["share_bits"]
+    program = job.build(KERNELS / "merge_path_gpu.cl", ITEMS_A_LANE=share, **runs.defines)
+    tile = program.group * share
     tiles = -(-runs.count // tile)
     splits = job.empty(tiles, np.uint32)
     before, after = runs.turn()
@@ -51,4 +51,13 @@ VARIANT = Variant(
     name="merge-path",
     summary="Sorted tiles, then merges split evenly by merge path; tuned for CPUs and GPUs.",
     run=partial(sort_with, method=_sort, skips=True),
+    tunables={
+        # A tile and its twin stay in the L2 cache.
+        "tile_bits": Tunable(
+            16, "CPU shape: a tile has 2^N bytes.", 9, 18, False, "cpu", tries=(14, 15, 17, 18)
+        ),
+        "share_bits": Tunable(
+            2, "GPU shape: a work-item takes 2^N keys.", 0, 3, False, "gpu", tries=(1, 3)
+        ),
+    },
 )

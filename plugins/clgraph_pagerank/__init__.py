@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl
 from clgraph_pagerank import blocked, pull
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify
@@ -41,6 +41,10 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
         sample="rmat:scale=16,edge_factor=16,seed=1",
         auto=blocked.choose,
         complete=complete,
+        suite=(Workload("rmat:scale=17"),),
+        rate=Rate(
+            "edges", lambda graph, _, result: len(graph.outgoing.targets) * result.iterations
+        ),
         function=pagerank,
     )
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from clgraph import Device, Graph
-from clgraph.plugin import Variant
+from clgraph.plugin import Tunable, Variant
 from clgraph_pagerank import blocked_cpu, blocked_gpu
 from clgraph_pagerank.iteration import Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions
@@ -36,4 +36,11 @@ VARIANT = Variant(
     name="blocked",
     summary="Cache-blocked on CPUs; evenly shared edges on GPUs.",
     run=partial(iterate, gatherer=_gatherer),
+    tunables={
+        # A segment, the next one and the slots share an L2 cache that may hold only 512 KiB.
+        "segment_bits": Tunable(
+            14, "CPU shape: a segment has 2^N sources.", 8, 16, shape="cpu", tries=(12, 13, 15, 16)
+        ),
+        "items_a_lane": Tunable(4, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"),
+    },
 )

@@ -14,8 +14,6 @@ from clgraph import Graph
 from clgraph.plugin import Buffer, Program
 from clgraph_pagerank.iteration import Gather, Setting
 
-# A segment, the next one and the slots share an L2 cache that may hold only 512 KiB.
-_SEGMENT_BITS = 14
 _BLOCK_SLOTS = 2**16
 _SLOT_ARCS = 128
 _MOST_SLOTS = 2**14
@@ -31,12 +29,12 @@ class _Tiles:
 def gatherer(setting: Setting) -> Gather:
     program = setting.build(
         "blocked_cpu.cl",
-        SEGMENT_BITS=_SEGMENT_BITS,
         BLOCK_SLOTS=_BLOCK_SLOTS,
         SLOT_ARCS=_SLOT_ARCS,
         MOST_SLOTS=_MOST_SLOTS,
     )
-    tiles = setting.kept("pagerank.tiles", lambda: _lay_out(setting, program))
+    bits = setting.job.tuning["segment_bits"]
+    tiles = setting.kept("pagerank.tiles", lambda: _lay_out(setting, program, bits), bits)
     return partial(program.gather_tiles, tiles.blocks, *tiles.arguments)
 
 
@@ -48,7 +46,7 @@ def mostly_near(graph: Graph) -> bool:
     return bool(np.count_nonzero(gaps >> 16) * 10 <= len(arcs))
 
 
-def _lay_out(setting: Setting, program: Program) -> _Tiles:
+def _lay_out(setting: Setting, program: Program, segment_bits: int) -> _Tiles:
     job, count, arcs = setting.job, setting.count, setting.arcs
     degrees = np.diff(setting.graph.incoming.offsets)
     slots_before = np.append(0, np.clip(-(-degrees // _SLOT_ARCS), 1, _MOST_SLOTS).cumsum())
@@ -59,7 +57,7 @@ def _lay_out(setting: Setting, program: Program) -> _Tiles:
         fitting = int(slots_before.searchsorted(slots_before[bounds[-1]] + room, "right")) - 1
         bounds.append(max(fitting, bounds[-1] + 1))
 
-    blocks, segments = len(bounds) - 1, ((count - 1) >> _SEGMENT_BITS) + 1
+    blocks, segments = len(bounds) - 1, ((count - 1) >> segment_bits) + 1
     chances = setting.chances()
     arguments = (
         job.upload(np.array(bounds, np.uint32)),

@@ -9,13 +9,11 @@ import numpy as np
 from clgraph.plugin import Buffer
 from clgraph_pagerank.iteration import Gather, Setting
 
-_ITEMS_A_LANE = 4
-
 
 def gatherer(setting: Setting) -> Gather:
     job, arcs = setting.job, setting.arcs
-    program = setting.build("blocked_gpu.cl", ITEMS_A_LANE=_ITEMS_A_LANE)
-    share, items = program.group * _ITEMS_A_LANE, setting.count + arcs.targets.size
+    program = setting.build("blocked_gpu.cl")
+    share, items = program.group * job.tuning["items_a_lane"], setting.count + arcs.targets.size
     groups = -(-items // share)
 
     def split() -> tuple[Buffer, Buffer]:

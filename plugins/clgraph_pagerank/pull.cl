@@ -1,8 +1,8 @@
 #include "sums.cl"
 
-kernel void pull(uint count, global const arc_t *offsets, global const uint *sources,
-                 global const value_t *chances, global const value_t *offers,
-                 global value_t *received) {
+DIVERGENT kernel void pull(uint count, global const arc_t *offsets, global const uint *sources,
+                           global const value_t *chances, global const value_t *offers,
+                           global value_t *received) {
     const size_t vertex = get_global_id(0);
     if (vertex >= count)
         return;

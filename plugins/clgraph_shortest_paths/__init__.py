@@ -1,10 +1,11 @@
 """Shortest paths from some vertices or from all. Other plugins add the dense variants of `apsp`."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Variant, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl, traversed_edges
 from clgraph_shortest_paths import bfs_bitset, bfs_queue, lanes, near_far, single_source
 from clgraph_shortest_paths.choice import choose
 from clgraph_shortest_paths.cycles import NegativeCycleError
@@ -25,6 +26,9 @@ __all__ = [
     "solve_dense",
     "sssp",
 ]
+
+_HOPS = (bfs_queue.VARIANT.name, bfs_bitset.VARIANT.name)
+_DENSE = ("fw-loop", "fw-recursive-local", "fw-recursive-global", "tropical", "tropical-quadtree")
 
 
 def apsp(
@@ -62,6 +66,12 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         sample="binomial:n=1024,sparseness=4,weighted,seed=1",
         auto=choose,
         complete=complete,
+        suite=(
+            Workload("binomial:n=384,sparseness=4,weighted", without=_HOPS),
+            Workload("normal:n=700,mean=16,deviation=14", {"predecessors": True}, _DENSE),
+        ),
+        # Floyd-Warshall's count, so that every variant's rate is on one scale.
+        rate=Rate("relaxations", lambda graph, o, _: o.shape(graph)[0] * graph.num_vertices**2),
         output_option="out",
         streamed=StreamedResult,
         function=apsp,
@@ -76,6 +86,11 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         sample="rmat:scale=16,edge_factor=16,weighted,seed=1",
         auto=near_far.VARIANT.name,
         complete=single_source.complete,
+        suite=(
+            Workload("rmat:scale=15,weighted", {"parents": True}),
+            Workload("grid:rows=300,weighted"),
+        ),
+        rate=Rate("edges", lambda graph, _, r: traversed_edges(graph, r.distances < math.inf)),
         function=sssp,
     )
 

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from clgraph import DeviceError, Graph, InputError
-from clgraph.plugin import Array, Job, Progress, aligned_empty, size_text
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
 from clgraph_shortest_paths.cells import Fill, as_floats
 from clgraph_shortest_paths.predecessors import find_predecessors
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
@@ -34,7 +34,7 @@ Prepare: TypeAlias = Callable[[Job, Graph, ApspOptions, np.dtype[Any]], RowMetho
 def rows_within(job: Job, graph: Graph, options: ApspOptions, row_bytes: int) -> int:
     """Rows to a batch. They get a quarter of the memory, as do the edges, scratch and paths."""
     if row_bytes > job.memory_limit // 2:
-        raise DeviceError(
+        raise DeviceCapacityError(
             f"one row needs {size_text(row_bytes)} on {job.device}, "
             f"which is too much for the limit of {size_text(job.memory_limit)}"
         )

@@ -11,10 +11,11 @@ typedef struct {
 } search_t;
 
 // A work-item pauses after `budget` edges, so that no launch runs long on a GPU.
-kernel void search(global const arc_t *offsets, global const uint *targets, uint count,
-                   global const uint *sources, uint rows, uint budget, global search_t *searches,
-                   global uint *queues, global cell_t *distances, global int *predecessors,
-                   global uint *report) {
+DIVERGENT kernel void search(global const arc_t *offsets, global const uint *targets, uint count,
+                             global const uint *sources, uint rows, uint budget,
+                             global search_t *searches, global uint *queues,
+                             global cell_t *distances, global int *predecessors,
+                             global uint *report) {
     const size_t row = get_global_id(0);
     if (row >= rows)
         return;

@@ -54,5 +54,9 @@ VARIANT = Variant(
     name="bfs-queue",
     summary="Hop counts; one work-item runs a whole queue BFS.",
     run=partial(solve_rows, prepare=_prepare),
-    tunables={"unroll": Tunable(4, "Neighbours tried in each round of the loop.", maximum=16)},
+    tunables={
+        "unroll": Tunable(
+            4, "Neighbours tried in each round of the loop.", maximum=16, tries=(1, 2, 8)
+        )
+    },
 )

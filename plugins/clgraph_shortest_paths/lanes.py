@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from clgraph import DeviceError, Graph
-from clgraph.plugin import Array, Job, Tunable, Variant
+from clgraph import Graph
+from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant
 from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.cells import through_floats
 from clgraph_shortest_paths.grouping import grouped, task_width
@@ -84,7 +84,9 @@ def _on_gpu(
     room = rows_within(job, graph, options, count * (dtype.itemsize + 2 * kind.itemsize + 1) + 8)
     program = job.build(Path(__file__).with_name("lanes_gpu.cl"), **defines)
     if count * _STRIP >= 2**31:
-        raise DeviceError(f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices")
+        raise DeviceCapacityError(
+            f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices"
+        )
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
@@ -114,7 +116,9 @@ VARIANT = Variant(
     summary="Weighted sparse graphs; sources in vector lanes. Tuned for CPUs and GPUs.",
     run=partial(solve_rows, prepare=_prepare),
     tunables={
-        "vectors": Tunable(8, "CPU shape: vectors of sources to a core.", 2, 16, define=False),
-        "stride": Tunable(5, "CPU shape: levels by which each sweep goes further.", maximum=2048),
+        "vectors": Tunable(8, "CPU shape: vectors of sources to a core.", 2, 16, False, "cpu"),
+        "stride": Tunable(
+            5, "CPU shape: levels by which each sweep goes further.", 1, 2048, shape="cpu"
+        ),
     },
 )

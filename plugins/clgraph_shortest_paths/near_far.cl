@@ -92,7 +92,7 @@ kernel void seed(global const uint *sources, global const value_t *starts, uint 
 
 // Gives each vertex a strictly nearer parent, if it has one. Work-group g takes the vertices from
 // g * `span`, and each `team` of its work-items shares a vertex's edges.
-kernel void choose_parents(SEARCH_PARAMETERS, uint span, uint team, global int *parents) {
+DIVERGENT kernel void choose_parents(SEARCH_PARAMETERS, uint span, uint team, global int *parents) {
     const uint end = min((uint)(get_group_id(0) + 1) * span, count);
     for (uint vertex = get_group_id(0) * span + get_local_id(0) / team; vertex < end;
          vertex += get_local_size(0) / team) {

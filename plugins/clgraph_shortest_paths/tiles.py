@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from clgraph import Device, DeviceError
-from clgraph.plugin import Buffer, Job, Program, size_text
+from clgraph import Device
+from clgraph.plugin import Buffer, DeviceCapacityError, Job, Program, Tunable, size_text
 
 # The depth of the panel that an in-place product sets aside.
 PANEL = 256
 _GPU_TILE = 64
 _CPU_ROWS, _CPU_COLUMNS, _CPU_DEPTH = 512, 256, 128
+TILE_TUNABLES = {
+    "panel_depth": Tunable(
+        _CPU_DEPTH, "CPU shape: rows of a panel packed at once.", 16, 512, False, "cpu", (64, 256)
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ def build_tiled(job: Job, path: Path, dtype: np.dtype[Any], **defines: Any) -> P
     defines |= job.value_defines(dtype)
     if job.shape == "gpu":
         return job.build(path, **defines)
-    columns, depth = _CPU_COLUMNS, _CPU_DEPTH
+    columns, depth = _CPU_COLUMNS, job.tuning.get("panel_depth", _CPU_DEPTH)
     while (columns + 8) * depth * dtype.itemsize > job.device.local_memory and depth > 16:
         columns, depth = (columns // 2, depth) if columns > depth else (columns, depth // 2)
     return job.build(path, group=1, TILE_COLUMNS=columns, TILE_DEPTH=depth, **defines)
@@ -70,7 +75,7 @@ def fits_whole(device: Device, memory: int, count: int, dtype: np.dtype[Any]) ->
 def require_whole(job: Job, size: int) -> None:
     limit = min(job.memory_limit, job.device.max_buffer)
     if size > limit:
-        raise DeviceError(
+        raise DeviceCapacityError(
             f"this variant keeps the whole matrix, {size_text(size)}, in one buffer, and "
             f"{job.device} has room for {size_text(limit)}; fw-recursive-local can stream it"
         )

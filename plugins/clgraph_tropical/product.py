@@ -7,7 +7,18 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError, VerificationError
-from clgraph.plugin import Algorithm, Array, Input, Job, Variant, option, require_memory, spans
+from clgraph.plugin import (
+    Algorithm,
+    Array,
+    Input,
+    Job,
+    Rate,
+    Variant,
+    Workload,
+    option,
+    require_memory,
+    spans,
+)
 from clgraph_shortest_paths.matrices import (
     MatrixResult,
     checked_matrix,
@@ -16,7 +27,7 @@ from clgraph_shortest_paths.matrices import (
     sample,
     type_for,
 )
-from clgraph_shortest_paths.tiles import View
+from clgraph_shortest_paths.tiles import TILE_TUNABLES, View
 from clgraph_shortest_paths.weights import FloatType, require_type
 from clgraph_tropical.row_major import Multiplier
 
@@ -102,8 +113,14 @@ ALGORITHM = Algorithm(
     sample="random:n=1024,seed=1",
     auto="tiled",
     complete=_complete,
+    suite=(Workload("random:n=512"),),
+    rate=Rate("relaxations", lambda pair, *_: pair[0].size * pair[1].shape[1]),
     function=minplus,
 )
 VARIANT = Variant(
-    algorithm="minplus", name="tiled", summary="The min-plus tile over the whole product.", run=_run
+    algorithm="minplus",
+    name="tiled",
+    summary="The min-plus tile over the whole product.",
+    run=_run,
+    tunables=TILE_TUNABLES,
 )

@@ -15,6 +15,7 @@ from clgraph_fw_loop.base_cases import BaseCases, local_side
 from clgraph_shortest_paths import ApspOptions, solve_dense
 from clgraph_shortest_paths.tiles import (
     PANEL,
+    TILE_TUNABLES,
     View,
     build_tiled,
     count_of,
@@ -88,4 +89,5 @@ VARIANT = Variant(
     name="tropical",
     summary="The Kleene recursion by (min, +) products, on a row-major matrix.",
     run=partial(solve_dense, close=_close),
+    tunables=TILE_TUNABLES,
 )

@@ -86,6 +86,7 @@ def test_compute_units(device):
         pytest.skip("the device cannot be divided")
     with started(device, compute_units=1) as job:
         assert job.device._handle.max_compute_units == 1
+        assert job._queue.handle.device.max_compute_units == 1
     graph = clgraph.generate("rmat:scale=12")
     assert clgraph.bfs(graph, device=device, compute_units=1, verify=True).verified
     with pytest.raises(DeviceError, match="compute units, so not 9999"):

@@ -1,0 +1,80 @@
+"""Reaching a Dask cluster, or starting one on this machine."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any
+
+from clgraph.errors import ClgraphError, InputError
+from clgraph.runtime.discovery import devices
+from clgraph.runtime.health import fault
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+
+
+def require_dask(*modules: str) -> None:
+    for module in ("distributed", *modules):
+        if find_spec(module) is None:
+            raise InputError(
+                f'this needs {module}; in clgraph\'s folder, run: pip install ".[dask]"'
+            )
+
+
+@contextmanager
+def connected(cluster: Any) -> Iterator[Any]:
+    """A Client with at least one worker, for a Client, a scheduler's address, or "local"."""
+    require_dask()
+    from distributed import Client
+
+    if isinstance(cluster, Client):
+        yield _with_workers(cluster)
+    elif cluster == "local":
+        with _local_cluster() as local, Client(local, set_as_default=False) as client:
+            yield _with_workers(client)
+    else:
+        try:
+            client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {cluster!r}: {error}") from None
+        with client:
+            yield _with_workers(client)
+
+
+def workers_by_host(client: Any) -> dict[str, list[str]]:
+    from distributed.comm import get_address_host
+
+    hosts: dict[str, list[str]] = {}
+    for address in sorted(client.nthreads()):
+        hosts.setdefault(get_address_host(address), []).append(address)
+    return hosts
+
+
+def _with_workers(client: Any) -> Any:
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise ClgraphError(f"no worker joined the cluster within {_WORKER_SECONDS} s") from None
+    return client
+
+
+@contextmanager
+def _local_cluster() -> Iterator[Any]:
+    """A spawned worker for each working device, listening on loopback only."""
+    import dask
+    from distributed import Nanny, Scheduler, SpecCluster
+
+    working = [str(d.index) for d in devices() if d.type != "simulator" and fault(d) is None]
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+    worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **loopback}
+    workers = {
+        name: {"cls": Nanny, "options": {**worker, "env": {"CLGRAPH_DEVICE": name}}}
+        for name in working or ["host"]
+    }
+    scheduler = {"cls": Scheduler, "options": {"port": 0, **loopback}}
+    with (
+        dask.config.set({"distributed.worker.multiprocessing-method": "spawn"}),
+        SpecCluster(workers, scheduler, silence_logs=logging.CRITICAL) as cluster,
+    ):
+        yield cluster

@@ -1,0 +1,67 @@
+"""A report as one HTML page that needs no other file, and runs no script."""
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from pathlib import Path
+
+from clgraph.measure.plots import panels, picture
+from clgraph.measure.ranking import Row, Standing
+from clgraph.measure.views import KEY, caption, place, troubles, worded
+from clgraph.text import printable
+
+
+def page(standings: Sequence[Standing], notes: Sequence[str]) -> str:
+    style = Path(__file__).with_suffix(".css").read_text()
+    parts = [
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>clgraph comparison</title><style>{style}</style></head><body>",
+        "<h1>clgraph comparison</h1>",
+        *(_tag("p", note) for note in [KEY, *notes]),
+        *_devices(standings),
+    ]
+    pictures = panels(standings)
+    for standing in standings:
+        header, rows = worded([standing])
+        for cells, row in zip(rows, standing.rows, strict=True):
+            cells[2] = place(row)
+        parts += [_tag("h2", str(standing.task)), _tag("p", caption(standing))]
+        parts += _table("times", header, rows, map(_kind, standing.rows))
+        parts += [_tag("p", trouble) for trouble in troubles(standing)]
+        for panel in [panel for panel in pictures if panel.last is standing]:
+            image = base64.b64encode(picture([panel], "svg")).decode()
+            parts.append(
+                f'<img alt="{escape(panel.title)}" src="data:image/svg+xml;base64,{image}">'
+            )
+    return "\n".join([*parts, "</body></html>\n"])
+
+
+def _devices(standings: Sequence[Standing]) -> Iterator[str]:
+    setups = {row.device: row.measurement.setup for s in standings for row in s.rows}
+    rows = [
+        [name, str(s), s.driver, str(s.compute_units), f"{s.cpu}, {s.os}", s.origin]
+        for name, s in setups.items()
+    ]
+    header = ["name", "device", "driver", "compute units", "machine", "from"]
+    size = len(header) if any(row[-1] for row in rows) else -1
+    return _table("devices", header[:size], [row[:size] for row in rows], [""] * len(rows))
+
+
+def _kind(row: Row) -> str:
+    if row.measurement.status != "ok":
+        return "wrong" if row.measurement.status == "wrong" else "untimed"
+    return "fastest" if row.rank == 1 else ""
+
+
+def _table(
+    name: str, header: Sequence[str], rows: Iterable[Sequence[str]], kinds: Iterable[str]
+) -> Iterator[str]:
+    yield f'<div><table class="{name}"><tr>{"".join(_tag("th", cell) for cell in header)}</tr>'
+    for row, kind in zip(rows, kinds, strict=True):
+        yield f'<tr class="{kind}">{"".join(_tag("td", cell) for cell in row)}</tr>'
+    yield "</table></div>"
+
+
+def _tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(printable(text))}</{name}>"

@@ -1,0 +1,125 @@
+"""Measuring heats: warm-ups, then interleaved repeats, with each device in its own process."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from clgraph.errors import DeviceError
+from clgraph.measure.comparison import Entrant, Heat, shown_settings
+from clgraph.measure.harness import turns
+from clgraph.measure.records import Measurement, Setup, without_folders
+from clgraph.measure.worker import SHORT_SECONDS, Worker
+from clgraph.runtime.device import Device
+from clgraph.runtime.discovery import devices
+from clgraph.runtime.health import fault
+from clgraph.runtime.selection import select
+
+_LONGEST_MESSAGE = 400
+_SLOW_SECONDS = 1
+
+
+def chosen_devices(requests: Sequence[Any]) -> list[Device | None]:
+    """None is the host. "all" is every working device but a simulator, and the host."""
+    found: list[Device | None] = []
+    for request in requests:
+        if request == "all":
+            found += [d for d in devices() if d.type != "simulator" and fault(d) is None] + [None]
+        else:
+            found.append(select(request))
+    return list(dict.fromkeys(found))
+
+
+@dataclass(frozen=True)
+class _Cell:
+    device: Device | None
+    settings: dict[str, Any]
+    measurement: Measurement
+
+
+class Runner:
+    """A context manager. `measurements` holds what has been measured so far, at any moment."""
+
+    def __init__(self) -> None:
+        self.measurements: list[Measurement] = []
+        self._workers: dict[Device | None, Worker] = {}
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for worker in self._workers.values():
+            worker.stop()
+
+    def measure(
+        self,
+        heat: Heat,
+        advance: Callable[[float], None] = lambda share: None,
+        deadline: float = math.inf,
+    ) -> list[Measurement]:
+        """`advance` is told each share of the heat that is done. No run starts after `deadline`."""
+        cells, repeats = _cells(heat), heat.comparison.repeats
+        self.measurements += [cell.measurement for cell in cells]
+        for turn, cell in turns(cells, repeats + 1):
+            record = cell.measurement
+            going = record.status == "ok" or (record.status == "not run" and bool(record.first))
+            if time.monotonic() < deadline and (turn == 0 or going):
+                self._run(heat, cell, warm_up=turn == 0)
+            advance(1 / len(cells) / (repeats + 1))
+        return [cell.measurement for cell in cells]
+
+    def _run(self, heat: Heat, cell: _Cell, warm_up: bool) -> None:
+        worker, record = self._workers.setdefault(cell.device, Worker()), cell.measurement
+        # A second untimed run also builds whatever a variant prepares only for repeated use.
+        twice = not warm_up and (
+            record.samples[-1]["total"] < SHORT_SECONDS
+            if record.samples
+            else record.first["total"] < _SLOW_SECONDS
+        )
+        reply = worker.run(
+            heat.data, heat.task.algorithm, cell.settings, 1 + twice, heat.comparison.timeout
+        )
+        if reply["status"] != "ok":
+            record.status = reply["status"]
+            record.message = without_folders(reply["message"])[:_LONGEST_MESSAGE]
+            return
+        record.ran, record.tuned_for, record.tuning = (
+            reply[k] for k in ("ran", "tuned_for", "tuning")
+        )
+        record.work, record.unit = reply["work"], reply["unit"]
+        if warm_up:
+            record.first = reply["times"]
+        else:
+            record.samples.append(reply["times"])
+            record.status = "ok"
+
+
+def _cells(heat: Heat) -> list[_Cell]:
+    cells, shape = [], heat.comparison.tuned_for
+    chosen = chosen_devices(heat.comparison.devices)
+    on_devices = [entrant for entrant in heat.entrants if entrant.variant != "reference"]
+    if len(on_devices) < len(heat.entrants) and None not in chosen:
+        chosen.append(None)
+    for device in chosen:
+        for entrant in [Entrant("reference")] if device is None else on_devices:
+            units, own = entrant.compute_units, shown_settings(entrant.settings)
+            settings = {
+                **heat.options,
+                **entrant.settings,
+                "variant": entrant.variant,
+                "device": "host",
+            }
+            if device is not None:
+                settings |= {"device": device.index, "tuned_for": shape, "compute_units": units}
+            about = (
+                str(entrant),
+                entrant.variant,
+                own,
+                units,
+                None if device is None else shape or device.shape,
+            )
+            cells.append(_Cell(device, settings, Measurement(heat.task, Setup.of(device), *about)))
+    if not cells:
+        raise DeviceError("there is nothing to compare: the algorithm has no variant for a device")
+    return cells
