@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("bfs", "dense", "sparse", "pagerank", "sort", "startup")
+BENCHMARKS = ("bfs", "dense", "sparse", "pagerank", "sort", "loading", "startup")
 
 statuses = [subprocess.call([sys.executable, "-m", f"bench.{name}"]) for name in BENCHMARKS]
 sys.exit(int(any(statuses)))

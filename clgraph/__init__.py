@@ -16,11 +16,12 @@ from clgraph.errors import (
 from clgraph.version import __version__
 
 if TYPE_CHECKING:
-    from clgraph.formats.read import read_graph
+    from clgraph.formats.graph_output import write_graph
     from clgraph.graph.generators import generate
     from clgraph.graph.graph import Graph
     from clgraph.measure.api import compare
     from clgraph.plugin.dispatch import run
+    from clgraph.plugin.reading import read_graph
     from clgraph.plugin.result import Result
     from clgraph.runtime.device import Device
     from clgraph.runtime.discovery import devices
@@ -40,6 +41,7 @@ __all__ = [
     "generate",
     "read_graph",
     "run",
+    "write_graph",
 ]
 
 _HOMES = {
@@ -49,7 +51,8 @@ _HOMES = {
     "compare": "clgraph.measure.api",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
-    "read_graph": "clgraph.formats.read",
+    "read_graph": "clgraph.plugin.reading",
+    "write_graph": "clgraph.formats.graph_output",
     "run": "clgraph.plugin.dispatch",
 }
 _SUBMODULES = {"arrays", "cli", "files", "formats", "graph", "measure", "plugin", "runtime", "text"}

@@ -5,6 +5,8 @@ import math
 import os
 import sys
 from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,11 +57,31 @@ def spans(count: int, step: int = 1 << 18) -> Iterator[slice]:
 
 
 def host_memory() -> int:
-    """Bytes of physical memory, or `sys.maxsize` where the system does not say."""
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):
+    """Bytes that this process could have: physical memory, or any lower limit that is set on it."""
+    if sys.platform == "win32":
         return sys.maxsize
+    import resource
+
+    limits = [_machine_memory()]
+    for kind, column in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            pages = _numbers_in("/proc/self/statm")[column:] or [0]
+            limits.append(max(limit - pages[0] * resource.getpagesize(), 0))
+    return min(limits)
+
+
+@cache
+def _machine_memory() -> int:
+    containers = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min([physical, *(limit for path in containers for limit in _numbers_in(path))])
+
+
+def _numbers_in(path: str) -> list[int]:
+    try:
+        return [int(word) for word in Path(path).read_text().split()]
+    except (OSError, ValueError):
+        return []
 
 
 def fits_memory(size: float) -> bool:
@@ -81,5 +103,5 @@ def require_memory(size: float, purpose: str, advice: str = "") -> None:
     if not fits_memory(size):
         raise HostCapacityError(
             f"{purpose} needs about {size_text(size)} of memory, "
-            f"and this machine has {size_text(host_memory())}" + (advice and f". {advice}")
+            f"and there is {size_text(host_memory())}" + (advice and f". {advice}")
         )

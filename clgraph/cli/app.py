@@ -6,7 +6,7 @@ import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,12 +19,26 @@ from clgraph.version import __version__
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-# These read their own flags, which depend on the algorithm.
-for name, module in (("run", run), ("compare", compare)):
-    open_ended = {"allow_extra_args": True, "ignore_unknown_options": True}
-    app.command(name, add_help_option=False, context_settings=open_ended)(module.command)
+
+
+def _graph_command(context: typer.Context) -> None:
+    from clgraph.cli.graphs import app_for
+
+    app_for(str(context.info_name))(context.args, prog_name=f"clgraph {context.info_name}")
+
+
+# These read their own flags, which come from declarations that are slow to import.
+_OPEN: dict[str, Any] = {
+    "add_help_option": False,
+    "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
+}
+app.command("run", **_OPEN)(run.command)
+app.command("compare", **_OPEN)(compare.command)
 app.command("report")(report.command)
 app.command("tune")(tune.command)
+app.command("info", help="Show how a graph file is read, and its degrees.", **_OPEN)(_graph_command)
+app.command("convert", help="Write a graph in another format.", **_OPEN)(_graph_command)
+app.command("generate", help="Write a generated graph to a file.", **_OPEN)(_graph_command)
 app.command("devices")(devices.command)
 app.command("plugins")(plugins.command)
 
@@ -59,6 +73,10 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.showwarning = lambda message, *_, **__: notice(str(message))
             try:
                 app([word for word in arguments if word != "--debug"], prog_name="clgraph")
+            except SystemExit as stop:
+                if isinstance(stop.__context__, BrokenPipeError):  # Typer makes that a failure.
+                    raise stop.__context__ from None
+                raise
             finally:
                 sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.

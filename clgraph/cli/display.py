@@ -26,6 +26,9 @@ class Shape(StrEnum):
 
 
 ShapeOption = Annotated[Shape | None, typer.Option(help="Force a kernel shape.")]
+RawLabels = Annotated[
+    bool, typer.Option("--raw-labels", help="In CSV, put no apostrophe before labels like =A1.")
+]
 FormatOption = Annotated[Format, typer.Option(help="How to print.", case_sensitive=False)]
 
 

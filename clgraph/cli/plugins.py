@@ -13,18 +13,21 @@ def command(format: FormatOption = Format.table) -> None:
         variants = [
             v for v in plugin.variants if found.variants.get(v.algorithm, {}).get(v.name) is v
         ]
+        formats = [f for f in plugin.formats if found.formats.get(f.name) is f]
         status = "ok"
         if plugin.problems:
-            status = "partly loaded" if algorithms or variants else "failed"
+            status = "partly loaded" if algorithms or variants or formats else "failed"
         if format == Format.table:
             print_fields([(plugin.name, f"{plugin.distribution} {plugin.version}, {status}")])
             entries = [(a.name, a.summary) for a in algorithms]
             entries += [(f"{v.algorithm}/{v.name}", v.summary) for v in variants]
+            entries += [(f"format {f.name}", f.summary) for f in formats]
             print_fields([*entries, *(("problem", text) for text in plugin.problems)], indent="  ")
             continue
         lists = [
             [algorithm.name for algorithm in algorithms],
             [f"{variant.algorithm}/{variant.name}" for variant in variants],
+            [f.name for f in formats],
             plugin.problems,
         ]
         cells = lists if format == Format.json else ["; ".join(items) for items in lists]
@@ -37,6 +40,7 @@ def command(format: FormatOption = Format.table) -> None:
             "status",
             "algorithms",
             "variants",
+            "formats",
             "problems",
         ]
         print_table(header, rows, format)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from clgraph.cli.display import Format, ShapeOption, notice, print_fields, print_table
+from clgraph.cli.display import Format, RawLabels, ShapeOption, notice, print_fields, print_table
 from clgraph.cli.flags import flag_groups, parsed, with_flags
 from clgraph.formats.output import (
     check_destination,
@@ -44,6 +44,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         format: Annotated[Format, typer.Option(help=_FORMAT_HELP)] = Format.table,
         tuned_for: ShapeOption = None,
         compute_units: Annotated[int | None, typer.Option(help="Use only this many.")] = None,
+        raw_labels: RawLabels = False,
         **flags: Any,
     ) -> None:
         # What can be refused without the data is refused before the wait for it.
@@ -62,7 +63,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         settings = parsed(own | tunables, flags, data)
         settings |= {"device": device, "variant": variant, "verify": verify}
         settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
-        result = _run(algorithm, data, settings, output, format)
+        result = _run(algorithm, data, settings, output, format, raw_labels)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),
@@ -80,6 +81,7 @@ def _run(
     settings: dict[str, Any],
     output: Path | None,
     format: Format,
+    raw_labels: bool,
 ) -> Result:
     """Run it, and write the rows of the answer wherever they were asked for."""
     to_file, printed = algorithm.output_option, format not in (Format.table, Format.json)
@@ -92,9 +94,9 @@ def _run(
     else:
         result = run(algorithm.name, data, **settings)
     if output is not None:
-        write_result(result, output)
+        write_result(result, output, raw_labels)
     if format == Format.csv:
-        write_delimited(result, sys.stdout.buffer, ",")
+        write_delimited(result, sys.stdout.buffer, ",", raw_labels=raw_labels)
     elif printed:
         print_table(*header_and_rows(result), format)
     return result

@@ -1,16 +1,16 @@
 """DIMACS: `p sp n m` with arcs `a u v w`, or `p edge n m` with undirected edges `e u v`."""
 
 import re
-from itertools import islice
 from typing import Literal
 
-from clgraph.errors import InputError
+from clgraph.formats.format import Parsed
 from clgraph.formats.layout import Layout
-from clgraph.formats.parsed import Parsed
-from clgraph.formats.source import Line, Text
+from clgraph.formats.sniff import first_rows
+from clgraph.formats.source import Source
 from clgraph.formats.table import read_table
+from clgraph.formats.text import Line, Text
 from clgraph.graph.convert import Edges
-from clgraph.graph.csr import MAX_VERTICES, check_size
+from clgraph.graph.csr import MAX_VERTICES
 from clgraph.graph.labels import Labels, factorize
 
 _COMMENT = r"c(?:\s|$)"
@@ -18,15 +18,16 @@ _PROBLEM = re.compile(r"\s*p\s+[A-Za-z]+\s+([0-9]{1,20})\s+([0-9]{1,20})\s*")
 _WEIGHTED_ARC = re.compile(r"\s*a\s+\d+\s+\d+\s+\S+\s*")
 
 
-def recognises(text: Text) -> bool:
+def recognises(source: Source) -> bool:
     """It has a problem line, or it opens with nothing but arcs."""
-    head = _head(text)
+    head = _head(source.text)
     if head and _PROBLEM.fullmatch(head[0].text):
         return True
     return bool(head) and all(_WEIGHTED_ARC.fullmatch(line.text) for line in head)
 
 
-def read(text: Text) -> Parsed:
+def read(source: Source) -> Parsed:
+    text = source.text
     head = _head(text)
     problem = _PROBLEM.fullmatch(head[0].text) if head else None
     body = head[1:] if problem else head
@@ -44,15 +45,13 @@ def read(text: Text) -> Parsed:
         columns[3] = "number"
     start = body[0].start if body else len(text.data)
     layout = Layout(start=start, width=len(columns) + 1, columns=columns, comment=_COMMENT, tag=tag)
+    if problem:
+        text.check_size(int(problem[1]), int(problem[2]), head[0].number)
     table = read_table(text, layout)
 
     notes = table.notes
     if problem:
         count, promised = int(problem[1]), int(problem[2])
-        try:
-            check_size(count, 0)
-        except InputError as error:
-            raise text.error(str(error), head[0].number) from None
         if len(table) != promised:
             cause = f"this line promises {promised:,} edges, but {len(table):,} follow"
             raise text.error(cause, head[0].number)
@@ -65,5 +64,4 @@ def read(text: Text) -> Parsed:
 
 
 def _head(text: Text) -> list[Line]:
-    rows = (line for line in text.lines() if not re.match(_COMMENT, line.text.lstrip()))
-    return list(islice(rows, 3))
+    return first_rows(text, _COMMENT)[:3]

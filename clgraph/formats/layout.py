@@ -25,6 +25,8 @@ class Layout:
     """A line that starts with one of these is a comment only if it has the wrong width."""
     short_rows: bool = False
     """Whether a row may lack the fields after those that are read."""
+    blank_rows: bool = False
+    """Whether a blank line is a row."""
     tag: str | None = None
     """The letter that must be every row's first field."""
 

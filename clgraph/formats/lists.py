@@ -1,90 +1,178 @@
-"""Text files that are not graphs: a column of numbers, or a value for each of some vertices."""
+"""Files that are not graphs: a column of numbers, or some vertices with or without values."""
 
 import os
 import re
-from typing import Literal
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
 from clgraph.arrays import Array
+from clgraph.errors import ClgraphWarning
 from clgraph.formats.layout import BLANKS, Layout, is_number, split_fields
+from clgraph.formats.npy import array_in
 from clgraph.formats.sniff import PLAIN_COMMENT, column_index, first_rows, separator
-from clgraph.formats.source import open_text
+from clgraph.formats.source import Source
+from clgraph.formats.text import Line
 from clgraph.graph.graph import Graph
+
+# Not a typo in a number, such as 1O, and not a missing value.
+_NAME = re.compile(r"(?!(?:na|n/a|null|none)$)[^\W\d]|$", re.IGNORECASE)
+_VERTEX_HEADING = re.compile(
+    r"(vertex|vertices|node|id|label|name|source|start|page)[ _]?(s|id)?", re.IGNORECASE
+)
+_MOST_HEADING_ROWS = 4
 
 
 def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Array:
-    """One column, named or numbered from 1: 64-bit integers if all are, and otherwise float64."""
+    """A .npy array; or one column, named or numbered from 1, as 64-bit integers if all are, and
+    otherwise as float64."""
     from clgraph.formats.rows import loose_numbers
     from clgraph.formats.table import read_table
 
-    text = open_text(path)
+    source = Source(path)
+    if source.head.startswith(b"\x93NUMPY") or source.suffix == ".npy":
+        if column is not None:
+            raise source.error("--column applies to text files")
+        return array_in(source)
+    text = source.text
     sample = first_rows(text, PLAIN_COMMENT)
     if not sample:
         return np.empty(0, np.int64)
-    delimiter = separator(sample)
-    first, last = (split_fields(line.text, delimiter) for line in (sample[0], sample[-1]))
-    if len(last) == 1 and not is_number(sample[0].text):  # One column, whose name may hold spaces.
-        first = [sample[0].text.strip(BLANKS + '",;')]
-    # Not a typo in the first number, such as 1O, and not a missing value.
-    is_name = re.compile(r"(?!(?:na|n/a|null|none)$)[^\W\d]|$", re.IGNORECASE).match
-    header = all(is_name(name) and not is_number(name) for name in first)
-    if column is None and len(first) > 1:
-        shown = f" ({', '.join(first)})" if header else ""
-        raise text.error(f"there are {len(first)} columns{shown}; choose one with --column")
-    index = column_index(text, column or "1", first if header else None, len(first))
-    start = sample[0].end if header else sample[0].start
+    body = sample[min(len(sample) // 2, _MOST_HEADING_ROWS) :]
+    delimiter = separator(body) or ("," if body[-1].text.rstrip().endswith(",") else None)
+    if all(is_number(line.text.strip(BLANKS + '";,')) for line in body):
+        # Under a single heading, a comma can only be a decimal mark.
+        headings = [
+            line.text
+            for line in sample[: len(sample) - len(body)]
+            if not re.search(r"\d", line.text)
+        ]
+        if delimiter != "," or (headings and "," not in headings[-1].rstrip(BLANKS + ",")):
+            delimiter = ";"
+    rows = [split_fields(line.text, delimiter) for line in sample]
+    width = max(map(len, rows[-len(body) :]))
+
+    def is_heading(row: list[str]) -> bool:
+        return all(
+            _NAME.match(name) and not is_number(name)
+            for name in row[: None if len(row) == width else 1]
+        )
+
+    skipped = _heading_rows(source, sample, lambda index: is_heading(rows[index]))
+    names = rows[skipped - 1] if skipped else None
+    width = max(width, len(names or ()))
+    if names and column is None:  # It could be a first value that went wrong.
+        source.notes.append(
+            f"line {sample[skipped - 1].number}, {names[0]!r}, was read as a header"
+        )
+    if column is None and width > 1:
+        shown = f" ({', '.join(names)})" if names else ""
+        raise text.error(f"there are {width} columns{shown}; choose one with --column")
+    index = column_index(text, column or "1", names, width)
     layout = Layout(
-        start=start,
-        width=len(first),
+        start=sample[skipped - 1].end if skipped else sample[0].start,
+        width=width,
         columns={index: "label"},
         delimiter=delimiter,
         comment=PLAIN_COMMENT,
-        short_rows=header,
+        short_rows=bool(names),
     )
-    table = read_table(text, layout)
+    table, notes = read_table(text, layout), [*source.notes, *text.notes]
     values = table.columns[index]
-    return (
-        values.astype(np.int64) if isinstance(values, np.ndarray) else loose_numbers(table, values)
-    )
+    if isinstance(values, np.ndarray):
+        values = values.astype(np.int64)
+    else:
+        values = loose_numbers(values, table.error, notes)
+    _tell(source, notes)
+    numbers: Array = values
+    return numbers
 
 
-def read_vertex_values(path: str | os.PathLike[str], graph: Graph) -> tuple[Array, Array]:
-    """Positions and values from rows of `label value`, or of a label alone, which counts 1."""
+def read_vertex_values(
+    path: str | os.PathLike[str], graph: Graph, valued: bool = True
+) -> tuple[Array, Array]:
+    """Positions and values from rows of `label value`, or of a label alone, which counts 1.
+
+    Unless they are `valued`, the labels may also share one row.
+    """
     from clgraph.formats.table import read_table
 
-    text = open_text(path)
-    sample = first_rows(text, PLAIN_COMMENT)
-    if not sample:
-        raise text.error("it lists no vertex")
+    source = Source(path)
+    text = source.text
 
     def is_vertex(label: str) -> bool:
         return graph._labels.find_text(label.strip(BLANKS)) is not None
 
+    sample = first_rows(text, PLAIN_COMMENT)
+    if not sample:
+        raise text.error("it lists no vertex")
     # A tab never splits a row that is one label, whatever spaces or commas that holds.
-    delimiter = "\t" if is_vertex(sample[-1].text) else separator(sample)
-    first = split_fields(sample[0].text, delimiter)
-    width = len(split_fields(sample[-1].text, delimiter))
-    if width > 2:
-        raise text.error("expected a vertex, and maybe its value", sample[-1].number)
-    header = not is_vertex(first[0]) and (
-        not is_number(first[-1])
-        if width == 2
-        else first[0].lower() in ("vertex", "node", "id", "label")
-    )
-    columns: dict[int, Literal["label", "number"]] = (
-        {0: "label", 1: "number"} if width == 2 else {0: "label"}
-    )
-    start = sample[0].end if header else sample[0].start
+    body = sample[min(len(sample) // 2, _MOST_HEADING_ROWS) :]
+    delimiter = "\t" if is_vertex(sample[-1].text) else separator(body)
+    if delimiter is None and (ending := sample[-1].text.rstrip()[-1]) in ",;":
+        delimiter = ending
+    rows = [split_fields(line.text, delimiter) or [""] for line in sample]
+    width = len(rows[-1])
+    if not valued and len(rows) == 1:
+        return _positions(
+            graph, rows[0], lambda _, cause: text.error(cause, sample[0].number)
+        ), np.ones(width)
+    if width > 1 + valued:
+        raise text.error("expected a vertex" + ", and maybe its value" * valued, sample[-1].number)
+
+    def is_heading(index: int) -> bool:
+        """A row that is no vertex may be a typo, so it takes a header at or below it."""
+        headed = (
+            not is_vertex(row[0])
+            and (
+                _VERTEX_HEADING.fullmatch(row[0])
+                if width == 1
+                else len(row) == 2 and not is_number(row[1])
+            )
+            for row in rows[index:_MOST_HEADING_ROWS]
+        )
+        return not is_vertex(rows[index][0]) and any(headed)
+
+    skipped = _heading_rows(source, sample, is_heading)
+    kinds: tuple[Literal["label", "number"], ...] = ("label", "number")
     layout = Layout(
-        start=start, width=width, columns=columns, delimiter=delimiter, comment=PLAIN_COMMENT
+        start=sample[skipped - 1].end if skipped else sample[0].start,
+        width=width,
+        columns=dict(enumerate(kinds[:width])),
+        delimiter=delimiter,
+        comment=PLAIN_COMMENT,
     )
     table = read_table(text, layout)
-
+    if len(table) == 0:
+        raise text.error("it lists no vertex")
     labels = table.columns[0]
     names = labels.tolist() if isinstance(labels, np.ndarray) else labels.to_pylist()
+    positions = _positions(graph, names, table.error)
+    _tell(source, [*source.notes, *text.notes, *table.notes])
+    return positions, table.columns.get(1, np.ones(len(table)))
+
+
+def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int], bool]) -> int:
+    """How many rows are a header, and a title above it."""
+    most = min(len(sample), _MOST_HEADING_ROWS)
+    count = next((index for index in range(most) if not is_heading(index)), min(most, 1))
+    if count > 1:
+        source.notes.append(
+            f"the text above line {sample[count - 1].number} was skipped as a title"
+        )
+    return count
+
+
+def _positions(graph: Graph, names: list[Any], error: Callable[[int, str], Exception]) -> Array:
     positions = [graph._labels.find_text(str(name)) for name in names]
     if None in positions:
         row = positions.index(None)
-        raise text.error(f"vertex {names[row]!r} is not in the graph", table.line_of(row))
-    return np.array(positions, np.int32), table.columns.get(1, np.ones(len(table)))
+        raise error(row, f"vertex {names[row]!r} is not in the graph")
+    return np.array(positions, np.int32)
+
+
+def _tell(source: Source, notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(f"{source.name}: {note}", ClgraphWarning, stacklevel=3)

@@ -6,13 +6,12 @@ from typing import Literal
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.errors import InputError
+from clgraph.formats.format import Parsed
 from clgraph.formats.layout import Layout
-from clgraph.formats.parsed import Parsed
-from clgraph.formats.source import Line, Text
+from clgraph.formats.source import Source
 from clgraph.formats.table import read_table
+from clgraph.formats.text import Line, Text
 from clgraph.graph.convert import Edges
-from clgraph.graph.csr import check_size
 from clgraph.graph.labels import Labels
 
 _BANNER = re.compile(r"\s*%%?MatrixMarket\b", re.IGNORECASE)
@@ -20,12 +19,13 @@ _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
-def recognises(text: Text) -> bool:
-    first = next(text.lines(), None)
+def recognises(source: Source) -> bool:
+    first = next(source.text.lines(), None)
     return first is not None and _BANNER.match(first.text) is not None
 
 
-def read(text: Text) -> Parsed:
+def read(source: Source) -> Parsed:
+    text = source.text
     storage, field, symmetry = _banner(text)
     size_line = next((line for line in text.lines() if line.text.lstrip()[0] != "%"), None)
     if size_line is None:
@@ -55,6 +55,9 @@ def read(text: Text) -> Parsed:
         weights = table.columns.get(2)
     else:
         (sources, targets), weights = _array_cells(count, symmetry), table.columns[0]
+        if symmetry == "skew-symmetric":  # Its diagonal is not stored.
+            sources, targets = (np.append(ends, np.arange(count)) for ends in (sources, targets))
+            weights = np.append(weights, np.zeros(count))
         if (weights == 0).any():
             notes += ("every cell of a full matrix is an edge, the zeros too",)
     if symmetry == "skew-symmetric":
@@ -70,9 +73,9 @@ def read(text: Text) -> Parsed:
 
 
 def _banner(text: Text) -> tuple[str, str, str]:
-    if not recognises(text):  # The format was named, and the banner left out.
+    line = next(text.lines(), None)
+    if line is None or not _BANNER.match(line.text):  # The format was named, and has no banner.
         return "coordinate", "real", "general"
-    line = next(text.lines())
     words = line.text.lower().split()[1:]
     if words[:1] == ["vector"]:
         raise text.error("this is a vector, and a graph needs a square matrix", line.number)
@@ -97,10 +100,7 @@ def _sizes(text: Text, line: Line, wanted: int) -> list[int]:
     if rows != columns:
         cause = f"the matrix is {rows:,} by {columns:,}, and a graph's must be square"
         raise text.error(cause, line.number)
-    try:
-        check_size(rows, 0)
-    except InputError as error:
-        raise text.error(str(error), line.number) from None
+    text.check_size(rows, entries[0] if entries else rows * rows / 2, line.number)
     return [rows, *entries]
 
 

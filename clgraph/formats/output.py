@@ -3,50 +3,99 @@
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol, TypeAlias
 
 import numpy as np
 
 from clgraph.arrays import Array, spans
-from clgraph.errors import InputError
+from clgraph.errors import ClgraphWarning, InputError
 from clgraph.files import check_writable, writing
+from clgraph.text import not_a_formula, printable
 
 Columns: TypeAlias = Mapping[str, Array]
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_EXTENSIONS = (*_DELIMITERS, ".json", ".parquet", ".npy")
 
 
 class Tabular(Protocol):
     def batches(self) -> Iterator[Columns]: ...
+
+
+class Answer(Tabular, Protocol):
     def array(self) -> Array: ...
 
 
 def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written before any time is spent on the answer."""
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot write {path}: its extension must be {', '.join(_WRITERS)}")
+    if path.suffix.lower() not in _EXTENSIONS:
+        raise InputError(f"cannot write {path}: its extension must be {', '.join(_EXTENSIONS)}")
     check_writable(path)
 
 
-def write_result(result: Tabular, path: Path) -> None:
+def write_result(result: Answer, path: Path, raw_labels: bool) -> None:
+    kind = path.suffix.lower()
     with writing(path) as file:
-        _WRITERS[path.suffix.lower()](result, file)
+        if kind == ".npy":
+            np.save(file, result.array(), allow_pickle=False)
+        elif kind in _DELIMITERS:
+            write_delimited(result, file, _DELIMITERS[kind], raw_labels=raw_labels)
+        else:
+            (_write_json if kind == ".json" else write_parquet)(result, file)
 
 
-def write_delimited(result: Tabular, file: BinaryIO, delimiter: str) -> None:
+def write_delimited(
+    result: Tabular,
+    file: BinaryIO,
+    delimiter: str,
+    *,
+    header: bool = True,
+    raw_labels: bool = False,
+    quoted: bool = False,
+) -> None:
+    """Text is `quoted` on request, or where some of it needs to be."""
     import pyarrow as pa
     import pyarrow.csv
 
-    header, pieces = _header_and_pieces(result)
-    file.write(f"{delimiter.join(header)}\n".encode())
+    names, pieces = _header_and_pieces(result)
+    file.write(f"{delimiter.join(names)}\n".encode() * header)
+    guard = _Guard(formulas=not raw_labels, controls=file.isatty())
     for piece in pieces:
-        table, text = _as_arrow(piece), pa.BufferOutputStream()
-        try:  # Arrow quotes either every text cell or none, and refuses none where one needs it.
-            pa.csv.write_csv(table, text, _csv_options(delimiter, "none"))
-        except pa.ArrowInvalid:
+        table = _as_arrow({name: guard(column) for name, column in piece.items()})
+        # Arrow quotes either every text cell or none, and refuses none where one needs it.
+        for quoting in ("none", "needed")[quoted:]:
             text = pa.BufferOutputStream()
-            pa.csv.write_csv(table, text, _csv_options(delimiter, "needed"))
+            with suppress(pa.ArrowInvalid) if quoting == "none" else nullcontext():
+                pa.csv.write_csv(table, text, _csv_options(delimiter, quoting))
+                break
         file.write(text.getvalue())
+    if guard.changed:
+        message = (
+            "labels that a spreadsheet would run got an apostrophe; --raw-labels keeps them as is"
+        )
+        warnings.warn(message, ClgraphWarning, stacklevel=2)
+
+
+class _Guard:
+    """Keeps text from acting as a formula in a spreadsheet, or as a code on a terminal."""
+
+    def __init__(self, formulas: bool, controls: bool) -> None:
+        self._formulas, self._controls, self.changed = formulas, controls, False
+
+    def __call__(self, column: Array) -> Array:
+        if column.dtype.kind not in "OU" or not (self._formulas or self._controls):
+            return column
+        cells, safe = np.ma.getdata(column).tolist(), {}
+        for label in set(cells):
+            text = not_a_formula(str(label)) if self._formulas else str(label)
+            self.changed |= text != str(label)
+            safe[label] = printable(text) if self._controls else text
+        texts = np.array([safe[label] for label in cells], object)
+        return np.ma.masked_array(texts, np.ma.getmask(column))
 
 
 def header_and_rows(result: Tabular) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
@@ -117,20 +166,12 @@ def _write_json(result: Tabular, file: BinaryIO) -> None:
     file.write(b"\n]\n")
 
 
-def _write_parquet(result: Tabular, file: BinaryIO) -> None:
+def write_parquet(result: Tabular, file: BinaryIO, about: dict[bytes, bytes] | None = None) -> None:
     import pyarrow.parquet
 
     tables = map(_as_arrow, result.batches())
     first = next(tables)
-    with pyarrow.parquet.ParquetWriter(file, first.schema) as writer:
+    schema = first.schema.with_metadata(about or {})
+    with pyarrow.parquet.ParquetWriter(file, schema, write_page_checksum=True) as writer:
         for table in itertools.chain([first], tables):
             writer.write_table(table)
-
-
-_WRITERS: dict[str, Callable[[Tabular, BinaryIO], None]] = {
-    ".csv": lambda result, file: write_delimited(result, file, ","),
-    ".tsv": lambda result, file: write_delimited(result, file, "\t"),
-    ".json": _write_json,
-    ".parquet": _write_parquet,
-    ".npy": lambda result, file: np.save(file, result.array(), allow_pickle=False),
-}

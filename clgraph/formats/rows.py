@@ -1,7 +1,9 @@
 """A block of text split into rows and fields by Arrow's string kernels, with line numbers."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -11,10 +13,13 @@ from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.formats.arrow import from_numpy, to_numpy
 from clgraph.formats.layout import BLANKS, Layout, field_pattern, leading_blanks
-from clgraph.formats.source import Text
-from clgraph.formats.table import Block, Table
+from clgraph.formats.table import Block
+from clgraph.formats.text import Text
 from clgraph.graph.labels import PLAIN_INTEGER, Labels
 from clgraph.text import counted
+
+Blame: TypeAlias = Callable[[int, str], InputError]
+"""Makes the error for a row and a cause."""
 
 _SEPARATOR = "\0"  # Never in the text: a file that holds it is refused as binary.
 
@@ -30,7 +35,9 @@ class Rows:
         lines = pc.utf8_rtrim(lines, BLANKS + (layout.delimiter or ""))
         if layout.delimiter is None and b"#" in data:
             lines = pc.replace_substring_regex(lines, r'^([^"]*?)\s+#\s.*', r"\1")
-        wanted = ~_matches(lines, f"^(?:$|{layout.comment})")
+        wanted = ~_matches(lines, f"^(?:{'' if layout.blank_rows else '$|'}{layout.comment})")
+        wanted[-1] &= not data.endswith(b"\n")
+        self._line_count = len(wanted) - 1
         self._indices = np.flatnonzero(wanted)
         lines = lines.filter(from_numpy(wanted))
 
@@ -58,15 +65,25 @@ class Rows:
         if misfits.any():
             row = int(misfits.argmax())
             found = counted(int(self._widths[row]), "field")
-            raise self._error(row, f"{found}, where {layout.width} are expected")
+            uneven = layout.comment != "%" and not layout.tag and int(misfits.sum()) > 1
+            hint = " (for a vertex and its neighbours a line: --input-format adjacency-list)"
+            raise self._error(row, f"{found}, where {layout.width} are expected" + hint * uneven)
         block = Block({})
         for column, kind in layout.columns.items():
             values = self._column(column)
             if (empty := to_numpy(pc.binary_length(values)) == 0).any():
                 raise self._error(int(empty.argmax()), f"field {column + 1} is empty")
             is_label = kind == "label"
-            block.columns[column] = _labels(values) if is_label else self._numbers(values, block)
+            block.columns[column] = as_labels(values) if is_label else self._numbers(values, block)
         return block
+
+    def ragged(self) -> tuple[Any, Array, Array, int]:
+        """Every field, each row's width and line from 0, and the number of line ends."""
+        fields, widths = self._unquoted(self._fields), self._widths
+        if self._layout.blank_rows:  # A blank line splits into one empty field.
+            filled = to_numpy(pc.binary_length(fields)) > 0
+            fields, widths = fields.filter(from_numpy(filled)), widths * filled[self._firsts]
+        return fields, widths, self._indices, self._line_count
 
     def _split(self, lines: Any) -> Any:
         delimiter = self._layout.delimiter
@@ -76,7 +93,10 @@ class Rows:
         return pc.split_pattern(lines, delimiter) if delimiter else pc.ascii_split_whitespace(lines)
 
     def _column(self, column: int) -> Any:
-        values = pc.utf8_trim(self._fields.take(from_numpy(self._firsts + column)), BLANKS)
+        return self._unquoted(self._fields.take(from_numpy(self._firsts + column)))
+
+    def _unquoted(self, values: Any) -> Any:
+        values = pc.utf8_trim(values, BLANKS)
         if self._quoted:
             inner = pc.replace_substring(pc.utf8_slice_codeunits(values, 1, -1), '""', '"')
             values = pc.if_else(pc.match_substring_regex(values, '^"([^"]|"")*"$'), inner, values)
@@ -108,42 +128,41 @@ class Rows:
         return self._text.error(cause, self.line_of(row))
 
 
-def loose_integers(table: Table, values: Any) -> Array:
+def loose_integers(values: Any, error: Blame) -> Array:
     """Vertex numbers in a format that numbers its vertices, where 007 is 7."""
     digits = pc.utf8_ltrim(values, "+")
-    wrong = ~_matches(digits, r"^-?\d{1,18}$")
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise table.text.error(
-            f"{values[row].as_py()!r} is not a vertex number", table.line_of(row)
-        )
+    for row in np.flatnonzero(~_matches(digits, r"^-?\d{1,18}$"))[:1]:
+        raise error(row, f"{values[int(row)].as_py()!r} is not a vertex number")
     return to_numpy(digits.cast(pa.int64()))
 
 
-def loose_numbers(table: Table, values: Any) -> Array:
-    """A column as exact integers if it holds nothing else, and otherwise as floats."""
-    whole = bool(_matches(values, r"^[-+]?\d+$").all())
-    plain = pc.utf8_ltrim(values, "+")
-    if not _matches(plain, r"\.").any() and not _matches(plain, r"^-?[1-9]\d{0,2},\d{3}$").all():
+def loose_numbers(values: Any, error: Blame, notes: list[str], exact: bool = True) -> Array:
+    """Floats; or, if `exact`, 64-bit integers where there is nothing else."""
+    whole = exact and bool(_matches(values, r"^[-+]?\d+$").all())
+    plain, commas = pc.utf8_ltrim(values, "+"), _matches(values, ",")
+    if commas.any():
+        doubtful = _matches(plain, r"^-?[1-9]\d{0,2},\d{3}$")
+        if _matches(plain, r"\.").any() or doubtful[commas].all():
+            cause = "has a comma that may mark decimals or thousands; write numbers as 1234.5"
+            raise error(int(commas.argmax()), f"{values[int(commas.argmax())].as_py()!r} {cause}")
         plain = pc.replace_substring(plain, ",", ".")
+        notes.append("commas were read as decimal marks")
     kinds = (pa.int64(), pa.uint64()) if whole else (pa.float64(),)
     for kind in kinds:
         with suppress(pa.ArrowInvalid):
             return to_numpy(plain.cast(kind))
     row = _first_uncastable(plain, kinds[0])
     cause = "does not fit 64 bits with the others" if whole else "is not a number"
-    raise table.text.error(f"{values[row].as_py()!r} {cause}", table.line_of(row))
+    raise error(row, f"{values[row].as_py()!r} {cause}")
 
 
 def factorize_text(sources: Any, targets: Any) -> tuple[Labels, Array, Array]:
     """Like `labels.factorize`, for columns of which at least one is Arrow text."""
-    columns = [from_numpy(c) if isinstance(c, np.ndarray) else c for c in (sources, targets)]
-    chunks = [part for c in columns for part in getattr(c, "chunks", [c])]
-    encoded = pa.chunked_array(
-        [part.cast(pa.large_string()) for part in chunks]
-    ).dictionary_encode()
-    names = encoded.chunk(encoded.num_chunks - 1).dictionary
-    integers = _integers(names, pa.uint64())
+    with ThreadPoolExecutor(2) as pool:
+        (first, source_codes), (second, target_codes) = pool.map(_encoded, (sources, targets))
+    names, codes = _encoded(pa.concat_arrays([first, second]))
+    integers = _integers(names, pa.int64())
+    integers = _integers(names, pa.uint64()) if integers is None else integers
     if integers is not None:
         order = integers.argsort()
         labels = integers[order]
@@ -152,8 +171,20 @@ def factorize_text(sources: Any, targets: Any) -> tuple[Labels, Array, Array]:
         labels = np.array(names.take(from_numpy(order)).to_pylist(), object)
     rank = np.empty(len(order), np.int32)
     rank[order] = np.arange(len(order))
-    codes = np.concatenate([rank[to_numpy(chunk.indices)] for chunk in encoded.chunks])
-    return Labels(labels), codes[: len(sources)], codes[len(sources) :]
+    rank = rank[codes]
+    return Labels(labels), rank[source_codes], rank[len(first) :][target_codes]
+
+
+def _encoded(column: Any) -> tuple[Any, Array]:
+    """A column's distinct texts, and each row's place among them."""
+    if isinstance(column, np.ndarray):
+        column = from_numpy(column).cast(pa.string())
+    if len(column) == 0:
+        return from_numpy(np.empty(0, object)), np.empty(0, np.int32)
+    encoded = column.dictionary_encode()
+    chunks = getattr(encoded, "chunks", [encoded])
+    codes = np.concatenate([to_numpy(chunk.indices) for chunk in chunks])
+    return chunks[-1].dictionary.cast(pa.large_string()), codes
 
 
 def _lines(data: bytes) -> Any:
@@ -167,7 +198,11 @@ def _matches(values: Any, pattern: str) -> Array:
     return to_numpy(pc.match_substring_regex(values, pattern))
 
 
-def _labels(values: Any) -> Any:
+def has_empty(values: Any) -> bool:
+    return not to_numpy(pc.binary_length(values)).all()
+
+
+def as_labels(values: Any) -> Any:
     integers = _integers(values, pa.int64())
     return values if integers is None else integers
 

@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
 from clgraph.formats.layout import BLANKS, Layout, is_number, split_fields
-from clgraph.formats.source import Line, Text
+from clgraph.formats.text import Line, Text
 from clgraph.graph.labels import PLAIN_INTEGER
 from clgraph.text import unknown
 
 _SAMPLE_ROWS = 200
+_WIDE_ROW = 1000
 _ANY_MARK, PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
 _NOUN = "(?:node|vertex|n)?(?:id|name|label)?"
 _SOURCE = re.compile(f"(?:source|src|from|origin|start){_NOUN}|(?:node|vertex|id)[1a]")
@@ -20,11 +22,16 @@ _TIME = re.compile("timestamp|date|datetime|ts|year")
 
 
 def sniff(
-    text: Text, columns: str | None, header: bool | None, marks_are_data: bool, konect: bool
+    text: Text,
+    columns: str | None,
+    header: bool | None,
+    marks_are_data: bool,
+    konect: bool,
+    start: int = 0,
 ) -> tuple[Layout, list[int], list[str]] | None:
     """The layout, its source, target and weight columns, and what was assumed. None if no rows."""
     comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
-    sample = first_rows(text, comment)
+    sample = [line for line in first_rows(text, comment) if line.start >= start]
     if not sample:
         return None
     delimiter = separator(sample)
@@ -46,7 +53,7 @@ def sniff(
     if header is None:
         by_name = columns is not None and not re.fullmatch(r"[\d,\s]*", columns)
         header = by_name or _is_header(first, [fields for _, fields in others])
-        if header and not (by_name or _named_endpoints(first)):
+        if header and not (by_name or named_endpoints(first)):
             notes.append(f"line {first_line.number} was read as a header (else: --no-header)")
         elif not header and _could_be_header(first, [fields for _, fields in others]):
             notes.append(f"line {first_line.number} was read as an edge (else: --header)")
@@ -54,9 +61,11 @@ def sniff(
     width = max(width, len(first)) if header else width
 
     if columns is not None:
-        used = _given_columns(text, columns, names, width)
+        used = given_columns(text, columns, names, width)
     else:
-        used = [0, 1, 2][:width] if konect else _likely_columns(text, first_line, names, width)
+        used = (
+            [0, 1, 2][:width] if konect else likely_columns(text, first_line.number, names, width)
+        )
         unused = [
             names[i] if names and i < len(names) else i + 1 for i in range(width) if i not in used
         ]
@@ -76,12 +85,21 @@ def sniff(
 
 
 def first_rows(text: Text, comment: str) -> list[Line]:
-    is_row = re.compile(rf"(?![{BLANKS}]*{comment}|[{BLANKS},;]*$)").match
-    return list(islice((line for line in text.lines() if is_row(line.text)), _SAMPLE_ROWS))
+    """Up to 200 rows, or as many of them as make 1 MiB, but at least 50."""
+    if comment not in text.samples:
+        is_row = re.compile(rf"(?![{BLANKS}]*{comment}|[{BLANKS},;]*$)").match
+        rows = text.samples[comment] = []
+        for line in islice((line for line in text.lines() if is_row(line.text)), _SAMPLE_ROWS):
+            rows.append(line)
+            if len(rows) >= 50 and line.end - rows[0].start > 2**20:
+                break
+    return text.samples[comment]
 
 
 def separator(sample: list[Line]) -> str | None:
     """The separator that gives most rows the same width."""
+    if len(sample[-1].text) > _WIDE_ROW:  # The start of a row of a large matrix tells as much.
+        sample = [replace(line, text=line.text[:_WIDE_ROW]) for line in sample]
     body = sample[len(sample) // 2 :]  # Past any title and header.
     spaced = [split_fields(line.text, None) for line in body]
     if all(len(f) >= 2 and _is_integer(f[0]) and _is_integer(f[1]) for f in spaced):
@@ -116,7 +134,7 @@ def _usual_width(rows: list[list[str]]) -> int:
 def _title_rows(rows: list[list[str]], width: int) -> int:
     """How many rows stand above a header. Without a header, an odd row is an error instead."""
     for index, fields in enumerate(rows[:6]):
-        if _named_endpoints(fields):
+        if named_endpoints(fields):
             return index
         if len(fields) == width:
             return index if _is_header(fields, rows[index + 1 :]) else 0
@@ -127,7 +145,7 @@ def _title_rows(rows: list[list[str]], width: int) -> int:
 
 def _is_header(first: list[str], rows: list[list[str]]) -> bool:
     """It has the usual names, or it is all words above a column of numbers."""
-    if _named_endpoints(first):
+    if named_endpoints(first):
         return True
     if not rows or len(first) < 2 or any(map(is_number, first)):
         return False
@@ -144,13 +162,13 @@ def _named(pattern: re.Pattern[str], names: list[str]) -> int | None:
     return next((i for i, name in enumerate(plain) if pattern.fullmatch(name)), None)
 
 
-def _named_endpoints(names: list[str]) -> list[int] | None:
+def named_endpoints(names: list[str]) -> list[int] | None:
     source, target = _named(_SOURCE, names), _named(_TARGET, names)
     return None if source is None or target is None else [source, target]
 
 
-def _likely_columns(text: Text, first: Line, names: list[str] | None, width: int) -> list[int]:
-    endpoints = _named_endpoints(names or [])
+def likely_columns(text: Text, line: int | None, names: list[str] | None, width: int) -> list[int]:
+    endpoints = named_endpoints(names or [])
     weight = _named(_WEIGHT, names or [])
     if names and not names[0]:  # A DataFrame's index.
         endpoints, width = endpoints or [1, 2], width - 1
@@ -167,7 +185,9 @@ def _likely_columns(text: Text, first: Line, names: list[str] | None, width: int
             return used + third[: width - 2]
     shown = f" ({', '.join(names)})" if names else ""
     cause = f"there are {width} columns{shown}; choose with --columns FROM,TO[,WEIGHT]"
-    raise text.error(cause, first.number)
+    if width > 3 and line is not None and not names:
+        cause += ", or name another --input-format"
+    raise text.error(cause, line)
 
 
 def column_index(text: Text, name: str, names: list[str] | None, width: int) -> int:
@@ -175,12 +195,12 @@ def column_index(text: Text, name: str, names: list[str] | None, width: int) -> 
     lowered = [known.lower() for known in names or []]
     if name.lower() in lowered:
         return lowered.index(name.lower())
-    if name.isdecimal() and 1 <= int(name) <= width:
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
         return int(name) - 1
     raise text.error(unknown("column", name, names or map(str, range(1, width + 1))))
 
 
-def _given_columns(text: Text, columns: str, names: list[str] | None, width: int) -> list[int]:
+def given_columns(text: Text, columns: str, names: list[str] | None, width: int) -> list[int]:
     used = [column_index(text, name.strip(), names, width) for name in columns.split(",")]
     if len(used) not in (2, 3) or len(set(used)) != len(used):
         raise text.error(f"columns must name two or three different columns, not {columns!r}")

@@ -1,115 +1,116 @@
-"""A user's file as UTF-8 text, whatever compression, encoding and line ends it was saved with."""
+"""A user's file as bytes, out of any compression or archive."""
 
-import codecs
 import os
 import sys
-import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass
-from importlib import import_module
+from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
-from clgraph.errors import InputError
+from clgraph.arrays import require_memory
+from clgraph.errors import HostCapacityError, InputError
+from clgraph.formats import packing
+from clgraph.formats.text import Text, as_text
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\x00": "lzma"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_HEAD_BYTES = 4096
+_MOST_LAYERS = 4
 
 
-@dataclass(frozen=True)
-class Line:
-    number: int
-    text: str
-    """Without its line end."""
-    start: int
-    end: int
-    """The offset of the next line."""
+class Source:
+    """A file, or standard input for "-". A plain file is read only as far as it is asked for."""
 
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        columns: str | None = None,
+        header: bool | None = None,
+        advance: Callable[[float], None] = lambda share: None,
+    ) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected the path of a file, not {type(path).__name__}")
+        self.name = "standard input" if path == "-" else os.fspath(path)
+        self.columns, self.header = columns, header
+        self.path = None if path == "-" else Path(path).expanduser()
+        """Where `data` lies as it is, if anywhere: it may be mapped from there."""
+        self.notes: list[str] = []
+        self._advance, self._members = advance, dict[str, Callable[[], bytes]]()
+        self._folder, self._file_name = self.path and self.path.parent, Path(path).name
+        if self.path is None or not os.path.isfile(self.path):  # A pipe can be read only once.
+            self.data, self.path = self._read(-1), None
+        self.head = self._read(_HEAD_BYTES) if self.path else self.data[:_HEAD_BYTES]
+        for _ in range(_MOST_LAYERS):
+            if not self._unpack():
+                return
+        raise self.error("it is packed in too many layers")
 
-@dataclass(frozen=True, eq=False)
-class Text:
-    name: str
-    data: bytes
-    """UTF-8, with lines that end in LF or CRLF."""
-    notes: tuple[str, ...] = ()
+    @cached_property
+    def data(self) -> bytes:
+        assert self.path is not None
+        purpose = f"reading {self.name}"
+        require_memory(packing.ROOM_TO_READ * self.path.stat().st_size, purpose)
+        return self._read(-1)
 
-    def lines(self) -> Iterator[Line]:
-        """The lines that are not blank. For headers only: it is a Python loop."""
-        start, number = 0, 1
-        while start < len(self.data):
-            end = self.data.find(b"\n", start) + 1 or len(self.data)
-            text = self.data[start:end].decode().rstrip("\r\n")
-            if text.strip():
-                yield Line(number, text, start, end)
-            start, number = end, number + 1
+    @cached_property
+    def text(self) -> Text:
+        """UTF-8, whatever encoding and line ends it was saved with."""
+        return as_text(self.name, self.data, self._advance)
+
+    @property
+    def suffix(self) -> str:
+        """The extension, less any for compression. It is a hint, never proof."""
+        return Path(self._file_name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return Path(self._file_name).stem
+
+    def beside(self, suffix: str) -> Text | None:
+        """The file with the same stem and this extension, in the same folder or archive."""
+        name = self.stem + suffix
+        if name in self._members:
+            return as_text(f"{name} in {self.name}", self._members[name]())
+        for ending in ("", *packing.COMPRESSED) if self._folder else ():
+            if self._folder and (path := self._folder / f"{name}{ending}").is_file():
+                return Source(path).text
+        return None
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
 
-
-def open_text(path: str | os.PathLike[str]) -> Text:
-    """Read a file, or standard input for "-"."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    name = "standard input" if path == "-" else os.fspath(path)
-    try:
-        data = sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
-    data, notes = _as_utf8(name, _decompressed(name, data))
-    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return Text(name, data.removesuffix(b"\x1a"), notes)
-
-
-def _decompressed(name: str, data: bytes) -> bytes:
-    head = data[:3] + b"9" + data[4:7] if data.startswith(b"BZh") else data[:7]  # Any block size.
-    for magic, codec in _COMPRESSIONS.items():
-        if head.startswith(magic):
-            module = import_module(codec)
-            faults = (
-                OSError,
-                EOFError,
-                ValueError,
-                zlib.error,
-                getattr(module, "LZMAError", OSError),
-            )
-            try:
-                return bytes(module.decompress(data))
-            except faults as error:
-                raise InputError(f"{name}: damaged or cut-off {codec} data: {error}") from None
-    return data
-
-
-def _as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:256]:  # UTF-16 without a mark still has its line ends.
-        even, odd = data[:256:2].count(0), data[1:256:2].count(0)
-        if max(even, odd) > max(min(even, odd) * 4, len(data[:256]) / 16):
-            encoding = "utf-16-le" if odd > even else "utf-16-be"
-    if encoding is not None:
+    def _read(self, size: int) -> bytes:
         try:
-            data = data.decode(encoding).encode()
-        except UnicodeError as error:
-            raise InputError(f"{name}: not valid {encoding} text: {error}") from None
-    if b"\0" in data:
-        raise InputError(f"{name}: this is binary data, not a text format that clgraph reads")
-    if data.isascii():
-        return data, ()
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if not data.decode(errors="ignore").isascii():
-            raise InputError(
-                f"{name}, line {line}: a byte is not UTF-8, though others are"
-            ) from None
-        # Bytes that Windows-1252 leaves undefined become distinct escapes: no two labels merge.
-        data = data.decode("cp1252", "backslashreplace").encode()
-        return data, (f"line {line} is not UTF-8, so the file was read as Windows-1252",)
-    return data.replace(codecs.BOM_UTF8, b""), ()  # Files joined end to end keep their marks.
+            if self.path is None:
+                return packing.read_within_memory(lambda: sys.stdin.buffer)
+            if not self.path.is_file():
+                return packing.read_within_memory(lambda: open(self.path or "", "rb"))
+            with self.path.open("rb") as file:
+                return file.read(size)
+        except OSError as error:
+            raise InputError(f"cannot read {self.name}: {error.strerror}") from None
+        except HostCapacityError as error:
+            raise HostCapacityError(f"{self.name}: {error}") from None
+
+    def _unpack(self) -> bool:
+        """Take off one layer, if there is one."""
+        codec, archived = packing.compression(self.head), packing.is_archive(self.head)
+        if not codec and not archived:
+            return False
+        packed = self.data
+        try:
+            if codec:
+                self.data = packing.decompressed(codec, packed, self._advance)
+                if self.suffix in packing.COMPRESSED:
+                    self._file_name = self.stem
+            else:
+                self._members = packing.members(packed)
+                if "workbook.xml" in self._members:
+                    self.data = packing.sheet_as_text(packed, self.notes)
+                elif self._members and all(name.endswith(".npy") for name in self._members):
+                    return False  # A NumPy .npz file is a format of its own.
+                else:
+                    self._file_name = packing.the_graph(list(self._members), self.stem, self.notes)
+                    self.name += f" ({self._file_name})"
+                    self.data = self._members[self._file_name]()
+        except InputError as error:
+            raise type(error)(f"{self.name}: {error}") from None
+        self.path, self.head = None, self.data[:_HEAD_BYTES]
+        return True

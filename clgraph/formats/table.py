@@ -1,25 +1,29 @@
 """The columns of a delimited text table, read block by block on all cores.
 
-A block of plain numbers goes straight through Arrow's CSV parser. Any other block takes the slower
-path in `rows.py`, which defines what the text means and words the errors.
+A block of plain numbers or words goes straight through Arrow's CSV parser. Any other takes the
+slower path in `rows.py`, which defines what the text means and words the errors.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from clgraph.arrays import Array
+from clgraph.errors import InputError
 from clgraph.formats.arrow import from_numpy, to_numpy
 from clgraph.formats.layout import Layout
-from clgraph.formats.source import Text
+from clgraph.formats.text import Text
+
+T = TypeVar("T")
 
 _BLOCK_BYTES = 1 << 21
+_FEW_BYTES = 1 << 12
 
 
 @dataclass(eq=False)
@@ -53,32 +57,47 @@ class Table:
             row -= len(rows)
         raise IndexError(row)
 
+    def error(self, row: int, cause: str) -> InputError:
+        return self.text.error(cause, self.line_of(row))
+
     def indices(self, column: int, low: int, high: int) -> Array:
         """A column of vertex numbers from `low` to `high`, shifted to start at 0."""
         values = self.columns[column]
         if not isinstance(values, np.ndarray):
             from clgraph.formats.rows import loose_integers
 
-            values = loose_integers(self, values)
+            values = loose_integers(values, self.error)
         if len(values) and (values.min() < low or values.max() > high):
             row = int(((values < low) | (values > high)).argmax())
-            cause = f"vertex {values[row]} is outside the range {low} to {high}"
-            raise self.text.error(cause, self.line_of(row))
+            raise self.error(row, f"vertex {values[row]} is outside the range {low} to {high}")
         shifted: Array = values.astype(np.int32) - low
         return shifted
 
 
+def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> list[T]:
+    """Call `read` on the bounds of each block of whole lines, on all cores."""
+    bounds, found = list(_block_bounds(text, start)), []
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
+        for block in pool.map(lambda pair: read(*pair), bounds):
+            found.append(block)
+            text.advance((len(bounds) > 1) / len(bounds))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return found
+
+
 def read_table(text: Text, layout: Layout) -> Table:
-    def read(bounds: tuple[int, int]) -> Block:
-        block = _read_plain(text.data[slice(*bounds)], layout)
+    def read(start: int, end: int) -> Block:
+        data = text.data[start:end]
+        block = _read_plain(data, layout) or _read_names(data, layout)
         if block is None:
             from clgraph.formats.rows import Rows
 
-            block = Rows(text, layout, *bounds).block()
+            block = Rows(text, layout, start, end).block()
         return block
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        blocks = list(pool.map(read, _block_bounds(text, layout.start)))
+    blocks = map_blocks(text, layout.start, read)
     sizes = np.cumsum([0, *(len(next(iter(block.columns.values()))) for block in blocks)])
     decimal_comma = any(block.decimal_comma for block in blocks)
     columns = {
@@ -107,7 +126,7 @@ def _join(pieces: list[Any], kind: str) -> Any:
         return np.concatenate(pieces)
     # Only plain integers were converted, so turning them back gives the text as it was typed.
     arrays = [from_numpy(piece) if isinstance(piece, np.ndarray) else piece for piece in pieces]
-    return pa.chunked_array([array.cast(pa.large_string()) for array in arrays])
+    return pa.chunked_array([array.cast(pa.string()) for array in arrays])
 
 
 def _read_plain(data: bytes, layout: Layout) -> Block | None:
@@ -119,14 +138,8 @@ def _read_plain(data: bytes, layout: Layout) -> Block | None:
     types |= {str(i): pa.int64() for i, kind in layout.columns.items() if kind == "label"}
     if layout.tag:
         types["0"] = pa.binary(1)
-    try:
-        table = pa.csv.read_csv(
-            pa.BufferReader(data),
-            pa.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data)),
-            pa.csv.ParseOptions(delimiter=delimiter, quote_char=False),
-            pa.csv.ConvertOptions(column_types=types, null_values=[]),
-        )
-    except pa.ArrowInvalid:
+    table = _parse(data, delimiter, types)
+    if table is None:
         return None
     if layout.tag and (to_numpy(table["0"]) != ord(layout.tag)).any():
         return None
@@ -141,6 +154,47 @@ def _read_plain(data: bytes, layout: Layout) -> Block | None:
         ):
             block.columns[column] = values.astype(np.int32)
     return block
+
+
+def _read_names(data: bytes, layout: Layout) -> Block | None:
+    """The block's columns if it holds only bare words, one separator apart; otherwise None."""
+    delimiter = layout.delimiter or ("\t" if b"\t" in data[:200] else " ")
+    blanks = b" \t\f\v".replace(delimiter.encode(), b"")
+    marks = (b'"', b"#", b"\n%", "\u00a0".encode(), *(bytes([blank]) for blank in blanks))
+    if (
+        layout.tag
+        or len(data) < _FEW_BYTES
+        or data[:1] == b"%"
+        or any(mark in data for mark in marks)
+    ):
+        return None
+    kinds = {i: layout.columns.get(i) for i in range(layout.width)}
+    types = {str(i): pa.float64() if kind == "number" else pa.string() for i, kind in kinds.items()}
+    table = _parse(data, delimiter, types)
+    if table is None:
+        return None
+    from clgraph.formats.rows import as_labels, has_empty
+
+    block = Block({})
+    for index, kind in kinds.items():
+        column = table[str(index)].combine_chunks()
+        if np.isnan(to_numpy(column)).any() if kind == "number" else has_empty(column):
+            return None
+        if kind is not None:
+            block.columns[index] = to_numpy(column) if kind == "number" else as_labels(column)
+    return block
+
+
+def _parse(data: bytes, delimiter: str, types: dict[str, Any]) -> Any:
+    try:
+        return pa.csv.read_csv(
+            pa.BufferReader(data),
+            pa.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data)),
+            pa.csv.ParseOptions(delimiter=delimiter, quote_char=False),
+            pa.csv.ConvertOptions(column_types=types, null_values=[], check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
 
 
 def _has_padded_integer(data: bytes, delimiter: str) -> bool:

@@ -23,6 +23,12 @@ class Edges:
     weights: Array | None = None
     notes: tuple[str, ...] = ()
 
+    def once(self) -> "Edges":
+        """Of edges that are listed in both directions, one of each."""
+        kept = self.sources <= self.targets
+        weights = None if self.weights is None else self.weights[kept]
+        return Edges(self.labels, self.sources[kept], self.targets[kept], weights, self.notes)
+
 
 def from_columns(
     sources: Any, targets: Any, weights: Any, vertices: int | Sequence[Hashable] | Array | None
@@ -52,11 +58,14 @@ def from_scipy(matrix: Any, weighted: bool) -> Edges:
             "use Graph.from_dense for a full one"
         )
     _require_square(matrix.shape)
+    check_size(matrix.shape[0], 0)
     try:
         if matrix.format in ("csr", "csc", "bsr"):
             # SciPy trusts the offsets when it converts. Its check may recast them, so use a twin.
             matrix = type(matrix)((matrix.data, matrix.indices, matrix.indptr), shape=matrix.shape)
             matrix.check_format(full_check=True)
+            if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # It skips this if the last is 0.
+                raise ValueError("its offsets fall")
         entries = matrix.tocoo()
     except ValueError as error:
         raise InputError(f"the sparse matrix is damaged: {error}") from error

@@ -65,8 +65,8 @@ class Graph:
     @classmethod
     def from_dense(cls, matrix: Any) -> "Graph":
         """From a square matrix of weights, where inf means no edge. The graph keeps a copy."""
-        dense = frozen(narrowest(convert.square_weights(matrix)))
-        return _new(Labels(range(len(dense))), True, dense=dense)
+        dense = convert.square_weights(matrix)
+        return dense_graph(dense, Labels(range(len(dense))))
 
     @classmethod
     def from_pandas(
@@ -201,7 +201,29 @@ def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Gr
         elif edges.weights is not None:
             note += ", keeping the smallest weight"
         notes = (*notes, note)
+    if (
+        csr.weights is not None
+        and ((abs(csr.weights) >= 2.0**53) & (abs(csr.weights) <= 2.0**64)).any()
+    ):
+        notes = (*notes, "weights are float64, which may round whole numbers from 2^53")
     return _new(labels, bool(directed), csr=csr, num_edges=distinct, notes=notes)
+
+
+def dense_graph(weights: Array, labels: Labels, notes: tuple[str, ...] = ()) -> Graph:
+    return _new(labels, True, dense=frozen(narrowest(weights)), notes=notes)
+
+
+def sparse_graph(labels: Labels, directed: bool, csr: Csr, edges: int) -> Graph:
+    """From arrays that are known to be sound."""
+    return _new(labels, directed, csr=csr, num_edges=edges)
+
+
+def edges_of(graph: Graph) -> Edges:
+    """Each edge once."""
+    csr = graph.outgoing
+    sources = np.repeat(np.arange(graph.num_vertices, dtype=np.int32), np.diff(csr.offsets))
+    edges = Edges(graph._labels, sources, csr.targets, csr.weights, graph.notes)
+    return edges if graph.directed else edges.once()
 
 
 def _new(

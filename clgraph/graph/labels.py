@@ -162,6 +162,15 @@ def given_labels(vertices: int | Sequence[Hashable] | Array) -> Labels:
     return labels
 
 
+def typed_labels(names: list[str]) -> Labels:
+    """Distinct labels from a file, in its order: integers if all are plain ones, and else text."""
+    if all(re.fullmatch(PLAIN_INTEGER, name) for name in names):
+        numbers = label_array([int(name) for name in names], "the labels")
+        if numbers.dtype != object:
+            return given_labels(numbers)
+    return given_labels(names)
+
+
 def factorize(sources: Array, targets: Array) -> tuple[Labels, Array, Array]:
     """The labels that occur, in ascending order, and both columns as positions among them."""
     dtype = _common_type(sources, targets)

@@ -3,8 +3,10 @@
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
 from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
+from clgraph.formats.format import Format, Parsed
 from clgraph.formats.lists import read_numbers
 from clgraph.formats.npy import load_npy
+from clgraph.formats.source import Source
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.plugin.dispatch import Plan, plan
@@ -39,16 +41,19 @@ __all__ = [
     "Copier",
     "DeviceCapacityError",
     "DeviceCsr",
+    "Format",
     "Input",
     "Job",
     "Kernel",
     "Pacer",
+    "Parsed",
     "Plan",
     "Program",
     "Progress",
     "Rate",
     "Result",
     "Size",
+    "Source",
     "Tunable",
     "Variant",
     "Vertex",

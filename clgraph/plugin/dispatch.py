@@ -3,10 +3,18 @@
 import time
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from clgraph.errors import ClgraphError, ClgraphWarning, InputError, VerificationError
+from clgraph.errors import (
+    ClgraphError,
+    ClgraphWarning,
+    DeviceCapacityError,
+    DeviceError,
+    InputError,
+    VerificationError,
+)
 from clgraph.plugin.model import Tunable
 from clgraph.plugin.options import INTEGER, Option, checked, declared
 from clgraph.plugin.registry import registry
@@ -14,7 +22,7 @@ from clgraph.plugin.result import Result
 from clgraph.plugin.tuning import resolved
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import PHASES, started
-from clgraph.runtime.selection import select
+from clgraph.runtime.selection import others_for, select
 from clgraph.text import unknown
 
 _COMPUTE_UNITS = Option("compute_units", "", None, INTEGER, optional=True, minimum=1)
@@ -37,8 +45,21 @@ def run(
     `tuned_for` forces the "cpu" or "gpu" kernel shape on any device. `options` are the algorithm's
     own, and the variant's tunables. With `verify`, a wrong result raises VerificationError.
     """
-    how = {"device": device, "variant": variant, "tuned_for": tuned_for}
-    return execute(plan(name, data, how | {"compute_units": compute_units} | options), verify)
+    settings = {
+        "variant": variant,
+        "tuned_for": tuned_for,
+        "compute_units": compute_units,
+    } | options
+    planned = plan(name, data, settings | {"device": device})
+    try:
+        return execute(planned, verify)
+    except DeviceCapacityError as refusal:
+        for other in others_for(device, planned.device):
+            with suppress(DeviceError):
+                result = execute(plan(name, data, settings | {"device": other}), verify)
+                warnings.warn(f"{refusal}; so it ran on {other}", ClgraphWarning, stacklevel=2)
+                return result
+        raise
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from clgraph.arrays import Array, fingerprint
 from clgraph.errors import InputError
+from clgraph.formats.lists import read_vertex_values
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.csr import Csr, Duplicates
 from clgraph.graph.generators import FAMILIES, generate
@@ -17,6 +18,7 @@ from clgraph.graph.labels import label_array
 from clgraph.graph.spec import spec_name
 from clgraph.plugin.model import Input
 from clgraph.plugin.options import Converter, option
+from clgraph.plugin.reading import read_with_format
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 
@@ -64,7 +66,9 @@ def traversed_edges(graph: Graph, reached: Array) -> int:
 
 
 def _check_vertices(value: Any, graph: Graph) -> Array:
-    """One label, or many. A tuple is one label if the graph has it."""
+    """One label, many, or a Path to a list. A tuple is one label if the graph has it."""
+    if isinstance(value, os.PathLike) and graph._labels.find(value) is None:
+        return read_vertex_values(value, graph, valued=False)[0]
     single = isinstance(value, str | bytes) or not isinstance(value, Iterable)
     if single or graph._labels.find(value) is not None:
         return np.array([graph.position(value)], np.int32)
@@ -82,10 +86,14 @@ def _parse_vertex(text: str, graph: Graph) -> Any:
 
 
 def _parse_vertices(texts: list[str], graph: Graph) -> list[Any]:
-    """Commas separate labels, unless the whole text is a label."""
+    """Commas separate labels, unless the whole text is a label. @FILE is a file that lists them."""
     labels = []
     for text in texts:
         whole = graph._labels.find_text(text) is not None
+        if not whole and (text.startswith("@") or (os.path.isfile(text) and "." in text)):
+            positions, _ = read_vertex_values(text.removeprefix("@"), graph, valued=False)
+            labels += graph.vertices[positions].tolist()
+            continue
         parts = [text] if whole else [part.strip() for part in text.split(",")]
         labels += [_parse_vertex(part, graph) for part in parts]
     return labels
@@ -93,8 +101,6 @@ def _parse_vertices(texts: list[str], graph: Graph) -> list[Any]:
 
 def _check_values(value: Any, graph: Graph) -> Array:
     if isinstance(value, str | os.PathLike):
-        from clgraph.formats.lists import read_vertex_values
-
         positions, numbers = read_vertex_values(value, graph)
     elif hasattr(value, "items"):  # A mapping, or a pandas Series.
         pairs = list(value.items())
@@ -121,13 +127,13 @@ Vertex: TypeAlias = Annotated[
 """The user gives a label, and variants get its position."""
 
 Vertices: TypeAlias = Annotated[
-    Array, Converter("LABELS", _check_vertices, _parse_vertices, repeatable=True)
+    Array, Converter("LABELS|@FILE", _check_vertices, _parse_vertices, repeatable=True)
 ]
 """The user gives a label or a list, and variants get int32 positions in the order given."""
 
 
 @dataclass(frozen=True)
-class _Reading:
+class Reading:
     directed: bool = option(False, "Read edges as one-way, whatever the file says.")
     undirected: bool = option(False, "Read every edge as going both ways.")
     duplicates: Duplicates = option("min", "What a repeated edge does to the weight.")
@@ -136,28 +142,20 @@ class _Reading:
     header: bool | None = option(None, "Whether an edge list's first row names its columns.")
 
 
-def _load(text: str, reading: _Reading) -> Graph:
+def load_with_format(text: str, reading: Reading) -> tuple[Graph, str]:
     if reading.directed and reading.undirected:
         raise InputError("give --directed or --undirected, not both")
     directed = reading.directed if reading.directed or reading.undirected else None
     name = spec_name(text)
     if name is not None and (name in FAMILIES or "=" in text) and not os.path.isfile(text):
-        if reading != _Reading(reading.directed, reading.undirected):
+        if reading != Reading(reading.directed, reading.undirected):
             raise InputError(f"{text} is generated, so the flags for reading files do not apply")
         if directed is not None:
             text += f"{',' if ':' in text else ':'}directed={directed}"
-        return generate(text)
+        return generate(text), "generated"
 
-    from clgraph.formats.read import read_graph
-
-    return read_graph(
-        text,
-        directed,
-        reading.input_format,
-        duplicates=reading.duplicates,
-        columns=reading.columns,
-        header=reading.header,
-    )
+    how = (reading.input_format, reading.duplicates, reading.columns, reading.header)
+    return read_with_format(text, directed, *how)
 
 
 def _accept(data: Any) -> Graph:
@@ -183,8 +181,8 @@ GRAPH: Input[Graph] = Input(
     name="graph",
     help="A graph file, - for standard input, or a generator spec such as rmat:scale=20.",
     accept=_accept,
-    load=_load,
-    options=_Reading,
+    load=lambda text, reading: load_with_format(text, reading)[0],
+    options=Reading,
     notes=lambda graph: graph.notes,
     fingerprint=lambda graph: graph.derived("clgraph.fingerprint", lambda: _fingerprint(graph)),
 )

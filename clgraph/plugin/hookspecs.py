@@ -5,6 +5,7 @@ from typing import Any
 
 import pluggy
 
+from clgraph.formats.format import Format
 from clgraph.plugin.model import Algorithm, Variant
 
 hookspec = pluggy.HookspecMarker("clgraph")
@@ -20,4 +21,10 @@ def clgraph_algorithms() -> Iterable[Algorithm[Any, Any, Any]]:
 @hookspec
 def clgraph_variants() -> Iterable[Variant]:
     """Yield this plugin's ways to solve a problem, its own or another plugin's."""
+    return ()
+
+
+@hookspec
+def clgraph_formats() -> Iterable[Format]:
+    """Yield the graph file formats that this plugin reads."""
     return ()

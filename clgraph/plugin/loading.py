@@ -8,6 +8,7 @@ from typing import Any
 
 import pluggy
 
+from clgraph.formats.format import Format
 from clgraph.plugin import hookspecs
 from clgraph.plugin.model import Algorithm, Tunable, Variant
 from clgraph.plugin.options import declared
@@ -32,6 +33,7 @@ class Plugin:
     version: str
     algorithms: list[Algorithm[Any, Any, Any]] = field(default_factory=list)
     variants: list[Variant] = field(default_factory=list)
+    formats: list[Format] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     @property
@@ -54,7 +56,11 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         algorithms = _collect(manager.hook.clgraph_algorithms(), Algorithm)
         stage = "calling clgraph_variants"
         variants = _collect(manager.hook.clgraph_variants(), Variant)
+        stage = "calling clgraph_formats"
+        formats = _collect(manager.hook.clgraph_formats(), Format)
         stage = "checking what it declares"
+        for format in formats:
+            _check_name(format.name)
         for algorithm in algorithms:
             _check_algorithm(algorithm)
         for variant in variants:
@@ -62,7 +68,7 @@ def load_plugin(entry: EntryPoint) -> Plugin:
     except (Exception, SystemExit) as error:
         plugin.problems.append(f"{stage} failed: {type(error).__name__}: {error}")
     else:
-        plugin.algorithms, plugin.variants = algorithms, variants
+        plugin.algorithms, plugin.variants, plugin.formats = algorithms, variants, formats
     return plugin
 
 

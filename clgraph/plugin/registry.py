@@ -8,6 +8,7 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from clgraph.errors import ClgraphWarning, InputError
+from clgraph.formats.format import Format
 from clgraph.plugin.loading import Plugin, load_plugin
 from clgraph.plugin.model import Algorithm, Variant
 from clgraph.plugin.options import declared
@@ -36,6 +37,11 @@ class Registry:
             )
             for name in self.algorithms
         }
+        self.formats = self._settle(
+            (_format_key(item.name), item.name, plugin, item)
+            for plugin in self.plugins
+            for item in plugin.formats
+        )
         for plugin in self.plugins:
             for name in sorted({v.algorithm for v in plugin.variants} - self.algorithms.keys()):
                 plugin.problems.append(f"it has variants of {name!r}, which is not available")
@@ -46,6 +52,9 @@ class Registry:
     def variant(self, algorithm: str, name: str) -> Variant:
         key = _variant_key(algorithm, name)
         return self._find(self.variants[algorithm], name, f"{algorithm} variant", key)
+
+    def format(self, name: str) -> Format:
+        return self._find(self.formats, name, "format", _format_key(name))
 
     def _find(self, known: dict[str, T], name: str, kind: str, key: str) -> T:
         clash = self._clashes.get(key)
@@ -90,6 +99,10 @@ class Registry:
 
 def _algorithm_key(name: str) -> str:
     return f"the algorithm {name!r}"
+
+
+def _format_key(name: str) -> str:
+    return f"the format {name!r}"
 
 
 def _variant_key(algorithm: str, name: str) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterator
 from numbers import Integral
 
 from clgraph.errors import ClgraphWarning, DeviceError
@@ -30,6 +31,17 @@ def select(request: str | int | Device | None) -> Device | None:
     if text == "auto":
         return _automatic()
     return _first_working(_matching(text), origin)
+
+
+def others_for(request: object, tried: Device | None) -> Iterator[Device]:
+    """Where `auto` may go when the work does not fit its first choice."""
+    defaults = (
+        os.environ.get(name, "").strip().lower() for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX")
+    )
+    if request in (None, "auto") and all(default in ("", "auto") for default in defaults):
+        for device in sorted(devices(), key=_preference):
+            if device != tried and device.type != "simulator" and fault(device) is None:
+                yield device
 
 
 def _automatic() -> Device | None:

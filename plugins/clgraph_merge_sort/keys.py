@@ -10,7 +10,6 @@ from clgraph import InputError
 from clgraph.plugin import (
     Array,
     Input,
-    load_npy,
     option,
     parse_settings,
     read_numbers,
@@ -50,15 +49,11 @@ def generate(spec: str) -> Array:
 
 
 def _load(text: str, reading: _Reading) -> Array:
-    if spec_name(text) in PATTERNS and not os.path.isfile(text):
-        keys = generate(text)
-    elif text.lower().endswith(".npy"):
-        keys = load_npy(text)
-    else:
-        return read_numbers(text, reading.column)
+    if spec_name(text) not in PATTERNS or os.path.isfile(text):
+        return _accept(read_numbers(text, reading.column))
     if reading.column is not None:
         raise InputError(f"--column applies to text files, and not to {text}")
-    return _accept(keys)
+    return generate(text)
 
 
 def _accept(data: Any) -> Array:

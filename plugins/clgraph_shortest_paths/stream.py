@@ -46,10 +46,8 @@ class _Rows:
         self.reason, self._graph, self._size = chosen.reason, graph, size
         if settings.get("sources") is not None:  # It may have been an iterator.
             settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
-        self._settings: dict[str, Any] = settings | {
-            "variant": chosen.variant,
-            "device": chosen.device or "host",
-        }
+        self._settings: dict[str, Any] = settings | {"variant": chosen.variant}
+        self._settings |= {"device": "host"} if chosen.device is None else {}
         self._whole = chosen.variant not in (*ROW_VARIANTS, "reference")
         self._compact = compact and self.options.weights.hops and self.options.dtype is None
 

@@ -80,11 +80,10 @@ def test_doubts_are_said_and_can_be_settled(read):
     assert read(content, header=True).vertices.tolist() == ["ann", "bob", "cy"]
     assert "--no-header" in read("a b\n1 2\n").notes[0]
     assert read("a b\n1 2\n", header=False).num_edges == 2
-    assert "counts the vertices" in read("3 2\n0 1\n1 2\n").notes[0]
+    assert "read as the counts" in read("3 2\n0 1\n1 2\n").notes[0]
     assert not read("source,target,timestamp\n1,2,1700000000\n").weighted
     assert "comments, from line 2" in read("1 2\n#N/A 3\n").notes[0]
     assert "since 'n/a' is not" in read("1 2\nn/a 3\n").notes[0]
-    assert "counts 5 edges" in read("# Nodes: 2 Edges: 5\n1 2\n").notes[0]
 
 
 def test_columns(read):

@@ -169,6 +169,7 @@ def test_bad_options(options, message):
         '"New York" 3\n',
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*decimal marks")
 def test_personalization_from_a_file(write, content):
     graph = Graph.from_edges(["Bern"], ["New York"])
     for given_as in (write(content), pd.Series({"New York": 1})):

@@ -113,6 +113,7 @@ def test_bad_keys(keys):
         ("", None, []),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*(as a header|decimal marks)")
 def test_reading_a_column(write, content, column, expected):
     assert read_numbers(write(content), column).tolist() == expected
 

@@ -1,0 +1,107 @@
+"""`clgraph info`, `convert` and `generate`: the commands on a graph itself."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from clgraph.cli.display import Format, FormatOption, RawLabels, notice, print_fields, print_table
+from clgraph.cli.flags import add_flags, parsed
+from clgraph.formats.graph_output import check_graph_destination, write_graph
+from clgraph.formats.output import json_ready
+from clgraph.graph import generators
+from clgraph.graph.facts import facts
+from clgraph.graph.graph import Graph
+from clgraph.plugin.graph_input import Reading, load_with_format
+from clgraph.plugin.options import checked, declared
+from clgraph.text import listed
+
+_BAR = 30
+Input = Annotated[
+    str, typer.Argument(help="A graph file, - for standard input, or a generator spec.")
+]
+Output = Annotated[
+    Path,
+    typer.Argument(help=".clg, .parquet, .mtx, .csv, .tsv or .txt; maybe with .gz, .bz2 or .xz."),
+]
+
+
+def info(input: Input, format: FormatOption = Format.table, **flags: Any) -> None:
+    """Show how a file was read, its counts and its degree distribution."""
+    graph, kind = _load(input, flags)
+    found = facts(graph)
+    if format == Format.json:
+        print(
+            json.dumps(
+                json_ready({"input": input, "format": kind, "notes": graph.notes, **found}),
+                indent=2,
+            )
+        )
+        return
+    fields = [("input", input), ("format", kind), *(("note", note) for note in graph.notes)]
+    first = [repr(graph.label(position)) for position in range(min(graph.num_vertices, 4))]
+    labels = f"{found['labels']}: {listed(first)}"
+    fields += [("graph", str(graph)), ("labels", labels + ", ..." * (graph.num_vertices > 4))]
+    fields += [("self-loops", f"{found['self_loops']:,}"), ("isolated", f"{found['isolated']:,}")]
+    if weights := found["weights"]:
+        zeros = ", some of them 0" * weights["zero"]
+        fields.append(("weights", f"{weights['least']:.10g} to {weights['most']:.10g}{zeros}"))
+    for way, degrees in found["degrees"].items():
+        fields += _degree_lines("degree" if way == "all" else f"{way}-degree", degrees)
+    if format == Format.table:
+        print_fields(fields)
+    else:
+        print_table(
+            ["fact", "value"], [(name.strip(), text.strip(" #")) for name, text in fields], format
+        )
+
+
+def convert(input: Input, output: Output, raw_labels: RawLabels = False, **flags: Any) -> None:
+    """Write a graph in another format."""
+    check_graph_destination(output)
+    _write(_load(input, flags)[0], output, raw_labels)
+
+
+def generate(
+    spec: Annotated[str, typer.Argument(help="As in rmat:scale=20,edge_factor=16,seed=1.")],
+    file: Output,
+) -> None:
+    """Write a generated graph to a file."""
+    check_graph_destination(file)
+    _write(generators.generate(spec), file, raw_labels=False)
+
+
+def _load(text: str, flags: dict[str, Any]) -> tuple[Graph, str]:
+
+    return load_with_format(text, checked(Reading, parsed(declared(Reading), flags, None), None))
+
+
+def _write(graph: Graph, path: Path, raw_labels: bool) -> None:
+    for note in graph.notes:
+        notice(note)
+    write_graph(graph, path, raw_labels=raw_labels)
+    print_fields([("graph", str(graph)), ("output", str(path))])
+
+
+def _degree_lines(name: str, degrees: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    middle = f"median {degrees['median']:,g}, mean {degrees['mean']:,.4g}"
+    yield name, f"{degrees['least']:,} to {degrees['most']:,} (at {degrees['most_at']}), {middle}"
+    most = max(entry["vertices"] for entry in degrees["histogram"])
+    for entry in degrees["histogram"]:
+        span = f"{entry['from']:,}" + f" to {entry['to']:,}" * (entry["to"] > entry["from"])
+        bar = "#" * math.ceil(_BAR * entry["vertices"] / most)
+        yield f"  {span}", f"{entry['vertices']:>{len(f'{most:,}')},} {bar}".rstrip()
+
+
+def app_for(name: str) -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.command()(_COMMANDS[name])
+    return app
+
+
+_COMMANDS: dict[str, Callable[..., None]] = {"info": info, "convert": convert, "generate": generate}
+add_flags(info, {"Reading": declared(Reading)})
+add_flags(convert, {"Reading": declared(Reading)})

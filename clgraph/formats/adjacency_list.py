@@ -1,0 +1,66 @@
+"""Adjacency lists: a vertex, and then its neighbours, on each line."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from clgraph.formats.counts import named_undirected
+from clgraph.formats.format import Parsed, mirrored
+from clgraph.formats.layout import is_number, split_fields
+from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, named_endpoints, separator
+from clgraph.formats.source import Source
+from clgraph.formats.text import Line
+from clgraph.graph.convert import Edges
+
+
+def recognises(source: Source) -> bool:
+    """Rows of many lengths, none of them usual, that each start with another vertex. A few odd
+    rows are far more likely to be a damaged edge list."""
+    sample = first_rows(source.text, PLAIN_COMMENT)
+    if len(sample) < 3:
+        return False
+    rows = [split_fields(line.text, _separator(sample)) or [""] for line in sample]
+    widths, heads = Counter(map(len, rows)), {row[0].removesuffix(":") for row in rows}
+    neighbours = [field for row in rows for field in row[1:]]
+    if len(heads) < len(rows) or not neighbours or any(map(named_endpoints, rows[:6])):
+        return False
+    if all(row[0].endswith(":") for row in rows):
+        return True
+    if len(widths) < 3 or max(widths.values()) > 0.7 * len(rows):
+        return False
+    if all(field.removeprefix("-").isdigit() for field in [*heads, *neighbours]):
+        return True
+    if any("." in field and is_number(field) for field in neighbours):
+        return False
+    # Names must come back as vertices, or it may be prose. A sample of a long file shows fewer.
+    whole = sample[-1].end >= len(source.text.data.rstrip())
+    return sum(field in heads for field in neighbours) >= len(neighbours) * (0.6 if whole else 0.01)
+
+
+def read(source: Source) -> Parsed:
+    import pyarrow.compute as pc
+
+    from clgraph.formats.ragged import Ragged
+    from clgraph.formats.rows import factorize_text
+
+    text, sample = source.text, first_rows(source.text, PLAIN_COMMENT)
+    if not sample:
+        raise text.error("there are no vertices in it")
+    table = Ragged.read(text, 0, PLAIN_COMMENT, _separator(sample))
+    (rows, places), every = table.rows_and_places(), np.arange(len(table.fields))
+    for index in np.flatnonzero(table.matching("^$"))[:1]:
+        raise table.blame(every)(index, f"field {places[index] + 1} is empty")
+    heads = table.take(table.starts)
+    if table.matching(":$")[table.starts].all():
+        heads = pc.utf8_slice_codeunits(heads, 0, -1)
+    labels, owners, targets = factorize_text(heads, table.take(every[places > 0]))
+    notes = ["each line was read as a vertex and its neighbours (else: --input-format)"]
+    edges = Edges(labels, owners[rows[places > 0]], targets)
+    undirected = mirrored(edges.sources, targets, None)[0] and named_undirected(source, notes)
+    return Parsed(replace(edges.once() if undirected else edges, notes=tuple(notes)), undirected)
+
+
+def _separator(sample: list[Line]) -> str | None:
+    delimiter = separator(sample)
+    return None if delimiter is None or all(": " in line.text for line in sample[:1]) else delimiter

@@ -1,0 +1,221 @@
+"""Full matrices, as text or `.npy`. Cell (i, j) is the edge from vertex i to vertex j.
+
+In an adjacency matrix 0 is no edge, and in a distance matrix it is an edge. In both, infinity and
+an empty cell are no edge, and so is 0 on the diagonal.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clgraph.arrays import Array
+from clgraph.formats.format import Parsed
+from clgraph.formats.layout import is_number, split_fields
+from clgraph.formats.npy import array_in
+from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, named_endpoints, separator
+from clgraph.formats.source import Source
+from clgraph.formats.text import Line
+from clgraph.graph.convert import Edges, square_weights
+from clgraph.graph.graph import Graph, dense_graph
+from clgraph.graph.labels import Labels, typed_labels
+
+_NO_EDGE = "^(|-|∞|\\+?inf|\\+?infinity)$"
+_EDGE_COMMENT = re.compile(rb"^% *a?sym |^#.*Edges:", re.MULTILINE)
+_MOST_TITLE_ROWS = 5
+
+
+@dataclass(frozen=True)
+class _Shape:
+    delimiter: str | None
+    size: int
+    first: Line
+    """The first row of cells."""
+    names: list[str] | None
+    """The columns' labels."""
+    named_rows: bool
+    notes: tuple[str, ...]
+
+
+def recognises(source: Source) -> bool:
+    shape = _shape(source)
+    if shape is None or source.suffix == ".e" or _EDGE_COMMENT.search(source.text.data[:1000]):
+        return False
+    rows = [split_fields(line.text, shape.delimiter) for line in _body(source, shape)]
+    if shape.names and shape.named_rows:
+        return {row[0] for row in rows} <= set(shape.names)
+    if shape.size + shape.named_rows > 3:
+        body, width = _body(source, shape), shape.size + shape.named_rows
+        cells = (
+            [line.text.count(shape.delimiter) + 1 for line in body]
+            if shape.delimiter
+            else map(len, rows)
+        )
+        square = shape.size >= len(rows) if _sampled(source) else shape.size == len(rows)
+        return square and sum(count >= width for count in cells) > 0.7 * len(rows)
+    if (
+        shape.named_rows
+        or shape.size < 2
+        or [len(row) for row in rows] != [shape.size] * shape.size
+    ):
+        return False
+    # Two or three rows of as many numbers could be an edge list.
+    hollow = all(
+        is_number(row[i]) and float(row[i].replace(",", ".")) == 0 for i, row in enumerate(rows)
+    )
+    fields, ends = {field for row in rows for field in row}, [f for row in rows for f in row[:2]]
+    fractions = any(is_number(field) and not re.fullmatch(r"-?\d+", field) for field in ends)
+    if not all(map(_is_cell, fields)):
+        return False
+    if shape.size == 3 and not hollow and (fractions or fields == {"0", "1"}):
+        raise source.error(
+            "this may be a matrix or three edges; "
+            "say which with --input-format adjacency-matrix or edge-list"
+        )
+    return hollow and (shape.size == 3 or fractions)
+
+
+def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
+    """With `zero_is_edge` left open, it is so only if some cell says "no edge" in another way."""
+    notes: list[str] = []
+    if source.head.startswith(b"\x93NUMPY"):
+        array = array_in(source)
+        if array.ndim == 2 and len(array) != array.shape[1] and zero_is_edge is None:
+            return _edge_array(source, array)
+        matrix, labels = square_weights(array), None
+    else:
+        matrix, labels = _read_text(source, notes)
+    absent, zero = matrix == np.inf, matrix == 0
+    np.fill_diagonal(absent, False)
+    own_zeros = np.count_nonzero(zero.diagonal())
+    if zero_is_edge is None:
+        zero_is_edge = bool(absent.any())
+        if np.count_nonzero(zero) > own_zeros:
+            meaning, other = ("an", "adjacency") if zero_is_edge else ("no", "distance")
+            notes.append(f"0 was read as {meaning} edge (else: --input-format {other}-matrix)")
+    present = matrix < np.inf if zero_is_edge else (matrix < np.inf) & ~zero
+    np.fill_diagonal(present, present.diagonal() & ~zero.diagonal())
+    labels = labels or Labels(range(len(matrix)))
+    weighted = zero_is_edge or bool((present & (matrix != 1)).any())
+    if weighted and np.count_nonzero(present) * 4 > present.size > 2**16:
+        return dense_graph(np.where(present, matrix, np.inf), labels, tuple(notes))
+    rows, columns = np.nonzero(present)
+    weights = matrix[rows, columns] if weighted else None
+    return Parsed(Edges(labels, rows, columns, weights, tuple(notes)), False)
+
+
+def _edge_array(source: Source, array: Array) -> Parsed:
+    turned = len(array) == 2 and array.shape[1] > 3
+    if not turned and array.shape[1] not in (2, 3):
+        raise source.error(
+            f"the array is {len(array):,} by {array.shape[1]:,}: "
+            "neither a square matrix nor rows of source, target and maybe weight"
+        )
+    note = f"each {'column' if turned else 'row'} of the array was read as an edge"
+    return Parsed.of(*(array if turned else array.T), notes=[note])
+
+
+def _is_cell(field: str) -> bool:
+    return is_number(field) or re.match(_NO_EDGE, field) is not None
+
+
+def _sampled(source: Source) -> bool:
+    return bool(
+        source.text.data[first_rows(source.text, PLAIN_COMMENT)[-1].end :][:4096].strip(
+            b" \t\r\n,;"
+        )
+    )
+
+
+def _body(source: Source, shape: _Shape) -> list[Line]:
+    return [
+        line for line in first_rows(source.text, PLAIN_COMMENT) if line.start >= shape.first.start
+    ]
+
+
+def _shape(source: Source) -> _Shape | None:
+    sample = first_rows(source.text, PLAIN_COMMENT)
+    if not sample:
+        return None
+    delimiter = separator(sample)
+    rows = [split_fields(line.text, delimiter) or [""] for line in sample[:40]]
+    widest = max(map(len, rows))
+    titles = 0
+    while titles < min(_MOST_TITLE_ROWS, len(rows) - 2) and not is_number(rows[titles][0]):
+        if (
+            len(rows[titles]) >= max(widest - 1, 2)
+            or rows[titles][0] in rows[max(titles - 1, 0)][1:]
+        ):
+            break
+        titles += 1
+    notes = (f"the text above line {sample[titles].number} was skipped as a title",) * bool(titles)
+    top, *body = rows[titles:]
+    shape = _Shape(delimiter, max(map(len, [top, *body])), sample[titles], None, False, notes)
+    heads = [row[0] for row in body]
+    if named_endpoints(top) or not body:
+        return None if body else shape
+    # A corner cell, or none, then the labels that the rows repeat. Numbers need an empty corner.
+    for names in (top[1:], top):
+        numbered = all(map(is_number, top)) and top[0] != ""
+        labelled = len(set(heads)) == len(heads) and set(heads) <= set(names) and not numbered
+        if (
+            labelled
+            and len(body) == min(len(names), 39 - titles)
+            and len(names) >= max(map(len, body)) - 1
+        ) and all(_is_cell(field) for field in body[0][1:]):
+            first = sample[titles + 1]
+            return replace(shape, size=len(names), first=first, names=names, named_rows=True)
+    if top[0] == "" and len(top) > 3 and set(heads) <= set(top):  # Labelled, and cut off.
+        return _Shape(delimiter, len(top) - 1, sample[titles + 1], top[1:], True, notes)
+    if not any(map(_is_cell, top)) and all(map(_is_cell, body[0])):
+        return replace(shape, first=sample[titles + 1], names=top, size=len(top))
+    if not all(_is_cell(field) for field in top[1:]):
+        return None
+    named = not any(map(_is_cell, [top[0], *heads]))
+    return replace(shape, size=shape.size - named, named_rows=named)
+
+
+def _read_text(source: Source, notes: list[str]) -> tuple[Array, Labels | None]:
+    from clgraph.formats.ragged import Ragged
+
+    text, shape = source.text, _shape(source)
+    if shape is None:
+        raise text.error("it is not a square table of numbers, with or without labels")
+    size = shape.size
+    text.check_size(size, size * size, shape.first.number)
+    table = Ragged.read(text, shape.first.start, PLAIN_COMMENT, shape.delimiter)
+    if len(table.widths) != size:
+        cause = f"the matrix has {size:,} columns but {len(table.widths):,} rows"
+        raise text.error(cause, int(table.lines[-1]))
+    cells = table.widths - shape.named_rows
+    for row in np.flatnonzero(cells != size).tolist():
+        # Empty cells at the end of a row still have their separators.
+        if (
+            cells[row] > size
+            or _separators(source, table.lines[row], shape) < size + shape.named_rows - 1
+        ):
+            raise text.error(
+                f"{cells[row]:,} cells, where {size:,} are expected", int(table.lines[row])
+            )
+    rows, places = table.rows_and_places()
+    (which,) = np.nonzero((places >= shape.named_rows) & ~table.matching(_NO_EDGE))
+    matrix = np.full((size, size), np.inf)
+    matrix[rows[which], places[which] - shape.named_rows] = table.weights(which)
+
+    names = table.take(table.starts).to_pylist() if shape.named_rows else shape.names
+    if names is not None and len(set(names)) < size:
+        raise text.error("two vertices have the same label", shape.first.number)
+    if names is not None and shape.names is not None and names != shape.names:
+        column = {name: index for index, name in enumerate(shape.names)}
+        for row in [row for row, name in enumerate(names) if name not in column][:1]:
+            raise text.error(f"no column is labelled {names[row]!r}", int(table.lines[row]))
+        matrix = matrix[:, [column[name] for name in names]]
+    notes += [*shape.notes, *table.notes]
+    if not shape.named_rows:
+        notes.append("it is square, so it was read as a matrix (else: --input-format edge-list)")
+    return matrix, None if names is None else typed_labels(names)
+
+
+def _separators(source: Source, number: int, shape: _Shape) -> int:
+    line = source.text.split_lines[number - 1]
+    return line.count(shape.delimiter.encode()) if shape.delimiter else 0

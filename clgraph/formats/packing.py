@@ -1,0 +1,151 @@
+"""Compression, archives and workbooks. All stays in memory: no member is ever written to disk."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from typing import IO, Any
+
+from clgraph.arrays import host_memory, require_memory
+from clgraph.errors import ClgraphError, HostCapacityError, InputError
+from clgraph.text import listed, size_text
+
+COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
+# Turning text into a graph takes about this many times the text's size.
+ROOM_TO_READ = 3
+_CODECS = {
+    "gzip": re.compile(b"\x1f\x8b"),
+    "bz2": re.compile(b"BZh[1-9](1AY|\x17rE)"),
+    "lzma": re.compile(b"\xfd7zXZ\x00"),
+    "zstd": re.compile(b"\\(\xb5\x2f\xfd"),
+}
+_CHUNK = 1 << 22
+# Real graph files shrink by less than this.
+_USUAL_RATIO = 30
+_COMPANION = re.compile(
+    r"\.|(readme|licen[cs]e|copying|citation)\b|(meta|ent|rel)\.|.*\.(v|properties|md|pdf|html)$",
+    re.IGNORECASE,
+)
+
+
+def compression(head: bytes) -> str | None:
+    return next((codec for codec, magic in _CODECS.items() if magic.match(head)), None)
+
+
+def is_archive(head: bytes) -> bool:
+    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) or head[257:263] in (
+        b"ustar\0",
+        b"ustar ",
+    )
+
+
+def decompressed(codec: str, data: bytes, advance: Callable[[float], None]) -> bytes:
+    def opened() -> Any:
+        if codec != "zstd":
+            return import_module(codec).open(io.BytesIO(data))
+        import pyarrow as pa
+
+        return pa.CompressedInputStream(pa.BufferReader(data), "zstd")
+
+    with _damage(f"{'xz' if codec == 'lzma' else codec} data"):
+        return read_within_memory(opened, _USUAL_RATIO * len(data) + _CHUNK, advance)
+
+
+def read_within_memory(
+    opened: Callable[[], IO[bytes]],
+    unmeasured: float = float("inf"),
+    advance: Callable[[float], None] = lambda share: None,
+) -> bytes:
+    """A stream of more than `unmeasured` bytes is first read for its size alone."""
+    limit, kept, size = host_memory() // ROOM_TO_READ, io.BytesIO(), 0
+    for chunk in iter(partial(opened().read, _CHUNK), b""):
+        size += len(chunk)
+        if size > limit:
+            raise HostCapacityError(
+                f"it expands past {size_text(limit)}, which is all that can be read in "
+                f"{size_text(host_memory())} of memory"
+            )
+        if size <= unmeasured:
+            kept.write(chunk)
+        advance(0.2 * len(chunk) / (size + 2**26))
+    return kept.getvalue() if size <= unmeasured else read_within_memory(opened)
+
+
+def members(data: bytes) -> dict[str, Callable[[], bytes]]:
+    """A function that reads each regular file of a zip or tar, by its name without folders."""
+    import tarfile
+    import zipfile
+
+    with _damage("archive"):
+        if data.startswith(b"PK"):
+            zipped = zipfile.ZipFile(io.BytesIO(data))
+            files = [i for i in zipped.infolist() if not i.is_dir()]
+            entries: list[Any] = [(i.filename, i.file_size, partial(zipped.open, i)) for i in files]
+        else:
+            tar = tarfile.open(fileobj=io.BytesIO(data), mode="r:")  # noqa: SIM115
+            entries = [(i.name, i.size, partial(tar.extractfile, i)) for i in tar if i.isfile()]
+    require_memory(ROOM_TO_READ * sum(size for _, size, _ in entries), "what it expands to")
+
+    def read(opened: Callable[[], IO[bytes]]) -> bytes:
+        with _damage("archive"):
+            return read_within_memory(opened)
+
+    found: dict[str, Callable[[], bytes]] = {}
+    for path, _, opened in entries:
+        name = re.split(r"[/\\]", path)[-1]
+        found[path if name in found else name] = partial(read, opened)
+    return found
+
+
+def the_graph(names: list[str], stem: str, notes: list[str]) -> str:
+    """The one member that is not a read-me or the like; or else the one named as the archive."""
+    files = [name for name in names if not _COMPANION.match(name)]
+    namesakes = [name for name in files if name.rpartition(".")[0] == stem.removesuffix(".tar")]
+    twins = len({name.rpartition("/")[2] for name in files}) < len(files)
+    if len(files) > 1 and len(namesakes) == 1 and not twins:
+        notes.append(f"{namesakes[0]} was read, of {len(files)} files in the archive")
+        return namesakes[0]
+    if len(files) != 1:
+        held = f"{len(files)} files ({listed(files, 5)})" if files else "no graph file"
+        raise InputError(f"the archive holds {held}; it must hold one graph, or be unpacked first")
+    return files[0]
+
+
+def sheet_as_text(data: bytes, notes: list[str]) -> bytes:
+    """A workbook's first sheet that has cells, with tabs between them. A line is a row."""
+    if find_spec("openpyxl") is None:
+        raise InputError(
+            'workbooks need openpyxl; in clgraph\'s folder, run: pip install ".[xlsx]"'
+        )
+    import pandas as pd
+
+    with _damage("workbook"):
+        how = {"header": None, "dtype": object, "na_filter": False, "engine": "openpyxl"}
+        sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, **how)
+    filled = [name for name, sheet in sheets.items() if not sheet.empty]
+    if len(filled) > 1:
+        notes.append(f"the sheet {filled[0]!r} was read, and not {listed(filled[1:])}")
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for number, row in enumerate(sheets[filled[0]].to_numpy().tolist() if filled else [], start=1):
+        if any(cell != cell for cell in row):
+            raise InputError(f"row {number} has a cell with an error, such as #N/A")
+        if any("\n" in cell for cell in row if isinstance(cell, str)):
+            row = [" ".join(str(cell).splitlines()) for cell in row]
+        writer.writerow(row)
+    return text.getvalue().encode()
+
+
+@contextmanager
+def _damage(what: str) -> Iterator[None]:
+    """These libraries fail on damaged input in many ways."""
+    try:
+        yield
+    except ClgraphError:
+        raise
+    except Exception as error:
+        raise InputError(f"damaged or cut-off {what}: {error}") from None

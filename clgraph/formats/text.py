@@ -1,0 +1,101 @@
+"""A user's file as UTF-8 text, whatever encoding and line ends it was saved with."""
+
+import codecs
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from clgraph.errors import InputError
+from clgraph.graph.csr import check_size
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+    """Without its line end."""
+    start: int
+    end: int
+    """The offset of the next line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    name: str
+    data: bytes
+    """UTF-8, with lines that end in LF or CRLF."""
+    notes: tuple[str, ...] = ()
+    advance: Callable[[float], None] = lambda share: None
+    """Is told each share of the text that has been parsed."""
+    samples: dict[str, list[Line]] = field(default_factory=dict)
+    """First rows, kept since every format looks at them."""
+
+    @cached_property
+    def split_lines(self) -> list[bytes]:
+        return self.data.split(b"\n")
+
+    def lines(self) -> Iterator[Line]:
+        """The lines that are not blank. For headers only: it is a Python loop."""
+        start, number = 0, 1
+        while start < len(self.data):
+            end = self.data.find(b"\n", start) + 1 or len(self.data)
+            text = self.data[start:end].decode().rstrip("\r\n")
+            if text.strip():
+                yield Line(number, text, start, end)
+            start, number = end, number + 1
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def check_size(self, vertices: int, arcs: float, line: int) -> None:
+        """Refuse what a header claims, before anything is allocated for it."""
+        try:
+            check_size(vertices, arcs)
+        except InputError as error:
+            raise type(error)(f"{self.name}, line {line}: {error}") from None
+
+
+def as_text(name: str, data: bytes, advance: Callable[[float], None] = lambda share: None) -> Text:
+    data, notes = _as_utf8(name, data)
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return Text(name, data.removesuffix(b"\x1a"), notes, advance)
+
+
+def _as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:256]:  # UTF-16 without a mark still has its line ends.
+        even, odd = data[:256:2].count(0), data[1:256:2].count(0)
+        if max(even, odd) > max(min(even, odd) * 4, len(data[:256]) / 16):
+            encoding = "utf-16-le" if odd > even else "utf-16-be"
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise InputError(f"{name}: not valid {encoding} text: {error}") from None
+    if data.startswith((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
+        raise InputError(f"{name}: this is a pickle, which can run code and so is never loaded")
+    if b"\0" in data:
+        raise InputError(f"{name}: this is binary data, and in no format that clgraph reads")
+    if data.isascii():
+        return data, ()
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if not data.decode(errors="ignore").isascii():
+            raise InputError(
+                f"{name}, line {line}: a byte is not UTF-8, though others are"
+            ) from None
+        # Bytes that Windows-1252 leaves undefined become distinct escapes: no two labels merge.
+        data = data.decode("cp1252", "backslashreplace").encode()
+        return data, (f"line {line} is not UTF-8, so the file was read as Windows-1252",)
+    return data.replace(codecs.BOM_UTF8, b""), ()  # Files joined end to end keep their marks.

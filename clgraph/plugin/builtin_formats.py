@@ -1,0 +1,85 @@
+"""The built-in formats, offered through the same hook as any plugin's. The first that recognises
+a file reads it, so those with a mark come first, and the guesses last."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from clgraph.formats.format import Format
+from clgraph.formats.source import Source
+from clgraph.plugin.hookspecs import hookimpl
+
+
+def _late(place: str) -> Callable[..., Any]:
+    """A function whose module, and with it pyarrow, is imported only when it is called."""
+    module, _, name = place.partition(".")
+    return lambda *given, **how: getattr(import_module(f"clgraph.formats.{module}"), name)(
+        *given, **how
+    )
+
+
+def _starts(mark: bytes) -> Callable[[Source], bool]:
+    return lambda source: source.head.startswith(mark)
+
+
+def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool = False) -> Format:
+    recognises, read = (_late(f) if isinstance(f, str) else f for f in (recognises, read))
+    return Format(name=name, summary=summary, recognises=recognises, read=read, tabular=tabular)
+
+
+@hookimpl
+def clgraph_formats() -> Iterator[Format]:
+    yield _format("clg", "clgraph's own binary form.", _starts(b"\x89CLGRAPH"), "binary.read")
+    yield _format("parquet", "An edge list in Parquet.", _starts(b"PAR1"), "parquet.read", True)
+    yield _format("npz", "A SciPy sparse matrix.", _starts(b"PK\x03\x04"), "npy.read_sparse")
+    yield _format("npy", "A NumPy matrix, or array of edges.", _starts(b"\x93NUMPY"), "dense.read")
+    yield _format(
+        "course-binary",
+        "The CS149 and 15-418 courses' .graph.",
+        "offsets.recognises_course",
+        "offsets.read_course",
+    )
+    yield _format(
+        "gap-serialized",
+        "GAP's .sg and .wsg.",
+        "offsets.recognises_serialised",
+        "offsets.read_serialised",
+    )
+    yield _format(
+        "matrix-market", "Matrix Market.", "matrix_market.recognises", "matrix_market.read"
+    )
+    yield _format("dimacs", "DIMACS arcs or edges.", "dimacs.recognises", "dimacs.read")
+    yield _format(
+        "adjacency-graph",
+        "Ligra's and PBBS's AdjacencyGraph text.",
+        "offsets.recognises_text",
+        "offsets.read_text",
+    )
+    yield _format("graphml", "GraphML.", "markup.recognises_graphml", "markup.read_graphml")
+    yield _format("gml", "GML.", "markup.recognises_gml", "markup.read_gml")
+    yield _format("pajek", "Pajek's .net.", "pajek.recognises", "pajek.read")
+    yield _format("metis", "METIS.", "metis.recognises", "metis.read")
+    yield _format(
+        "matrix", "A full matrix, with or without labels.", "dense.recognises", "dense.read"
+    )
+    for kind, edge in (("adjacency", False), ("distance", True)):
+        summary = f"A full matrix in which 0 is {'an' if edge else 'no'} edge."
+        read = partial(_late("dense.read"), zero_is_edge=edge)
+        yield _format(f"{kind}-matrix", summary, lambda source: False, read)
+    yield _format(
+        "adjacency-list",
+        "A vertex and its neighbours a line.",
+        "adjacency_list.recognises",
+        "adjacency_list.read",
+    )
+    yield _format(
+        "edge-list", "Source, target and maybe a weight.", _is_edge_list, "edge_list.read", True
+    )
+
+
+def _is_edge_list(source: Source) -> bool:
+    """Any other text is, unless there is a better reason to give than the reader's."""
+    if source.columns is None and (reason := _late("not_graphs.reason")(source)):
+        raise source.error(reason)
+    return True

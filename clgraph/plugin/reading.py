@@ -1,0 +1,134 @@
+"""`clgraph.read_graph`. The format is told by content, since extensions mislead."""
+
+import os
+import warnings
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+
+from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
+from clgraph.formats.format import Format, Parsed
+from clgraph.formats.source import Source
+from clgraph.graph.convert import Edges
+from clgraph.graph.csr import Duplicates
+from clgraph.graph.graph import Graph, assemble, edges_of
+from clgraph.plugin.registry import registry
+from clgraph.progress import Progress
+from clgraph.text import unknown
+
+_ALIASES = {
+    **dict.fromkeys(
+        ("edgelist", "snap", "konect", "graphalytics", "csv", "tsv", "xlsx"), "edge-list"
+    ),
+    "mtx": "matrix-market",
+    "gr": "dimacs",
+    "adjlist": "adjacency-list",
+    "sg": "gap-serialized",
+}
+# Formats that a first row of column names, or a choice of columns, rules out.
+_GUESSED = ("metis", "matrix", "adjacency-list")
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    directed: bool | None = None,
+    format: str | None = None,
+    *,
+    duplicates: Duplicates = "min",
+    columns: str | None = None,
+    header: bool | None = None,
+) -> Graph:
+    """Read a graph file, or standard input for "-". `graph.notes` says what was assumed.
+
+    The graph is directed unless its file says otherwise; `directed` overrides both. `format` is one
+    of those that `clgraph plugins` lists. For an edge list, `columns` is "from,to[,weight]" by name
+    or by number from 1, and `header` says whether the first row names the columns.
+    """
+    return read_with_format(path, directed, format, duplicates, columns, header)[0]
+
+
+def read_with_format(
+    path: str | os.PathLike[str],
+    directed: bool | None,
+    format: str | None,
+    duplicates: Duplicates,
+    columns: str | None,
+    header: bool | None,
+) -> tuple[Graph, str]:
+    if duplicates not in get_args(Duplicates):
+        raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
+    if format is not None and format not in registry().formats:
+        format = _ALIASES.get(format, format)
+    chosen = None if format is None else registry().format(format)
+    with Progress("reading", 1.5) as progress:
+        source = Source(path, columns, header, progress.advance)
+        name = source.name
+        try:
+            chosen = chosen or _detect(source)
+            if not chosen.tabular and (columns is not None or header is not None):
+                raise source.error(
+                    f"columns and header apply to edge lists, and this is {chosen.name}"
+                )
+            parsed = chosen.read(source)
+            notes = (*source.notes, *(source.text.notes if "text" in vars(source) else ()))
+            del source  # As large as everything else together.
+            progress.advance(0.1)
+            return _graph(parsed, notes, directed, duplicates), chosen.name
+        except MemoryError:
+            raise HostCapacityError(f"{name}: there is not enough memory to read it") from None
+        except InputError as error:
+            if str(error).startswith(name):
+                raise
+            kind = HostCapacityError if isinstance(error, HostCapacityError) else InputError
+            raise kind(f"{name}: {error}") from None
+
+
+def _detect(source: Source) -> Format:
+    """Other plugins' formats are asked first, and their order never decides."""
+    built_in = [f for plugin in registry().plugins if plugin.built_in for f in plugin.formats]
+    added = [f for f in registry().formats.values() if f not in built_in and _claims(f, source)]
+    if len(added) > 1:
+        names = " or ".join(format.name for format in added)
+        raise source.error(f"it may be {names}; say which with --input-format")
+    if source.columns is not None or source.header is not None:
+        built_in = [format for format in built_in if format.name not in _GUESSED]
+    for format in added or (format for format in built_in if format.recognises(source)):
+        return format
+    raise source.error("no format is installed; `clgraph plugins` says why")
+
+
+def _claims(format: Format, source: Source) -> bool:
+    try:
+        return format.recognises(source)
+    except ClgraphError:  # It asked for the text of a binary file.
+        return False
+    except Exception as error:
+        warnings.warn(f"the format {format.name} failed: {error!r}", ClgraphWarning, stacklevel=2)
+        return False
+
+
+def _graph(
+    parsed: Parsed | Graph, notes: tuple[str, ...], directed: bool | None, duplicates: Duplicates
+) -> Graph:
+    if isinstance(parsed, Graph):
+        if directed in (None, parsed.directed):
+            parsed._notes = notes + parsed.notes
+            return parsed
+        parsed = Parsed(edges_of(parsed), not parsed.directed)
+    edges = replace(parsed.edges, notes=notes + parsed.edges.notes)
+    if directed is not None:
+        edges = replace(edges, notes=tuple(n for n in edges.notes if "directed" not in n))
+    if directed and parsed.undirected:
+        edges = _both_ways(edges)
+    return assemble(edges, not parsed.undirected if directed is None else directed, duplicates)
+
+
+def _both_ways(edges: Edges) -> Edges:
+    crossing, weights = edges.sources != edges.targets, edges.weights
+    return replace(
+        edges,
+        sources=np.append(edges.sources, edges.targets[crossing]),
+        targets=np.append(edges.targets, edges.sources[crossing]),
+        weights=None if weights is None else np.append(weights, weights[crossing]),
+    )
