@@ -4,10 +4,11 @@ import hashlib
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -16,6 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from clgraph.errors import HostCapacityError
 from clgraph.text import size_text
 
+T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
 
 # Drivers copy a host array that is not aligned: to 128 bytes on CPUs, a page on integrated GPUs.
@@ -54,6 +56,32 @@ def frozen(array: Array) -> Array:
 def spans(count: int, step: int = 1 << 18) -> Iterator[slice]:
     """Cut a long array into pieces whose temporaries stay in cache."""
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def keep_temporaries() -> None:
+    """glibc gives freed memory back to the system until it has seen a larger block freed. Without
+    this one, every temporary of a threaded loop is paged in afresh, which doubles its time."""
+    np.empty(2**24, np.uint8)
+
+
+def on_all_cores(work: Callable[[T], object], parts: Iterable[T]) -> None:
+    """NumPy lets go of the interpreter's lock in its loops, so threads do run together."""
+    parts = list(parts)
+    if len(parts) <= 1:
+        for part in parts:
+            work(part)
+        return
+    keep_temporaries()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(work, parts))
+
+
+def sort_in_place(keys: Array) -> None:
+    parts = [keys]
+    while len(parts) < min(os.cpu_count() or 1, 16) and len(parts[0]) > 1 << 20:
+        on_all_cores(lambda part: part.partition(len(part) // 2), parts)
+        parts = [half for part in parts for half in np.split(part, [len(part) // 2])]
+    on_all_cores(np.ndarray.sort, parts)
 
 
 def host_memory() -> int:

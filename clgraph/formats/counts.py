@@ -50,6 +50,9 @@ def count_line(text: Text) -> CountLine | None:
         return None
     if not 0 < len(first) <= 3 or width < 2:
         return None
+    ids = (f for line in sample[1:] for f in split_fields(line.text, delimiter)[:2])
+    if len(first) == width and any(f.isdecimal() and int(f[:19]) > int(first[0]) for f in ids):
+        return None
     return CountLine(
         sample[0], int(first[0]), int(first[-1]) if first[1:] else None, len(first) == width
     )

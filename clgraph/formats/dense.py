@@ -5,6 +5,7 @@ an empty cell are no edge, and so is 0 on the diagonal.
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,7 +44,7 @@ def recognises(source: Source) -> bool:
         return False
     rows = [split_fields(line.text, shape.delimiter) for line in _body(source, shape)]
     if shape.names and shape.named_rows:
-        return {row[0] for row in rows} <= set(shape.names)
+        return True
     if shape.size + shape.named_rows > 3:
         body, width = _body(source, shape), shape.size + shape.named_rows
         cells = (
@@ -115,6 +116,10 @@ def _edge_array(source: Source, array: Array) -> Parsed:
     return Parsed.of(*(array if turned else array.T), notes=[note])
 
 
+def _key(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold()
+
+
 def _is_cell(field: str) -> bool:
     return is_number(field) or re.match(_NO_EDGE, field) is not None
 
@@ -165,7 +170,12 @@ def _shape(source: Source) -> _Shape | None:
         ) and all(_is_cell(field) for field in body[0][1:]):
             first = sample[titles + 1]
             return replace(shape, size=len(names), first=first, names=names, named_rows=True)
-    if top[0] == "" and len(top) > 3 and set(heads) <= set(top):  # Labelled, and cut off.
+    # Its labels differ somewhere, or it is cut off. A DataFrame's index is not among its columns.
+    if (
+        top[0] == ""
+        and len(top) > 3
+        and 2 * len({*map(_key, heads)} & {*map(_key, top)}) > len(heads)
+    ):
         return _Shape(delimiter, len(top) - 1, sample[titles + 1], top[1:], True, notes)
     if not any(map(_is_cell, top)) and all(map(_is_cell, body[0])):
         return replace(shape, first=sample[titles + 1], names=top, size=len(top))
@@ -206,10 +216,11 @@ def _read_text(source: Source, notes: list[str]) -> tuple[Array, Labels | None]:
     if names is not None and len(set(names)) < size:
         raise text.error("two vertices have the same label", shape.first.number)
     if names is not None and shape.names is not None and names != shape.names:
-        column = {name: index for index, name in enumerate(shape.names)}
-        for row in [row for row, name in enumerate(names) if name not in column][:1]:
+        spelt = str if set(names) == set(shape.names) or len({*map(_key, names)}) < size else _key
+        column = {spelt(name): index for index, name in enumerate(shape.names)}
+        for row in [row for row, name in enumerate(names) if spelt(name) not in column][:1]:
             raise text.error(f"no column is labelled {names[row]!r}", int(table.lines[row]))
-        matrix = matrix[:, [column[name] for name in names]]
+        matrix = matrix[:, [column[spelt(name)] for name in names]]
     notes += [*shape.notes, *table.notes]
     if not shape.named_rows:
         notes.append("it is square, so it was read as a matrix (else: --input-format edge-list)")

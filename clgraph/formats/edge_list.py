@@ -2,6 +2,7 @@
 a weight."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any
@@ -64,7 +65,7 @@ def read(source: Source) -> Parsed:
         from clgraph.formats.rows import factorize_text
 
         coded = factorize_text(*found.ends)
-        notes += _stray_text_note(coded[0].array)
+        notes += _stray_text_note(coded[0].array) + _look_alike_note(coded[0])
     if declared is not None and declared < len(coded[0]):
         raise text.error(f"its header counts {declared:,} vertices, but {len(coded[0]):,} occur")
     undirected = any(_UNDIRECTED.match(line.text) for line in comments)
@@ -186,3 +187,14 @@ def _stray_text_note(labels: Array) -> list[str]:
         return []
     odd = next((label for label in labels if not re.fullmatch(PLAIN_INTEGER, label)), labels[-1])
     return [f"the ids are text, as typed, since {odd!r} is not a plain 64-bit integer"]
+
+
+def _look_alike_note(labels: Labels) -> list[str]:
+    """Labels stay as typed, so a no-break space or a separate accent makes another vertex."""
+    plain: dict[str, str] = {}
+    for label in (x for x in labels.array.tolist() if isinstance(x, str) and not x.isascii()):
+        form = unicodedata.normalize("NFKC", label)
+        twin = form if labels.find(form) is not None else plain.setdefault(form, label)
+        if twin != label:
+            return [f"{label!a} and {twin!a} look alike, and are two vertices"]
+    return []

@@ -42,7 +42,8 @@ def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Arr
         return np.empty(0, np.int64)
     body = sample[min(len(sample) // 2, _MOST_HEADING_ROWS) :]
     delimiter = separator(body) or ("," if body[-1].text.rstrip().endswith(",") else None)
-    if all(is_number(line.text.strip(BLANKS + '";,')) for line in body):
+    ended = all(line.text.rstrip().endswith(",") for line in body)
+    if not ended and all(is_number(line.text.strip(BLANKS + '";')) for line in body):
         # Under a single heading, a comma can only be a decimal mark.
         headings = [
             line.text
@@ -54,13 +55,17 @@ def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Arr
     rows = [split_fields(line.text, delimiter) for line in sample]
     width = max(map(len, rows[-len(body) :]))
 
-    def is_heading(row: list[str]) -> bool:
+    def is_heading(index: int) -> bool:
+        """A title is narrower than the header. Over one column, it is told by having no digit."""
+        row, below = rows[index], index > 0 and len(rows[index - 1]) >= width
+        if below and (width > 1 or re.search(r"\d", row[0])):
+            return False
         return all(
             _NAME.match(name) and not is_number(name)
             for name in row[: None if len(row) == width else 1]
         )
 
-    skipped = _heading_rows(source, sample, lambda index: is_heading(rows[index]))
+    skipped = _heading_rows(source, sample, is_heading)
     names = rows[skipped - 1] if skipped else None
     width = max(width, len(names or ()))
     if names and column is None:  # It could be a first value that went wrong.
@@ -85,6 +90,8 @@ def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Arr
         values = values.astype(np.int64)
     else:
         values = loose_numbers(values, table.error, notes)
+    if re.match(rb'(?i)[\s"]*(total|sum)\b', text.data[-4096:].rstrip().rpartition(b"\n")[2]):
+        notes.append("the last row looks like a total, and was read as one more value")
     _tell(source, notes)
     numbers: Array = values
     return numbers
@@ -121,6 +128,8 @@ def read_vertex_values(
         ), np.ones(width)
     if width > 1 + valued:
         raise text.error("expected a vertex" + ", and maybe its value" * valued, sample[-1].number)
+    swapped = width == 2 and not is_number(rows[-1][1]) and is_vertex(rows[-1][1])
+    rows = [row[::-1] if swapped else row for row in rows]
 
     def is_heading(index: int) -> bool:
         """A row that is no vertex may be a typo, so it takes a header at or below it."""
@@ -140,18 +149,18 @@ def read_vertex_values(
     layout = Layout(
         start=sample[skipped - 1].end if skipped else sample[0].start,
         width=width,
-        columns=dict(enumerate(kinds[:width])),
+        columns=dict(enumerate(kinds[::-1] if swapped else kinds[:width])),
         delimiter=delimiter,
         comment=PLAIN_COMMENT,
     )
     table = read_table(text, layout)
     if len(table) == 0:
         raise text.error("it lists no vertex")
-    labels = table.columns[0]
+    labels = table.columns[swapped]
     names = labels.tolist() if isinstance(labels, np.ndarray) else labels.to_pylist()
     positions = _positions(graph, names, table.error)
     _tell(source, [*source.notes, *text.notes, *table.notes])
-    return positions, table.columns.get(1, np.ones(len(table)))
+    return positions, table.columns.get(not swapped, np.ones(len(table)))
 
 
 def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int], bool]) -> int:

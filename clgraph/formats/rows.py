@@ -67,6 +67,8 @@ class Rows:
             found = counted(int(self._widths[row]), "field")
             uneven = layout.comment != "%" and not layout.tag and int(misfits.sum()) > 1
             hint = " (for a vertex and its neighbours a line: --input-format adjacency-list)"
+            if self._quoted and self._text.split_lines[self.line_of(row) - 1].count(b'"') % 2:
+                raise self._error(row, f"{found}, and a quote left open: a field cannot span lines")
             raise self._error(row, f"{found}, where {layout.width} are expected" + hint * uneven)
         block = Block({})
         for column, kind in layout.columns.items():

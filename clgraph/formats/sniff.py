@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 from typing import Literal
 
@@ -98,6 +100,11 @@ def first_rows(text: Text, comment: str) -> list[Line]:
 
 def separator(sample: list[Line]) -> str | None:
     """The separator that gives most rows the same width."""
+    return _separator(tuple(sample))
+
+
+@lru_cache(maxsize=2)
+def _separator(sample: Sequence[Line]) -> str | None:
     if len(sample[-1].text) > _WIDE_ROW:  # The start of a row of a large matrix tells as much.
         sample = [replace(line, text=line.text[:_WIDE_ROW]) for line in sample]
     body = sample[len(sample) // 2 :]  # Past any title and header.

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from clgraph.arrays import Array
+from clgraph.arrays import Array, keep_temporaries
 from clgraph.errors import InputError
 from clgraph.formats.arrow import from_numpy, to_numpy
 from clgraph.formats.layout import Layout
@@ -77,6 +77,7 @@ class Table:
 def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> list[T]:
     """Call `read` on the bounds of each block of whole lines, on all cores."""
     bounds, found = list(_block_bounds(text, start)), []
+    keep_temporaries()
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
         for block in pool.map(lambda pair: read(*pair), bounds):
@@ -132,7 +133,9 @@ def _join(pieces: list[Any], kind: str) -> Any:
 def _read_plain(data: bytes, layout: Layout) -> Block | None:
     """The block's columns if it holds only numbers, one separator apart; otherwise None."""
     delimiter = layout.delimiter or ("\t" if b"\t" in data[:200] else " ")
-    if data.translate(None, f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()):
+    allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
+    # Arrow itself refuses the stray characters that come before the digits.
+    if np.frombuffer(data, np.uint8).max() > ord("9") and data.translate(None, allowed):
         return None
     types = {str(i): pa.float64() for i in range(layout.width)}
     types |= {str(i): pa.int64() for i, kind in layout.columns.items() if kind == "label"}
@@ -199,10 +202,13 @@ def _parse(data: bytes, delimiter: str, types: dict[str, Any]) -> Any:
 
 def _has_padded_integer(data: bytes, delimiter: str) -> bool:
     """Whether a field starts like 007 or -0: Arrow reads those as numbers, but they are names."""
-    chars = np.frombuffer(b"\n" + data + b"\n", np.uint8)
-    zeros = np.flatnonzero(chars == ord("0"))
-    before, after = chars[zeros - 1], chars[zeros + 1]
-    digit_next = (after >= ord("0")) & (after <= ord("9"))
-    starts_field = (before == ord(delimiter)) | (before == ord("\n"))
-    negative = (before == ord("-")) & (after != ord(".")) & (chars[zeros - 2] | 0x20 != ord("e"))
-    return bool((starts_field & digit_next | negative).any())
+    chars = np.frombuffer(b"\n\n" + data + b"\n", np.uint8)
+    earlier, before, zero, after = chars[:-3], chars[1:-2], chars[2:-1] == ord("0"), chars[3:]
+    starts_field = before <= ord(" ")
+    if delimiter not in " \t":
+        starts_field |= before == ord(delimiter)
+    if (zero & starts_field & (after - ord("0") < 10)).any():
+        return True
+    return b"-" in data and bool(
+        (zero & (before == ord("-")) & (after != ord(".")) & (earlier | 0x20 != ord("e"))).any()
+    )

@@ -6,7 +6,16 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from clgraph.arrays import Array, aligned_copy, aligned_empty, frozen, require_memory, spans
+from clgraph.arrays import (
+    Array,
+    aligned_copy,
+    aligned_empty,
+    frozen,
+    on_all_cores,
+    require_memory,
+    sort_in_place,
+    spans,
+)
 from clgraph.errors import InputError
 
 Duplicates: TypeAlias = Literal["min", "sum", "error"]
@@ -81,7 +90,7 @@ def build_csr(
     check_size(count, len(sources) * (1 if directed else 2))
     keys = _pack(sources, targets, canonical=not directed)
     if weights is None:
-        keys.sort()
+        sort_in_place(keys)
     else:
         order = keys.argsort()
         keys, weights = keys[order], weights[order]
@@ -120,11 +129,14 @@ def narrowest(weights: Array) -> Array:
 def _pack(sources: Array, targets: Array, canonical: bool) -> Array:
     """One sortable key an edge: the source in the high half, the target in the low."""
     keys = np.empty(len(sources), np.int64)
-    for span in spans(len(keys)):
+
+    def pack(span: slice) -> None:
         high, low = sources[span], targets[span]
         if canonical:
             high, low = np.minimum(high, low), np.maximum(high, low)
         keys[span] = high.astype(np.int64) << 32 | low.astype(np.int64)
+
+    on_all_cores(pack, spans(len(keys)))
     return keys
 
 
@@ -170,7 +182,7 @@ def _mirror(keys: Array, weights: Array | None) -> tuple[Array, Array | None]:
             mirrored.append(weights[span][crossing])
     both = both[:size]
     if weights is None:
-        both.sort()
+        sort_in_place(both)
         return both, None
     order = both.argsort()
     return both[order], np.concatenate([weights, *mirrored])[order]

@@ -1,6 +1,7 @@
 """The user's names for vertices, and their positions in the graph's arrays."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from numbers import Integral
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array, frozen, spans
+from clgraph.arrays import Array, frozen, on_all_cores, spans
 from clgraph.errors import InputError
 
 PLAIN_INTEGER = "0|-?[1-9][0-9]{0,19}"
@@ -52,6 +53,9 @@ class Labels:
         found = self.find(text)
         if found is None and re.fullmatch(PLAIN_INTEGER, text):
             return self.find(int(text))
+        for form in ("NFC", "NFD") if found is None and not text.isascii() else ():
+            if (found := self.find(unicodedata.normalize(form, text))) is not None:
+                break  # Systems differ in whether an accent is a character of its own.
         return found
 
     def position(self, label: object) -> int:
@@ -199,16 +203,26 @@ def _factorize_compact(
 ) -> tuple[Labels, Array, Array]:
     """Ids with few gaps need no sort: a table over their range ranks them."""
     present = np.zeros(high - low + 1, np.bool_)
-    for column in (sources, targets):
-        for span in spans(len(column)):
-            present[column[span].astype(np.int64) - low] = True
-    gapless = bool(present.all()) and high < 2**63 - 1
-    rank = np.cumsum(present, dtype=np.int32) - 1
     coded = np.empty((2, len(sources)), np.int32)
-    for column, codes in zip((sources, targets), coded, strict=True):
-        for span in spans(len(column)):
-            shifted = column[span].astype(np.int64) - low
-            codes[span] = shifted if gapless else rank[shifted]
+    pieces = [
+        (end[span], codes[span])
+        for end, codes in zip((sources, targets), coded, strict=True)
+        for span in spans(len(end))
+    ]
+
+    def shifted(ids: Array) -> Array:
+        places: Array = np.subtract(ids, np.int64(low), dtype=np.int64, casting="unsafe")
+        return places
+
+    def mark(piece: tuple[Array, Array]) -> None:
+        present[shifted(piece[0])] = True
+
+    def code(piece: tuple[Array, Array]) -> None:
+        piece[1][:] = shifted(piece[0]) if gapless else rank.take(shifted(piece[0]))
+
+    on_all_cores(mark, pieces)
+    gapless, rank = bool(present.all()) and high < 2**63 - 1, np.cumsum(present, dtype=np.int32) - 1
+    on_all_cores(code, pieces)
     values = range(low, high + 1) if gapless else np.flatnonzero(present) + low
     return Labels(values), coded[0], coded[1]
 

@@ -6,6 +6,8 @@ and back when a shrinking one has fewer than 1/beta of the vertices: Beamer, Asa
 launch each goes top-down inside one launch. `steps.py` has what the two kernel shapes share.
 """
 
+import itertools
+
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
 from clgraph_bfs.problem import BfsOptions, BfsResult
@@ -13,16 +15,25 @@ from clgraph_bfs.search import KERNELS
 from clgraph_bfs.steps_cpu import CpuSteps
 from clgraph_bfs.steps_gpu import GpuSteps
 
+_SMALL_GRAPH = 2**18
+
+
+def _worth_transposing(graph: Graph) -> bool:
+    """Bottom-up steps need the incoming edges. To list those of a large directed graph takes ten
+    times as long as a top-down search, so that waits for a second search."""
+    searches = graph.derived("bfs.searches", itertools.count)
+    return not graph.directed or next(searches) > 0 or graph.num_edges < _SMALL_GRAPH
+
 
 def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
     search = (CpuSteps if job.shape == "cpu" else GpuSteps)(job, graph, options)
     alpha, beta = job.tuning["alpha"], job.tuning["beta"]
-    going_up = False
+    going_up, may_turn = False, _worth_transposing(graph)
     while not search.finished:
         if going_up:
             going_up = search.growing or search.vertices > graph.num_vertices / beta
         else:
-            going_up = search.growing and search.edges > search.unexplored / alpha
+            going_up = may_turn and search.growing and search.edges > search.unexplored / alpha
         if search.small:
             going_up = False
             search.small_levels()

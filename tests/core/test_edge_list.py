@@ -31,7 +31,7 @@ def read(request, write, monkeypatch):
         '"u","v","w"\n"1","2","0.5"\n"2","30","0"\n"30","1","7"\n',
         ",a,b,c\n0,1,2,0.5\n1,2,30,0\n2,30,1,7\n",
         "% asym posweighted\n% 3 3 3\n1 2 0.5 99\n2 30 0 99\n30 1 7 99\n",
-        gzip.compress(b"1 2 0.5\n2 30 0\n30 1 7\n"),
+        gzip.compress(b"1 2 0.5\n2 30 0\n30 1 7\n", mtime=0),
         bz2.compress(b"1 2 0.5\n2 30 0\n30 1 7\n", 1),
         lzma.compress(b"1 2 0.5\n2 30 0\n30 1 7\n"),
     ],
@@ -112,7 +112,7 @@ def test_columns(read):
         ("", "no edges"),
         ("source,target\n", "no edges"),
         (b"\x00\x01\x02\x00\x00\x00", "binary"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "cut-off gzip"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "cut-off gzip"),
     ],
 )
 def test_faults_name_their_line(read, content, message):

@@ -13,7 +13,7 @@ import pytest
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
 from clgraph.formats import table
-from clgraph.plugin import Format, Parsed, reading
+from clgraph.plugin import Format, Parsed, read_numbers, reading
 from clgraph.plugin.loading import Plugin
 from clgraph.plugin.registry import Registry, registry
 from clgraph.runtime import selection
@@ -150,3 +150,31 @@ def test_auto_goes_where_the_graph_fits(device, monkeypatch):
         clgraph.bfs(graph, device=9)
     with pytest.warns(ClgraphWarning, match="so it ran on"):
         assert clgraph.bfs(graph, verify=True).tuned_for == device.shape
+
+
+def test_labels_that_look_alike(write):
+    graph = read_graph(write("é,b\ne\u0301,b\n"))
+    assert (graph.num_vertices, "look alike" in " ".join(graph.notes)) == (3, True)
+    matrix = read_graph(write(",A,e\u0301,c\na,0,1,0\né,0,0,0\nc,0,0,0\n"))
+    assert list(arcs(matrix)) == [("a", "é")]
+    values = write("score,name\n1,e\u0301\n", "values.csv")
+    assert clgraph.pagerank(matrix, personalization=values, device="host").scores[1] > 0.99
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "expected"),
+    [
+        ("Prices 2024\n\nvalue\n1,5\n2\n", None, [1.5, 2]),
+        ("value,\n1.5,\n2,\n", None, [1.5, 2]),
+        ("name,age\nAl,1\nTotal,1\n", "age", [1, 1]),
+        ("value\nabout 3\n1\n2\n", None, "line 2: 'about 3'"),
+        ("name,age\nAl,\nBo,4\nCy,5\n", "age", "line 2: 1 field"),
+    ],
+)
+def test_a_column_as_people_type_it(write, content, column, expected):
+    if isinstance(expected, str):
+        with pytest.raises(InputError, match=expected):
+            read_numbers(write(content), column)
+    else:
+        with pytest.warns(ClgraphWarning):
+            assert read_numbers(write(content), column).tolist() == expected
