@@ -14,7 +14,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $$(find clgraph kernels plugins -name '*.cl')
+	$(BIN)/clang-format --dry-run --Werror $$(find clgraph docs kernels plugins -name '*.cl')
 
 bench: $(VENV)/.installed-bench driver
 	$(BIN)/python -m bench

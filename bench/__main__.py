@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("bfs", "dense", "sparse", "pagerank", "sort", "loading", "startup")
+BENCHMARKS = (
+    "bfs",
+    "dense",
+    "sparse",
+    "pagerank",
+    "sort",
+    "loading",
+    "backend",
+    "cluster",
+    "startup",
+)
 
 statuses = [subprocess.call([sys.executable, "-m", f"bench.{name}"]) for name in BENCHMARKS]
 sys.exit(int(any(statuses)))

@@ -12,6 +12,10 @@ from clgraph.runtime.health import fault
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_LOCAL_SETTINGS = {
+    "distributed.worker.multiprocessing-method": "spawn",  # OpenCL does not survive a fork.
+    "distributed.nanny.pre-spawn-environ": {},  # Dask would set these in this process too.
+}
 
 
 def require_dask(*modules: str) -> None:
@@ -74,7 +78,7 @@ def _local_cluster() -> Iterator[Any]:
     }
     scheduler = {"cls": Scheduler, "options": {"port": 0, **loopback}}
     with (
-        dask.config.set({"distributed.worker.multiprocessing-method": "spawn"}),
+        dask.config.set(_LOCAL_SETTINGS),
         SpecCluster(workers, scheduler, silence_logs=logging.CRITICAL) as cluster,
     ):
         yield cluster

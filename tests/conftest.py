@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 # Before anything looks for devices. Builds are keyed by their source, so runs may share them.
 os.environ["CLGRAPH_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "clgraph")
+# PoCL would compile each kernel again for each size of launch, which doubles the tests' time.
+os.environ.setdefault("POCL_WORK_GROUP_SPECIALIZATION", "0")
 for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX"):
     os.environ.pop(name, None)
 

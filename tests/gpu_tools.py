@@ -5,8 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from clgraph.plugin import simulator
 from clgraph.runtime.source import expand
-from support import ROOT, missing, python, tool
+from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
 HARMLESS_RACES = {"test-before-claim", "any-frontier-parent", "falling-distance"}
@@ -15,25 +16,11 @@ LIBCLC = Path("/usr/lib/clc")
 
 def simulate(log, *arguments, uninitialized=False):
     """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports."""
-    checks = [
-        "--data-races",
-        "--uniform-writes",
-        "--check-api",
-        *["--uninitialized"] * uninitialized,
-    ]
-    limits = ["--max-wgsize", 16, "--compute-units", 2, "--max-errors", 100_000]
-    done = python(*arguments, under=[tool("oclgrind"), *checks, *limits, "--log", log], cwd=ROOT)
+    tool("oclgrind")
+    under = simulator.command(log) + ["--uninitialized"] * uninitialized
+    done = python(*arguments, under=under, cwd=log.parent)
     assert done.returncode == 0, done.stderr[-3000:]
-    # Oclgrind exits with 0 whatever it finds.
-    reports = re.split(r"\n(?=\S)", "\n" + log.read_text())
-    return done.stdout, [report for report in reports if report.strip() and not harmless(report)]
-
-
-def harmless(report):
-    places = re.findall(r"At line (\d+) \(column \d+\) of (.+):", report)
-    lines = [(ROOT / path).read_text().splitlines()[int(number) - 1] for number, path in places]
-    names = {name for line in lines for name in re.findall(r"// harmless race: (\S+)", line)}
-    return "data race" in report and bool(names & HARMLESS_RACES)
+    return done.stdout, simulator.reports(log.read_text(), HARMLESS_RACES)
 
 
 def resources(path, defines):

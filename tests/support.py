@@ -110,3 +110,15 @@ def plain_distances(graph, unweighted=False):
     for k in range(graph.num_vertices):
         np.minimum(distances, distances[:, [k]] + distances[[k]], out=distances)
     return distances
+
+
+def install(project, site):
+    """Build a project's wheel and install it in the folder `site`, with no network."""
+    build = ["-m", "hatchling", "build", "-t", "wheel", "-d", site.with_name("wheels")]
+    built = python(*build, cwd=project)
+    assert built.returncode == 0, built.stderr
+    wheel = (built.stdout + built.stderr).split()[-1]
+    done = python(
+        "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, project / wheel
+    )
+    assert done.returncode == 0, done.stderr

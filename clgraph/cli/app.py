@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from clgraph.cli import compare, devices, plugins, report, run, tune
+from clgraph.cli import authoring, compare, devices, plugins, report, run, tune
 from clgraph.cli.display import notice
 from clgraph.errors import ClgraphError, ClgraphWarning
 from clgraph.progress import report_to_logs
@@ -40,7 +40,11 @@ app.command("info", help="Show how a graph file is read, and its degrees.", **_O
 app.command("convert", help="Write a graph in another format.", **_OPEN)(_graph_command)
 app.command("generate", help="Write a generated graph to a file.", **_OPEN)(_graph_command)
 app.command("devices")(devices.command)
-app.command("plugins")(plugins.command)
+_plugins = typer.Typer(invoke_without_command=True)
+_plugins.callback()(plugins.command)
+_plugins.command()(authoring.new)
+_plugins.command()(authoring.check)
+app.add_typer(_plugins, name="plugins")
 
 
 def _show_version(wanted: bool) -> None:

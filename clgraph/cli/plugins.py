@@ -1,10 +1,14 @@
 """`clgraph plugins`."""
 
+import typer
+
 from clgraph.cli.display import Format, FormatOption, print_fields, print_table
 
 
-def command(format: FormatOption = Format.table) -> None:
-    """List the installed plugins, what each adds, and why any of them failed."""
+def command(context: typer.Context, format: FormatOption = Format.table) -> None:
+    """List the plugins, what each adds and why any failed; or write or check one."""
+    if context.invoked_subcommand:
+        return
     from clgraph.plugin.registry import registry
 
     found, rows = registry(), []
@@ -22,6 +26,7 @@ def command(format: FormatOption = Format.table) -> None:
             entries = [(a.name, a.summary) for a in algorithms]
             entries += [(f"{v.algorithm}/{v.name}", v.summary) for v in variants]
             entries += [(f"format {f.name}", f.summary) for f in formats]
+            entries += [(m.algorithm, "On a Dask cluster.") for m in plugin.cluster_methods]
             print_fields([*entries, *(("problem", text) for text in plugin.problems)], indent="  ")
             continue
         lists = [

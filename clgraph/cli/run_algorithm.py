@@ -27,11 +27,13 @@ from clgraph.text import seconds_text
 
 _DEVICE_HELP = "auto, gpu, cpu, host, a number from `clgraph devices`, or part of a name."
 _FORMAT_HELP = "table and json print the summary; the others print every row of the answer."
+_CLUSTER_HELP = "A Dask scheduler's address, or local. --output is then a .zarr store."
 _OUTPUT_HELP = "Write the answer to a .csv, .tsv, .json, .parquet or .npy file."
 
 
 def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
     own, reading, tunables = flag_groups(algorithm)
+    spreads = algorithm.name in registry().cluster_methods
     input_help = f"{algorithm.input.help} Default: {algorithm.sample}."
     variant_help = f"auto, or one of: {', '.join(registry().variants[algorithm.name])}."
 
@@ -44,15 +46,16 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         format: Annotated[Format, typer.Option(help=_FORMAT_HELP)] = Format.table,
         tuned_for: ShapeOption = None,
         compute_units: Annotated[int | None, typer.Option(help="Use only this many.")] = None,
+        cluster: Annotated[str | None, typer.Option(help=_CLUSTER_HELP, hidden=not spreads)] = None,
         raw_labels: RawLabels = False,
         **flags: Any,
     ) -> None:
         # What can be refused without the data is refused before the wait for it.
-        if output is not None:
+        if output is not None and cluster is None:
             check_destination(output)
         if variant not in ("auto", "reference"):
             registry().variant(algorithm.name, variant)
-        if device != "auto":
+        if device != "auto" and cluster is None:
             select(device)
 
         source, start = algorithm.sample if input is None else input, time.perf_counter()
@@ -63,6 +66,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         settings = parsed(own | tunables, flags, data)
         settings |= {"device": device, "variant": variant, "verify": verify}
         settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
+        settings |= {} if cluster is None else {"cluster": cluster}
         result = _run(algorithm, data, settings, output, format, raw_labels)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
@@ -86,7 +90,8 @@ def _run(
     """Run it, and write the rows of the answer wherever they were asked for."""
     to_file, printed = algorithm.output_option, format not in (Format.table, Format.json)
     as_array = output is not None and output.suffix.lower() == ".npy"
-    if to_file and to_file not in settings and as_array:
+    spread = "cluster" in settings
+    if to_file and to_file not in settings and (as_array or spread):
         settings[to_file], output = output, None
     # A streamed result can be read only once.
     if algorithm.streamed and to_file not in settings and not as_array and not (output and printed):

@@ -32,6 +32,8 @@ class Answer(Tabular, Protocol):
 
 def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written before any time is spent on the answer."""
+    if path.suffix.lower() == ".zarr":
+        raise InputError(f"cannot write {path}: a Zarr store needs --cluster, which may be local")
     if path.suffix.lower() not in _EXTENSIONS:
         raise InputError(f"cannot write {path}: its extension must be {', '.join(_EXTENSIONS)}")
     check_writable(path)

@@ -37,7 +37,7 @@ class ClusterRunner:
             for number, address in enumerate(machines, start=1)
         }
         missing = []
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=self._client.loop):
             try:
                 cells: list[Measurement] = future.result()
             except DeviceError as error:  # Another machine may have the device that was named.

@@ -1,6 +1,7 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
+from clgraph.cluster import connected
 from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
 from clgraph.formats.format import Format, Parsed
@@ -9,6 +10,7 @@ from clgraph.formats.npy import load_npy
 from clgraph.formats.source import Source
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
+from clgraph.plugin.api_version import API_VERSION, require_api
 from clgraph.plugin.dispatch import Plan, plan
 from clgraph.plugin.graph_input import (
     GRAPH,
@@ -19,7 +21,16 @@ from clgraph.plugin.graph_input import (
     traversed_edges,
 )
 from clgraph.plugin.hookspecs import hookimpl
-from clgraph.plugin.model import Algorithm, Case, Input, Rate, Tunable, Variant, Workload
+from clgraph.plugin.model import (
+    Algorithm,
+    Case,
+    ClusterMethod,
+    Input,
+    Rate,
+    Tunable,
+    Variant,
+    Workload,
+)
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.result import Result
 from clgraph.plugin.sizes import Size
@@ -32,11 +43,13 @@ from clgraph.runtime.program import Kernel, Program
 from clgraph.text import listed, size_text
 
 __all__ = [
+    "API_VERSION",
     "GRAPH",
     "Algorithm",
     "Array",
     "Buffer",
     "Case",
+    "ClusterMethod",
     "Converter",
     "Copier",
     "DeviceCapacityError",
@@ -61,6 +74,7 @@ __all__ = [
     "Vertices",
     "Workload",
     "aligned_empty",
+    "connected",
     "fingerprint",
     "fits_memory",
     "hookimpl",
@@ -71,6 +85,7 @@ __all__ = [
     "plan",
     "read_numbers",
     "real_numbers",
+    "require_api",
     "require_memory",
     "size_text",
     "spans",

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from clgraph.cluster import require_dask
 from clgraph.errors import (
     ClgraphError,
     ClgraphWarning,
@@ -37,6 +38,7 @@ def run(
     tuned_for: Shape | None = None,
     *,
     compute_units: int | None = None,
+    cluster: Any = None,
     **options: Any,
 ) -> Any:
     """Run an algorithm, and return its Result.
@@ -44,12 +46,15 @@ def run(
     `device` is "auto", "gpu", "cpu", "host", a number from `clgraph devices` or part of a name.
     `tuned_for` forces the "cpu" or "gpu" kernel shape on any device. `options` are the algorithm's
     own, and the variant's tunables. With `verify`, a wrong result raises VerificationError.
+    `cluster` is a Dask Client, a scheduler's address or "local".
     """
     settings = {
         "variant": variant,
         "tuned_for": tuned_for,
         "compute_units": compute_units,
     } | options
+    if cluster is not None:
+        return _on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
     planned = plan(name, data, settings | {"device": device})
     try:
         return execute(planned, verify)
@@ -60,6 +65,16 @@ def run(
                 warnings.warn(f"{refusal}; so it ran on {other}", ClgraphWarning, stacklevel=2)
                 return result
         raise
+
+
+def _on_cluster(name: str, data: Any, cluster: Any, settings: dict[str, Any]) -> Result:
+    algorithm, methods = registry().algorithm(name), registry().cluster_methods
+    if name not in methods:
+        raise InputError(
+            f"{name} does not run on a cluster; these do: {', '.join(methods) or 'none'}"
+        )
+    require_dask("zarr")
+    return methods[name].run(cluster, algorithm.input.accept(data), settings)
 
 
 @dataclass(frozen=True)

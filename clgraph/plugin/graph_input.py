@@ -16,6 +16,7 @@ from clgraph.graph.generators import FAMILIES, generate
 from clgraph.graph.graph import Graph
 from clgraph.graph.labels import label_array
 from clgraph.graph.spec import spec_name
+from clgraph.plugin.cases import graph_cases
 from clgraph.plugin.model import Input
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.reading import read_with_format
@@ -184,5 +185,6 @@ GRAPH: Input[Graph] = Input(
     load=lambda text, reading: load_with_format(text, reading)[0],
     options=Reading,
     notes=lambda graph: graph.notes,
+    cases=graph_cases,
     fingerprint=lambda graph: graph.derived("clgraph.fingerprint", lambda: _fingerprint(graph)),
 )

@@ -6,7 +6,7 @@ from typing import Any
 import pluggy
 
 from clgraph.formats.format import Format
-from clgraph.plugin.model import Algorithm, Variant
+from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
 
 hookspec = pluggy.HookspecMarker("clgraph")
 hookimpl = pluggy.HookimplMarker("clgraph")
@@ -27,4 +27,10 @@ def clgraph_variants() -> Iterable[Variant]:
 @hookspec
 def clgraph_formats() -> Iterable[Format]:
     """Yield the graph file formats that this plugin reads."""
+    return ()
+
+
+@hookspec
+def clgraph_cluster_methods() -> Iterable[ClusterMethod]:
+    """Yield this plugin's ways to spread an algorithm over a Dask cluster."""
     return ()

@@ -10,7 +10,8 @@ import pluggy
 
 from clgraph.formats.format import Format
 from clgraph.plugin import hookspecs
-from clgraph.plugin.model import Algorithm, Tunable, Variant
+from clgraph.plugin.api_version import API_VERSION
+from clgraph.plugin.model import Algorithm, ClusterMethod, Tunable, Variant
 from clgraph.plugin.options import declared
 from clgraph.text import unknown
 
@@ -34,6 +35,7 @@ class Plugin:
     algorithms: list[Algorithm[Any, Any, Any]] = field(default_factory=list)
     variants: list[Variant] = field(default_factory=list)
     formats: list[Format] = field(default_factory=list)
+    cluster_methods: list[ClusterMethod] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     @property
@@ -58,17 +60,22 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         variants = _collect(manager.hook.clgraph_variants(), Variant)
         stage = "calling clgraph_formats"
         formats = _collect(manager.hook.clgraph_formats(), Format)
+        stage = "calling clgraph_cluster_methods"
+        methods = _collect(manager.hook.clgraph_cluster_methods(), ClusterMethod)
         stage = "checking what it declares"
         for format in formats:
-            _check_name(format.name)
+            check_name(format.name)
         for algorithm in algorithms:
             _check_algorithm(algorithm)
         for variant in variants:
             _check_variant(variant)
     except (Exception, SystemExit) as error:
         plugin.problems.append(f"{stage} failed: {type(error).__name__}: {error}")
+        if isinstance(error, ImportError) and (error.name or "").startswith("clgraph.plugin"):
+            plugin.problems.append(f"it may need a plugin API later than version {API_VERSION}")
     else:
         plugin.algorithms, plugin.variants, plugin.formats = algorithms, variants, formats
+        plugin.cluster_methods = methods
     return plugin
 
 
@@ -97,15 +104,15 @@ def _collect(answers: Iterable[Any], kind: type) -> list[Any]:
 
 
 def _check_algorithm(algorithm: Algorithm[Any, Any, Any]) -> None:
-    _check_name(algorithm.name)
+    check_name(algorithm.name)
     taken = _RESERVED_OPTIONS | declared(algorithm.input.options).keys()
     for name in declared(algorithm.options).keys() & taken:
         raise ValueError(f"the option name {name} is taken by clgraph itself")
 
 
 def _check_variant(variant: Variant) -> None:
-    _check_name(variant.name)
-    _check_name(variant.algorithm)
+    check_name(variant.name)
+    check_name(variant.algorithm)
     for name, tunable in variant.tunables.items():
         if not isinstance(tunable, Tunable):
             raise TypeError(f"the tunable {name} is not a Tunable")
@@ -113,7 +120,7 @@ def _check_variant(variant: Variant) -> None:
             raise ValueError(f"a tunable cannot be called {name!r}")
 
 
-def _check_name(name: str) -> None:
+def check_name(name: str) -> None:
     if not _NAME.fullmatch(name) or name in _RESERVED_NAMES:
         raise ValueError(
             f"{name!r} cannot be a name: use lower-case words joined by hyphens, "

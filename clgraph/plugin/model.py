@@ -73,6 +73,8 @@ class Case:
     name: str
     data: Any
     options: Mapping[str, Any] = field(default_factory=dict)
+    simulated: bool = False
+    """Whether it also runs under Oclgrind, which is some thousand times slower than a device."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +101,9 @@ class Algorithm(Generic[D, O, R]):
     rate: Rate | None = None
     cases: Callable[[int], Iterable[Case]] | None = None
     """From a seed, to edge cases and random inputs. Default: those of the input."""
+    starter: Path | None = None
+    """A folder with the `plugin.py` and `kernel.cl` of a variant called my-name, which
+    `clgraph plugins new --variant-of` copies."""
     output_option: str | None = None
     """An option that takes a .npy path and writes it as the run goes. `--output` then uses it."""
     streamed: Callable[[D, dict[str, Any]], Result] | None = None
@@ -140,3 +145,14 @@ class Variant:
     tunables: Mapping[str, Tunable] = field(default_factory=dict)
     defaults: Path | None = None
     """A TOML file of the tunables' defaults for each vendor."""
+    harmless_races: tuple[str, ...] = ()
+    """The names in its `// harmless race: NAME` comments, which the checks then let pass."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClusterMethod:
+    """How an algorithm runs on a Dask cluster."""
+
+    algorithm: str
+    run: Callable[[Any, Any, dict[str, Any]], Result]
+    """Called with the `cluster`, the data and the other keywords of `clgraph.run`, unchecked."""

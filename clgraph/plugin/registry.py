@@ -37,6 +37,11 @@ class Registry:
             )
             for name in self.algorithms
         }
+        self.cluster_methods = self._settle(
+            (f"the cluster method of {item.algorithm!r}", item.algorithm, plugin, item)
+            for plugin in self.plugins
+            for item in plugin.cluster_methods
+        )
         self.formats = self._settle(
             (_format_key(item.name), item.name, plugin, item)
             for plugin in self.plugins

@@ -1,13 +1,24 @@
 """Breadth-first search: hop counts and parents from one source or several."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl, traversed_edges
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    Rate,
+    Variant,
+    Workload,
+    hookimpl,
+    traversed_edges,
+)
 from clgraph_bfs import bottom_up, direction_optimizing, frontier_mask, hybrid, spmv, top_down
 from clgraph_bfs.problem import BfsOptions, BfsResult, complete
 from clgraph_bfs.reference import reference, verify
+from clgraph_bfs.search import KERNELS
 
 __all__ = ["BfsOptions", "BfsResult", "bfs"]
 
@@ -27,6 +38,14 @@ def bfs(
     return result
 
 
+def _cases(seed: int) -> Iterator[Case]:
+    for case in GRAPH.cases(seed):
+        yield replace(case, options={"parents": True})
+        if len(labels := case.data.vertices.tolist()) > 5:
+            limits = {"source": labels[1:4], "target": labels[-1], "max_depth": 3}
+            yield Case(f"{case.name}, with limits", case.data, limits)
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsResult]]:
     yield Algorithm(
@@ -41,6 +60,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         complete=complete,
         suite=(Workload("rmat:scale=17", {"parents": True}), Workload("grid:rows=100")),
         rate=Rate("edges", lambda graph, _, result: traversed_edges(graph, result.distances >= 0)),
+        cases=_cases,
+        starter=KERNELS / "starter",
         function=bfs,
     )
 

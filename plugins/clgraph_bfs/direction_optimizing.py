@@ -49,6 +49,7 @@ VARIANT = Variant(
     name="direction-optimizing",
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
     run=_run,
+    harmless_races=("test-before-claim", "any-frontier-parent"),
     defaults=KERNELS / "defaults.toml",
     tunables={
         "alpha": Tunable(10, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),

@@ -26,5 +26,6 @@ VARIANT = Variant(
     name="hybrid",
     summary="Top-down for a small frontier, bottom-up for a large one.",
     run=_run,
+    harmless_races=("test-before-claim",),
     tunables={"beta": Tunable(4, "Go bottom-up from a frontier of n / beta.", define=False)},
 )

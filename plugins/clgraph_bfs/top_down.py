@@ -42,4 +42,5 @@ VARIANT = Variant(
     name="top-down",
     summary="A frontier queue; each vertex claims its unreached neighbours.",
     run=_run,
+    harmless_races=("test-before-claim",),
 )

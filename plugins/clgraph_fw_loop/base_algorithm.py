@@ -1,12 +1,13 @@
 """The algorithm `fw-base`: one base case on m by m blocks, to compare the four across devices."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 import clgraph
-from clgraph import InputError
+from clgraph import InputError, plugin
 from clgraph.plugin import (
     Algorithm,
     Array,
@@ -204,6 +205,15 @@ def _run(job: Job, blocks: Blocks, options: FwBaseOptions) -> FwBaseResult:
     return _result(block, options)
 
 
+def _cases(seed: int) -> Iterator[plugin.Case]:
+    for side in (1, 16, 131):
+        blocks = _load(f"random:m={side},seed={seed}", None)
+        for case in _ALIASED:
+            yield plugin.Case(
+                f"case {case} of {side}", blocks, {"case": case}, simulated=side == 16
+            )
+
+
 ALGORITHM = Algorithm(
     name="fw-base",
     summary="One of Floyd-Warshall's four base cases, on the blocks X, U and V.",
@@ -223,6 +233,7 @@ ALGORITHM = Algorithm(
     complete=_complete,
     suite=[Workload("random:m=288", {"case": case}) for case in _ALIASED],
     rate=Rate("relaxations", lambda blocks, *_: len(blocks.x) ** 3),
+    cases=_cases,
     function=fw_base,
 )
 VARIANT = Variant(

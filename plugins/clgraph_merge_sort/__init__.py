@@ -6,10 +6,11 @@ from typing import Any
 import clgraph
 from clgraph.plugin import Algorithm, Array, Rate, Variant, Workload, hookimpl
 from clgraph_merge_sort import chunk, merge_path, rank_merge
+from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 from clgraph_merge_sort.keys import KEYS
 from clgraph_merge_sort.problem import SortOptions, SortResult, reference, verify
 
-__all__ = ["SortOptions", "SortResult", "sort"]
+__all__ = ["Runs", "SortOptions", "SortResult", "sort", "sort_with"]
 
 _PLAIN = (chunk.VARIANT.name, rank_merge.VARIANT.name)
 
@@ -39,6 +40,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Array, SortOptions, SortResult]]:
             Workload("few:n=2^18,dtype=float64", {"order": True}, _PLAIN),
         ),
         rate=Rate("keys", lambda keys, *_: len(keys)),
+        starter=KERNELS / "starter",
         function=sort,
     )
 

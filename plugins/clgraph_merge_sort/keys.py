@@ -1,6 +1,7 @@
 """The sort's input: an array, a .npy file, a column of text, or generated keys."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from clgraph import InputError
 from clgraph.plugin import (
     Array,
+    Case,
     Input,
     option,
     parse_settings,
@@ -72,11 +74,24 @@ def _accept(data: Any) -> Array:
     return np.require(keys, keys.dtype.newbyteorder("="), ["C", "A"])
 
 
+def _cases(seed: int) -> Iterator[Case]:
+    for count in (0, 1, 2, 257, 2**16 + 1):
+        yield Case(
+            f"{count} keys", generate(f"random:n={count},seed={seed}"), simulated=count == 257
+        )
+    for pattern in PATTERNS[1:]:
+        yield Case(pattern, generate(f"{pattern}:n=3000,dtype=uint32"), {"order": True})
+    specials = np.tile([np.nan, 0.0, -np.inf, -0.0, np.inf, -np.nan, 1e-40, -1], 5)
+    for dtype in ("float32", "float64"):
+        yield Case(f"special {dtype}", specials.astype(dtype), {"descending": True, "order": True})
+
+
 KEYS = Input(
     name="keys",
     help=f"A .npy file, a column of text, or a spec such as random:n=2^22 ({', '.join(PATTERNS)}).",
     accept=_accept,
     load=_load,
     options=_Reading,
+    cases=_cases,
     describe=lambda keys: f"{len(keys):,} of {keys.dtype.name}",
 )

@@ -1,15 +1,17 @@
 """PageRank by synchronous power iteration. Every variant pulls, so none needs a float atomic."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
 from clgraph_pagerank import blocked, pull
+from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify
 
-__all__ = ["PagerankOptions", "PagerankResult", "pagerank"]
+__all__ = ["Gather", "PagerankOptions", "PagerankResult", "Setting", "iterate", "pagerank"]
 
 
 def pagerank(
@@ -29,6 +31,14 @@ def pagerank(
     return result
 
 
+def _cases(seed: int) -> Iterator[Case]:
+    for case in GRAPH.cases(seed):
+        yield replace(case, simulated=False)
+        if case.simulated:
+            options = {"weighted": True, "personalization": {0: 1, 5: 2}, "iterations": 2}
+            yield replace(case, name=f"{case.name}, personalised", options=options)
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, PagerankResult]]:
     yield Algorithm(
@@ -45,6 +55,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
         rate=Rate(
             "edges", lambda graph, _, result: len(graph.outgoing.targets) * result.iterations
         ),
+        cases=_cases,
+        starter=KERNELS / "starter",
         function=pagerank,
     )
 

@@ -27,7 +27,7 @@ class Setting:
         self.job, self.graph, self.weighted, self.dtype = job, graph, weighted, dtype
         self.count, self.arcs = graph.num_vertices, DeviceCsr.incoming(job, graph)
 
-    def build(self, name: str, group: int = 256, **defines: Any) -> Program:
+    def build(self, name: str | Path, group: int = 256, **defines: Any) -> Program:
         defines |= self.job.value_defines(self.dtype) | self.arcs.defines
         return self.job.build(KERNELS / name, group, WEIGHTED=self.weighted, **defines)
 

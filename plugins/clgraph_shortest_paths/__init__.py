@@ -2,10 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Rate, Variant, Workload, hookimpl, traversed_edges
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    Rate,
+    Variant,
+    Workload,
+    hookimpl,
+    traversed_edges,
+)
 from clgraph_shortest_paths import bfs_bitset, bfs_queue, lanes, near_far, single_source
 from clgraph_shortest_paths.choice import choose
 from clgraph_shortest_paths.cycles import NegativeCycleError
@@ -27,6 +38,7 @@ __all__ = [
     "sssp",
 ]
 
+_STARTERS = Path(__file__).with_name("starters")
 _HOPS = (bfs_queue.VARIANT.name, bfs_bitset.VARIANT.name)
 _DENSE = ("fw-loop", "fw-recursive-local", "fw-recursive-global", "tropical", "tropical-quadtree")
 
@@ -54,6 +66,15 @@ def sssp(
     return result
 
 
+def _cases(seed: int, paths: str) -> Iterator[Case]:
+    for case in GRAPH.cases(seed):
+        yield replace(case, options={paths: not case.simulated})
+    edges = ([0, 1, 2, 3, 3, 0], [1, 2, 3, 1, 4, 4], [4, -2.5, 2.5, 0, -1, 3.25])
+    yield Case(
+        "negative weights, and a cycle of none", clgraph.Graph.from_edges(*edges), {paths: True}
+    )
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
     yield Algorithm(
@@ -74,6 +95,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         rate=Rate("relaxations", lambda graph, o, _: o.shape(graph)[0] * graph.num_vertices**2),
         output_option="out",
         streamed=StreamedResult,
+        cases=lambda seed: _cases(seed, "predecessors"),
+        starter=_STARTERS / "apsp",
         function=apsp,
     )
     yield Algorithm(
@@ -91,6 +114,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
             Workload("grid:rows=300,weighted"),
         ),
         rate=Rate("edges", lambda graph, _, r: traversed_edges(graph, r.distances < math.inf)),
+        cases=lambda seed: _cases(seed, "parents"),
+        starter=_STARTERS / "sssp",
         function=sssp,
     )
 

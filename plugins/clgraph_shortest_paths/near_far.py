@@ -113,5 +113,6 @@ VARIANT = Variant(
     name="near-far",
     summary="A near queue and a far pile, with an adaptive band. Tuned for CPUs and GPUs.",
     run=_run,
+    harmless_races=("falling-distance",),
     tunables={"small_step": Tunable(16384, "Steps with fewer edges run on one compute unit.", 0)},
 )

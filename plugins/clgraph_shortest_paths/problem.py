@@ -157,14 +157,14 @@ class ApspResult(Result):
         return self.distances
 
     def answer(self) -> dict[str, Any]:
-        return {"dtype": self.distances.dtype.name, **self._summary().answer()}
+        return {"dtype": self.distances.dtype.name, **self._summary().answer(self.graph)}
 
     def summary(self) -> dict[str, str]:
         result = result_line(self.graph, self.options, self.distances.dtype)
-        return {**self.details, "result": result, **self._summary().lines()}
+        return {**self.details, "result": result, **self._summary().lines(self.graph)}
 
     def _summary(self) -> Summary:
-        summary = Summary(self.graph, self.options.weights)
+        summary = Summary(self.graph.num_vertices, self.options.weights)
         summary.add(self.options.rows(self.graph), self.distances)
         return summary
 

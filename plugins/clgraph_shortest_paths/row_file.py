@@ -45,7 +45,7 @@ class RowFile:
 
     def __init__(self, out: Path, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
         self._out, self._shape, self._dtype = out, options.shape(graph), dtype
-        self._record_path, self._run = record_path(out), _identity(graph, options)
+        self._record_path, self._run = record_path(out), identity(graph, options)
         self._path = self._record_path.with_suffix(".partial")
         self._row_bytes, self._saved_at = self._shape[1] * dtype.itemsize, -_CHECKPOINT_SECONDS
         header = io.BytesIO()
@@ -139,7 +139,7 @@ class RowFile:
         self._saved_at = time.monotonic()
 
 
-def _identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
+def identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
     return {
         "input": GRAPH.fingerprint(graph),
         "sources": fingerprint(options.rows(graph)),
@@ -158,7 +158,7 @@ def _record(graph: Graph, options: ApspOptions) -> dict[str, Any] | None:
         if record["format"] > _FORMAT:
             raise InputError(f"cannot resume: {path} is from a later release of clgraph")
         changed = [
-            key for key, now in _identity(graph, options).items() if record["run"][key] != now
+            key for key, now in identity(graph, options).items() if record["run"][key] != now
         ]
         if not changed and record["rows"] not in range(options.shape(graph)[0] + 1):
             raise ValueError

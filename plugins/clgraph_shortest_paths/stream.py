@@ -117,10 +117,10 @@ class StreamedResult(Result):
             del part
 
     def answer(self) -> dict[str, Any]:
-        return {"dtype": self._dtype.name, **self._finished().answer()}
+        return {"dtype": self._dtype.name, **self._finished().answer(self.graph)}
 
     def summary(self) -> dict[str, str]:
-        lines = self._finished().lines()
+        lines = self._finished().lines(self.graph)
         return {**self._details, "result": result_line(self.graph, self._options, None), **lines}
 
     def _finished(self) -> Summary:
@@ -131,7 +131,10 @@ class StreamedResult(Result):
         return self._summary
 
     def _read(self, rows: _Rows) -> Iterator[ApspResult]:
-        summary, self._options = Summary(self.graph, rows.options.weights), rows.options
+        summary, self._options = (
+            Summary(self.graph.num_vertices, rows.options.weights),
+            rows.options,
+        )
         for part in rows.parts():
             summary.add(part.options.rows(self.graph), part.distances)
             self.add_run(part)

@@ -19,8 +19,8 @@ _COMPARED_LEVELS = 24
 class Summary:
     """A pair is a source and another vertex that it reaches."""
 
-    def __init__(self, graph: Graph, weights: Weights) -> None:
-        self._graph, self._weights = graph, weights
+    def __init__(self, count: int, weights: Weights) -> None:
+        self._count, self._weights = count, weights
         self._sources: list[Array] = [np.empty(0, np.int32)]
         self._reached: list[Array] = [np.empty(0, np.int64)]
         self._totals: list[Array] = [np.empty(0)]
@@ -37,9 +37,19 @@ class Summary:
             self._reached.append(reached - 1)
             self._totals.append(totals)
 
-    def answer(self) -> dict[str, Any]:
+    def merge(self, other: "Summary") -> None:
+        """Take in the summary of other rows, which is of no further use."""
+        while self._width != other._width:
+            min(self, other, key=lambda summary: summary._width)._widen()
+        self._counts += other._counts
+        self._diameter = max(self._diameter, other._diameter)
+        self._sources += other._sources
+        self._reached += other._reached
+        self._totals += other._totals
+
+    def answer(self, graph: Graph) -> dict[str, Any]:
         sources, reached, totals = map(np.concatenate, (self._sources, self._reached, self._totals))
-        pairs, others = int(reached.sum()), self._graph.num_vertices - 1
+        pairs, others = int(reached.sum()), self._count - 1
         used = np.flatnonzero(self._counts)
         bins = range(used[0], used[-1] + 1) if pairs else range(0)
         # Wasserman and Faust's closeness: scaled by the share of the graph that is reached.
@@ -61,19 +71,19 @@ class Summary:
                 for i in bins
             ],
             "central": [
-                {"vertex": self._graph.label(sources[row]), "closeness": float(closeness[row])}
+                {"vertex": graph.label(sources[row]), "closeness": float(closeness[row])}
                 for row in best
                 if closeness[row] > 0 and not self._weights.negative
             ],
         }
 
-    def lines(self) -> dict[str, str]:
-        answer = self.answer()
+    def lines(self, graph: Graph) -> dict[str, str]:
+        answer = self.answer(graph)
         lines = {"reachable": f"{answer['reachable_pairs']:,} pairs"}
         if not answer["reachable_pairs"]:
             return lines
         lines["reachable"] += f" ({answer['reachable_share']:.1%})"
-        every = len(np.unique(np.concatenate(self._sources))) == self._graph.num_vertices
+        every = len(np.unique(np.concatenate(self._sources))) == self._count
         lines["diameter" if every else "farthest"] = f"{answer['diameter']:,.9g}"
         lines["mean"] = f"{answer['mean_distance']:,.6g}"
         most = int(self._counts.max())
@@ -120,5 +130,8 @@ class Summary:
     def _note(self, low: float, high: float, farthest: float) -> None:
         self._diameter = max(self._diameter, float(farthest))
         while low < -_BINS * self._width or high >= _BINS * self._width:
-            halved = self._counts.reshape(-1, 2).sum(axis=1)
-            self._width, self._counts = 2 * self._width, np.pad(halved, _BINS // 2)
+            self._widen()
+
+    def _widen(self) -> None:
+        halved = self._counts.reshape(-1, 2).sum(axis=1)
+        self._width, self._counts = 2 * self._width, np.pad(halved, _BINS // 2)

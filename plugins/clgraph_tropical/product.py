@@ -1,5 +1,6 @@
 """The algorithm `minplus`: C[i, j] is the least A[i, k] + B[k, j], for matrices of any shapes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ from clgraph import InputError, VerificationError
 from clgraph.plugin import (
     Algorithm,
     Array,
+    Case,
     Input,
     Job,
     Rate,
@@ -97,6 +99,15 @@ def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
     return MinplusResult(job.take(x.buffer).reshape(rows, columns))
 
 
+def _cases(seed: int) -> Iterator[Case]:
+    rng = np.random.default_rng(seed)
+    for rows, depth, columns in ((0, 3, 2), (2, 0, 3), (1, 1, 1), (9, 21, 18), (130, 257, 65)):
+        a, b = rng.normal(size=(rows, depth)), rng.normal(size=(depth, columns))
+        yield Case(
+            f"{rows} by {depth} by {columns}", (np.where(a > 1, np.inf, a), b), simulated=rows == 9
+        )
+
+
 ALGORITHM = Algorithm(
     name="minplus",
     summary="The (min, +) product of two matrices.",
@@ -115,6 +126,7 @@ ALGORITHM = Algorithm(
     complete=_complete,
     suite=(Workload("random:n=512"),),
     rate=Rate("relaxations", lambda pair, *_: pair[0].size * pair[1].shape[1]),
+    cases=_cases,
     function=minplus,
 )
 VARIANT = Variant(

@@ -1,0 +1,33 @@
+"""Small graphs on which kernels tend to go wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clgraph.graph.graph import Graph
+from clgraph.plugin.model import Case
+
+
+def graph_cases(seed: int) -> Iterator[Case]:
+    """Weights are small whole numbers, zero among them."""
+    rng = np.random.default_rng(seed)
+
+    def random(count: int, edges: int, directed: bool, weighted: bool) -> Graph:
+        weights = rng.integers(0, 20, edges) if weighted else None
+        sources, targets = rng.integers(0, count, (2, edges))
+        return Graph.from_edges(sources, targets, weights, directed, count)
+
+    spokes, steps = np.arange(1, 301), np.arange(129)
+    yield Case("no vertices", Graph.from_edges([], []))
+    yield Case("one vertex", Graph.from_edges([], [], vertices=1))
+    yield Case("a self-loop", Graph.from_edges([0], [0]))
+    yield Case("no edges", Graph.from_edges([], [], vertices=5))
+    yield Case(
+        "two parts, with names", Graph.from_edges([*"abxy"], [*"bcyx"], vertices=[*"abcqxy"])
+    )
+    yield Case("a star", Graph.from_edges(0 * spokes, spokes, directed=False))
+    yield Case("a long path", Graph.from_edges(steps, steps + 1))
+    yield Case("small, undirected", random(19, 30, False, False), simulated=True)
+    yield Case("small, weighted", random(21, 60, True, True), simulated=True)
+    yield Case("one past a work-group", random(257, 700, True, False))
+    yield Case("a whole work-group, weighted", random(256, 900, False, True))

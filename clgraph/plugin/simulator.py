@@ -1,0 +1,41 @@
+"""Oclgrind: how to start a program under it, and which of its reports count."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+_CHECKS = ("--data-races", "--uniform-writes", "--check-api")
+# Small work-groups, so that small inputs span several.
+_LIMITS = ("--max-wgsize", "16", "--compute-units", "2", "--max-errors", "100000")
+
+
+def command(log: Path) -> list[str]:
+    """What goes before a program's command line. Oclgrind exits with 0 whatever it finds."""
+    return ["oclgrind", *_CHECKS, *_LIMITS, "--log", str(log)]
+
+
+def reports(log: str, harmless: Collection[str]) -> list[str]:
+    """All but the races at lines marked `// harmless race: NAME`, for a NAME in `harmless`."""
+    found = (report.strip() for report in re.split(r"\n(?=\S)", "\n" + log))
+    return [report for report in found if report and not _allowed(report, harmless)]
+
+
+def brief(report: str) -> str:
+    places = [f"{Path(path).name}:{number}" for number, path in _places(report)]
+    fault = re.sub(r" at (\w+ memory) address \w+", r" in \1", report.partition("\n")[0])
+    return fault + f", at {' and '.join(dict.fromkeys(places))}" * bool(places)
+
+
+def _places(report: str) -> list[tuple[str, str]]:
+    return re.findall(r"At line (\d+) \(column \d+\) of (.+):", report)
+
+
+def _allowed(report: str, harmless: Collection[str]) -> bool:
+    if "data race" not in report:
+        return False
+    for number, path in _places(report):
+        lines = Path(path).read_text().splitlines() if Path(path).is_file() else []
+        line = "".join(lines[int(number) - 1 : int(number)])
+        if any(name in harmless for name in re.findall(r"// harmless race: (\S+)", line)):
+            return True
+    return False

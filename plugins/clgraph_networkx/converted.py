@@ -1,0 +1,104 @@
+"""A NetworkX graph as arrays, and the clgraph Graphs that are made from them on demand."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from itertools import chain
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array
+
+
+@dataclass(frozen=True)
+class Weights:
+    values: Array | None
+    """None if every edge weighs 1."""
+    integers: bool = True
+    """Whether NetworkX's sums of them would be ints."""
+    missing: bool = True
+    """Whether some edge has no such attribute."""
+
+    @property
+    def negative(self) -> bool:
+        return self.values is not None and bool(self.values.min() < 0)
+
+    @property
+    def whole(self) -> bool:
+        return self.values is None or bool((self.values == np.rint(self.values)).all())
+
+
+class Converted:
+    """Vertices are positions in `nodes`, so any hashable node will do."""
+
+    __networkx_backend__ = "clgraph"
+
+    def __init__(self, graph: Any, attributes: Iterable[Hashable]) -> None:
+        self.nodes = list(graph)
+        self.index = dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+        self.directed: bool = graph.is_directed()
+        adjacent = graph._adj  # As NetworkX's own algorithms read it; its views are far slower.
+        rows = [adjacent[node] for node in self.nodes]
+        sources = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), int, len(rows)))
+        targets = np.fromiter(map(self.index.__getitem__, chain.from_iterable(rows)), int)
+        names = [name for name in attributes if name is not None]
+        data = (
+            list(chain.from_iterable(row.values() for row in rows))
+            if names or graph.is_multigraph()
+            else []
+        )
+        if graph.is_multigraph():
+            parallel = np.fromiter(map(len, data), int, len(data))
+            sources, targets = np.repeat(sources, parallel), np.repeat(targets, parallel)
+            data = list(chain.from_iterable(keyed.values() for keyed in data))
+        once: Any = slice(None) if self.directed else sources <= targets
+        self.sources, self.targets = sources[once], targets[once]
+        self._weights = {name: _weights(data, name, once) for name in names}
+        self._graphs: dict[Hashable, Graph] = {}
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __contains__(self, node: Any) -> bool:
+        try:
+            return node in self.index
+        except TypeError:
+            return False
+
+    def weights(self, name: Hashable) -> Weights:
+        if name is None:
+            return Weights(None)
+        if callable(name) or name not in self._weights:
+            raise NotImplementedError(f"the graph was converted without the weight {name!r}")
+        return self._weights[name]
+
+    def graph(self, weight: Hashable, summed: bool = False, reverse: bool = False) -> Graph:
+        """Parallel edges are `summed`, or else the lightest is kept."""
+        values, reverse = self.weights(weight).values, reverse and self.directed
+        key = (None if values is None else weight, summed, reverse)
+        if key not in self._graphs:
+            ends = (self.targets, self.sources) if reverse else (self.sources, self.targets)
+            self._graphs[key] = Graph.from_edges(
+                *ends, values, self.directed, len(self), duplicates="sum" if summed else "min"
+            )
+        return self._graphs[key]
+
+
+def _weights(data: list[dict[Hashable, Any]], name: Hashable, once: Any) -> Weights:
+    given = [edge[name] for edge in data if name in edge] if any(data) else []
+    if not given:
+        return Weights(None)
+    kinds, missing = set(map(type, given)), len(given) < len(data)
+    if not all(issubclass(kind, Integral | float | np.floating) for kind in kinds):
+        raise NotImplementedError("weights must be ints or floats")
+    try:
+        values = np.array([edge.get(name, 1) for edge in data] if missing else given, float)[once]
+    except OverflowError:
+        raise NotImplementedError("a weight is too large for a float") from None
+    integers = all(issubclass(kind, Integral) for kind in kinds)
+    with np.errstate(over="ignore"):
+        if not np.abs(values).sum() < (2**51 if integers else 1e290):
+            raise NotImplementedError("the weights must be finite, and have an exact sum")
+    return Weights(None if (values == 1).all() else values, integers, missing)

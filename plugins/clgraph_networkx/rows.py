@@ -1,0 +1,68 @@
+"""Distances for the functions to shape, in the precision of NetworkX's own."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import clgraph
+from clgraph.plugin import Array
+from clgraph_networkx.converted import Converted
+from clgraph_shortest_paths import NegativeCycleError, apsp_rows
+
+
+def precision(graph: Converted, weight: Hashable) -> dict[str, Any]:
+    """Whole numbers are exact by default. Any others need Python's own float."""
+    return {} if graph.weights(weight).whole else {"dtype": "float64"}
+
+
+def require_dijkstra(graph: Converted, weight: Hashable) -> None:
+    if graph.weights(weight).negative:
+        raise NotImplementedError("with negative weights, Dijkstra's outcome is NetworkX's own")
+
+
+def one_row(graph: Converted, source: int, weight: Hashable) -> Array:
+    try:
+        how = precision(graph, weight)
+        distances: Array = clgraph.run("sssp", graph.graph(weight), source=source, **how).distances
+    except NegativeCycleError:
+        raise nx.NetworkXUnbounded("Negative cycle detected.") from None
+    return distances
+
+
+def batches(
+    graph: Converted, weight: Hashable, sources: Sequence[int] | None = None, reverse: bool = False
+) -> Iterator[Array]:
+    if len(graph if sources is None else sources) == 0:
+        return
+    try:
+        for part in apsp_rows(
+            graph.graph(weight, reverse=reverse), sources, **precision(graph, weight)
+        ):
+            yield part.distances
+    except NegativeCycleError:  # NetworkX goes on until a source reaches the cycle.
+        for source in range(len(graph)) if sources is None else sources:
+            yield one_row(graph, source, weight)[None]
+
+
+def matrix(graph: Converted, weight: Hashable, predecessors: bool = False) -> Any:
+    try:
+        how = precision(graph, weight)
+        return clgraph.run("apsp", graph.graph(weight), predecessors=predecessors, **how)
+    except NegativeCycleError:
+        raise NotImplementedError("on a negative cycle, the outcome is NetworkX's own") from None
+
+
+def lengths(
+    graph: Converted, source: int, row: Array, integers: bool, cutoff: float | None = None
+) -> dict[Any, Any]:
+    """The reached nodes, the source first and then the nearest, as NetworkX lists them."""
+    within = row < np.inf if cutoff is None else (row <= np.float64(cutoff)) & (row < np.inf)
+    within[source] = False
+    (reached,) = np.nonzero(within)
+    reached = reached[row[reached].argsort(kind="stable")]
+    values = row[reached].astype(np.int64 if integers else np.float64).tolist()
+    found = {graph.nodes[source]: 0}
+    found.update(zip(map(graph.nodes.__getitem__, reached.tolist()), values, strict=True))
+    return found

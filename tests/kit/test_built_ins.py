@@ -1,0 +1,32 @@
+"""The built-in plugins, through the same kit as anyone's."""
+
+import os
+
+import pytest
+
+from clgraph.plugin import testing
+from gpu_tools import HARMLESS_RACES
+from support import tool
+
+
+def group(setting):
+    """The worker that has a device's tests has its builds too."""
+    own = setting.device and not setting.small
+    return pytest.mark.xdist_group(f"d{setting.device.index}" if own else str(setting))
+
+
+@pytest.mark.parametrize(
+    "setting", [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in testing.settings()]
+)
+def test_every_variant(setting):
+    findings = list(testing.check(None, [setting]))
+    assert [str(found) for found in findings if found.fault] == []
+    assert len({found.variant for found in findings}) == len(testing.variants_of(None))
+    # Only the variants for hop counts may decline: the graphs with weights.
+    assert {f.variant for f in findings if f.declined} <= {"apsp/bfs-queue", "apsp/bfs-bitset"}
+
+
+def test_only_races_that_are_named_here_are_allowed():
+    assert {n for v in testing.variants_of(None) for n in v.harmless_races} == HARMLESS_RACES
+    if os.environ.get("CLGRAPH_REQUIRE_TOOLS"):
+        assert tool("oclgrind")
