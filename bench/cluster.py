@@ -41,9 +41,7 @@ def main(spec: str = "uniform:n=24000,degree=24,weighted", repeats: int = 3) -> 
             assert np.array_equal(result.distances[-1], last_row)
             if store.exists():
                 stored = sum(path.stat().st_size for path in store.rglob("*"))
-                print(
-                    f"{stored / zarr.open_array(store).nbytes:.0%} stored; {result.timings}"
-                )
+                print(f"{stored / zarr.open_array(store).nbytes:.0%} stored; {result.timings}")
                 shutil.rmtree(store)
             file.unlink(missing_ok=True)
             os.sync()

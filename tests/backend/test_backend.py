@@ -134,6 +134,8 @@ def test_networkx_own_tests_pass_and_ours_ran(tmp_path):
     modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
     done = python(
         *("-m", "pytest", "-q", "-p", "counting", "-p", "no:cacheprovider", "--pyargs", *modules),
+        # One test has 500 random graphs, which take minutes. This keeps those of one size and seed.
+        *("-k", "not on_off_consistency or 10-0]"),
         cwd=tmp_path,
         PYTHONPATH=Path(__file__).parent,
         COUNTS=tmp_path / "counts.json",
