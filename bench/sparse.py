@@ -55,13 +55,13 @@ def _against(
     for device in devices:
         targets.speed_up(work, records, device.platform, **{"the best peer": floor})
 
+    if graph.weighted:  # The only other choice, a dense variant, would take most of an hour.
+        return
     # The variant that auto runs is timed once, so that noise is not counted as a wrong choice.
-    chosen = clgraph.run("apsp", graph, devices[0], **options).variant
-    variants: dict[str, Contender] = {
-        "lanes": _ours("lanes", graph, devices[0], variant="lanes", **options)
+    chosen = clgraph.run("apsp", graph, devices[0]).variant
+    variants = {
+        v: _ours(v, graph, devices[0], variant=v) for v in ("bfs-bitset", "bfs-queue", "lanes")
     }
-    if not graph.weighted:
-        variants |= {v: _ours(v, graph, devices[0], variant=v) for v in ("bfs-bitset", "bfs-queue")}
     records = interleave([Contender(c.name, c.run) for c in variants.values()], range(3), 0)
     print_records(f"{work}, by variant; auto runs {chosen}", records, chosen)
     best = min(record.median for record in records.values())

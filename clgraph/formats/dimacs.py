@@ -57,7 +57,7 @@ def read(source: Source) -> Parsed:
             raise text.error(cause, head[0].number)
         coded = Labels(range(1, count + 1)), table.indices(1, 1, count), table.indices(2, 1, count)
     else:
-        coded = factorize(*(table.indices(column, 0, MAX_VERTICES) for column in (1, 2)))
+        coded = factorize(table.indices(1, 0, MAX_VERTICES), table.indices(2, 0, MAX_VERTICES))
         notes += ("there is no problem line, so the vertices are the ids that occur",)
     weights = table.columns.get(3)
     return Parsed(Edges(*coded, weights, notes), tag == "e")

@@ -60,7 +60,12 @@ def read(source: Source) -> Parsed:
     elif found.numbered:
         if declared and all(1 <= end.min() <= end.max() <= declared for end in found.ends):
             vertices = range(1, declared + 1)
-        coded = factorize(*found.ends) if vertices is None else _within(found, vertices)
+        sources, targets = found.ends
+        coded = (
+            factorize(sources, targets, overwrite=True)
+            if vertices is None
+            else _within(found, vertices)
+        )
     else:
         from clgraph.formats.rows import factorize_text
 
@@ -150,7 +155,7 @@ def _within(found: _Rows, vertices: range) -> tuple[Labels, Array, Array]:
 def _among(found: _Rows, labels: Labels, fault: str) -> tuple[Labels, Array, Array]:
     """Both ends as positions among vertices that the file has declared."""
     if found.numbered:
-        own, *ends = factorize(*found.ends)
+        own, *ends = factorize(found.ends[0], found.ends[1])
     else:
         from clgraph.formats.rows import factorize_text
 

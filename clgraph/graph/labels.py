@@ -175,14 +175,19 @@ def typed_labels(names: list[str]) -> Labels:
     return given_labels(names)
 
 
-def factorize(sources: Array, targets: Array) -> tuple[Labels, Array, Array]:
-    """The labels that occur, in ascending order, and both columns as positions among them."""
+def factorize(
+    sources: Array, targets: Array, overwrite: bool = False
+) -> tuple[Labels, Array, Array]:
+    """The labels that occur, in ascending order, and both columns as positions among them.
+
+    With `overwrite`, the positions may take the columns' own memory.
+    """
     dtype = _common_type(sources, targets)
     if dtype == np.int64 and len(sources):
         low = int(min(sources.min(), targets.min()))
         high = int(max(sources.max(), targets.max()))
         if high - low < min(8 * len(sources) + 2**16, 2**31):
-            return _factorize_compact(sources, targets, low, high)
+            return _factorize_compact(sources, targets, low, high, overwrite)
     both = np.concatenate([sources.astype(dtype, copy=False), targets.astype(dtype, copy=False)])
     if dtype.kind != "O":
         values, codes = np.unique(both, return_inverse=True)
@@ -199,11 +204,14 @@ def factorize(sources: Array, targets: Array) -> tuple[Labels, Array, Array]:
 
 
 def _factorize_compact(
-    sources: Array, targets: Array, low: int, high: int
+    sources: Array, targets: Array, low: int, high: int, overwrite: bool
 ) -> tuple[Labels, Array, Array]:
     """Ids with few gaps need no sort: a table over their range ranks them."""
     present = np.zeros(high - low + 1, np.bool_)
-    coded = np.empty((2, len(sources)), np.int32)
+    coded = [
+        end if overwrite and end.dtype == np.int32 else np.empty(len(end), np.int32)
+        for end in (sources, targets)
+    ]
     pieces = [
         (end[span], codes[span])
         for end, codes in zip((sources, targets), coded, strict=True)

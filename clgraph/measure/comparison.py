@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.errors import InputError
+from clgraph.errors import CapacityError, InputError
 from clgraph.graph.spec import spec_name, with_settings
 from clgraph.measure.records import Task, without_folders
 from clgraph.plugin.dispatch import all_tunables, plan
@@ -100,11 +100,16 @@ class Comparison:
         for workload in self.workloads():
             for point in _combinations(self._swept(tunables=False)):
                 source = _varied(workload.input, {k: v for k, v in point.items() if k not in own})
-                if not isinstance(source, str) or source != loaded[0]:
-                    loaded = (
-                        source if isinstance(source, str) else None,
-                        self._load(algorithm, source),
-                    )
+                try:
+                    if not isinstance(source, str) or source != loaded[0]:
+                        key = source if isinstance(source, str) else None
+                        loaded = (key, self._load(algorithm, source))
+                except CapacityError as error:
+                    name = Path(str(source)).name
+                    about = (name, "not loaded", "", {}, fingerprint(algorithm.name, name))
+                    task = Task(algorithm.name, *about, shown_settings(point), name)
+                    yield Heat(task, None, {}, self._entrants(workload, {}), self, str(error))
+                    continue
                 data, options = loaded[1], {**workload.options, **self.options}
                 texts = {**self.flags, **{k: v for k, v in point.items() if k in own}}
                 for name, text in texts.items():
@@ -157,6 +162,8 @@ class Heat:
     options: Mapping[str, Any]
     entrants: Sequence[Entrant]
     comparison: Comparison
+    refusal: str = ""
+    """Why the input could not be loaded, if it is too large."""
 
 
 def shown_settings(settings: Mapping[str, Any]) -> dict[str, str]:
@@ -195,7 +202,10 @@ def _task(
     point: Mapping[str, Any],
 ) -> Task:
     # The completed options are what is computed, however they were spelt or left to default.
-    complete = plan(algorithm.name, data, {**options, "device": "host"}).options
+    try:
+        complete = plan(algorithm.name, data, {**options, "device": "host"}).options
+    except CapacityError:  # Each cell will say so.
+        complete = checked(algorithm.options, options, data)
     parts: list[Any] = [algorithm.name, algorithm.input.fingerprint(data)]
     for name, option in sorted(declared(algorithm.options).items()):
         value = getattr(complete, name)

@@ -71,6 +71,9 @@ class Runner:
 
     def _run(self, heat: Heat, cell: _Cell, warm_up: bool) -> None:
         worker, record = self._workers.setdefault(cell.device, Worker()), cell.measurement
+        if heat.refusal:
+            record.status, record.message = "does not fit", without_folders(heat.refusal)
+            return
         # A second untimed run also builds whatever a variant prepares only for repeated use.
         twice = not warm_up and (
             record.samples[-1]["total"] < SHORT_SECONDS

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from distributed import KilledWorker, as_completed
 
-from clgraph import ClgraphError, ClgraphWarning, Graph, InputError
+from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
 from clgraph.plugin import Progress, connected, listed, plan, require_memory, spans
 from clgraph_dask import blocks, tasks
 from clgraph_dask.store import Store
@@ -70,7 +70,7 @@ def run(cluster: Any, graph: Graph, settings: dict[str, Any]) -> ApspResult:
             raise ClgraphError(
                 "one task ended every worker that tried it; see their logs"
             ) from None
-        except ClgraphError:
+        except (InputError, VerificationError):
             if store is not None and job.created:
                 store.discard()
             raise

@@ -18,16 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from clgraph import ClgraphError, ClgraphWarning, Graph, InputError
+from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
 from clgraph.plugin import GRAPH, Array, fingerprint, size_text, written_aside
 from clgraph_shortest_paths.problem import ApspOptions
 
 _FORMAT = 1
 _CHECKPOINT_SECONDS = 2.0
-
-
-class DiskError(ClgraphError):
-    """The rows so far are kept."""
 
 
 def record_path(out: Path) -> Path:
@@ -81,7 +77,7 @@ class RowFile:
             if time.monotonic() - self._saved_at >= _CHECKPOINT_SECONDS:
                 self._checkpoint()
         except OSError as error:
-            raise DiskError(
+            raise ClgraphError(
                 f"cannot write {self._out}: {error.strerror}; resume (--resume) continues the run"
             ) from None
 
@@ -94,7 +90,8 @@ class RowFile:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        stopped = kind is not None and issubclass(kind, KeyboardInterrupt | DiskError | MemoryError)
+        # After a fault of the input or of the answer the rows are of no use. Any other may pass.
+        stopped = kind is not None and not issubclass(kind, InputError | VerificationError)
         with self._file:
             if kind is None:
                 self._file.seek(0)

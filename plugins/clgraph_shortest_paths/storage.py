@@ -18,8 +18,8 @@ from clgraph_shortest_paths.weights import FLOAT64, Weights, warn_rounded
 R = TypeVar("R", bound=Result)
 
 
-class _RoundedError(Exception):
-    pass
+class _RoundedError(InputError):
+    """As an InputError, it discards whatever the attempt has written."""
 
 
 class _Typed(Protocol):

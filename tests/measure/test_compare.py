@@ -162,3 +162,16 @@ def test_the_suites_hold_every_variant():
     for name, algorithm in registry().algorithms.items():
         for variant in registry().variants[name]:
             assert any(variant not in workload.without for workload in algorithm.suite), variant
+
+
+def test_a_sweep_goes_on_past_sizes_that_do_not_fit():
+    sweep = {"n": [2_000_000, 10], "degree": [0.001]}
+    sweep_with_edges = {"n": [2**30], "degree": [10**4]}
+    how = {"device": "host", "repeats": 1}
+    assert [*clgraph.compare("apsp", "uniform", sweep=sweep, **how).status] == [
+        "does not fit",
+        "ok",
+    ]
+    assert [*clgraph.compare("apsp", "uniform", sweep=sweep_with_edges, **how).status] == [
+        "does not fit"
+    ]

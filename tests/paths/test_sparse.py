@@ -1,6 +1,7 @@
 """The variants that work source by source, in both shapes, on every working device."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -141,3 +142,10 @@ def test_auto(device, spec, options, variant):
 def test_roads(device):
     graph = clgraph.read_graph(public("dimacs/bremen_dist.gr"))
     assert clgraph.apsp(graph, graph.vertices[::200], device=device, verify=True).variant == "lanes"
+
+
+@pytest.mark.parametrize("width", [4, 16])
+def test_other_vector_widths(device, width):
+    how = {"device": replace(device, vector_width=width), "tuned_for": "cpu", "variant": "lanes"}
+    graph = random_graph(300)
+    assert np.array_equal(clgraph.apsp(graph, **how).distances, plain_distances(graph))

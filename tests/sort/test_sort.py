@@ -74,8 +74,8 @@ def test_patterns(sort, pattern):
     assert np.array_equal(sort(keys).keys, np.sort(keys))
 
 
-@pytest.mark.parametrize("width", [4, 8])
-def test_narrower_vectors(device, width):
+@pytest.mark.parametrize("width", [4, 8, 16])
+def test_other_vector_widths(device, width):
     keys, narrow = generate("random:n=70000"), replace(device, vector_width=width)
     assert clgraph.sort(
         keys, device=narrow, tuned_for="cpu", order=width == 4, verify=True
