@@ -134,6 +134,8 @@ def _read_plain(data: bytes, layout: Layout) -> Block | None:
     """The block's columns if it holds only numbers, one separator apart; otherwise None."""
     delimiter = layout.delimiter or ("\t" if b"\t" in data[:200] else " ")
     allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
+    if data[:64].translate(None, allowed):
+        return None
     # Arrow itself refuses the stray characters that come before the digits.
     if np.frombuffer(data, np.uint8).max() > ord("9") and data.translate(None, allowed):
         return None
@@ -168,7 +170,9 @@ def _read_names(data: bytes, layout: Layout) -> Block | None:
         layout.tag
         or len(data) < _FEW_BYTES
         or data[:1] == b"%"
-        or any(mark in data for mark in marks)
+        or any(
+            mark[-1:] in data and mark in data for mark in marks
+        )  # One byte is found far faster.
     ):
         return None
     kinds = {i: layout.columns.get(i) for i in range(layout.width)}

@@ -134,7 +134,7 @@ def generate(spec: str) -> Graph:
     """Make the graph that a spec such as "rmat:scale=20,edge_factor=16,seed=1" describes.
 
     Every family takes `seed` (default 1), `directed`, and `weighted` for whole-number weights
-    from 1 to `max_weight` (default 255).
+    from `min_weight` to `max_weight` (1 to 255).
     """
     name = spec_name(spec) if isinstance(spec, str) else None
     if name not in FAMILIES:
@@ -142,21 +142,25 @@ def generate(spec: str) -> Graph:
     parameters = dict(inspect.signature(FAMILIES[name]).parameters)
     del parameters["rng"]
     types = {key: (get_args(p.annotation) or [p.annotation])[0] for key, p in parameters.items()}
-    settings = parse_settings(spec, {**types, "seed": int, "weighted": bool, "max_weight": int})
+    shared = {"seed": int, "weighted": bool, "min_weight": int, "max_weight": int}
+    settings = parse_settings(spec, types | shared)
     seed = settings.pop("seed", 1)
-    weighted = settings.pop("weighted", "max_weight" in settings)
-    max_weight = settings.pop("max_weight", 255)
+    weighted = settings.pop("weighted", "min_weight" in settings or "max_weight" in settings)
+    min_weight, max_weight = settings.pop("min_weight", 1), settings.pop("max_weight", 255)
     directed = settings.setdefault("directed", parameters["directed"].default)
     try:
         _require(seed >= 0, "seed must not be negative")
         _require(1 <= max_weight <= 2**24, "max_weight must be from 1 to 2^24")
+        _require(0 <= min_weight <= max_weight, "min_weight must be from 0 to max_weight")
         rng = np.random.default_rng(seed)
         count, sources, targets = FAMILIES[name](rng, **settings)
     except InputError as error:
         raise InputError(f"{spec}: {error}") from None
     weights = None
     if weighted:
-        weights = rng.integers(1, max_weight + 1, len(sources), np.int32).astype(np.float32)
+        weights = rng.integers(min_weight, max_weight + 1, len(sources), np.int32).astype(
+            np.float32
+        )
     return assemble(Edges(Labels(range(count)), sources, targets, weights), directed)
 
 

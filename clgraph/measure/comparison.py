@@ -106,8 +106,8 @@ class Comparison:
                         loaded = (key, self._load(algorithm, source))
                 except CapacityError as error:
                     name = Path(str(source)).name
-                    about = (name, "not loaded", "", {}, fingerprint(algorithm.name, name))
-                    task = Task(algorithm.name, *about, shown_settings(point), name)
+                    key, swept = fingerprint(algorithm.name, name), shown_settings(point)
+                    task = Task(algorithm.name, name, "not loaded", "", {}, key, swept, name)
                     yield Heat(task, None, {}, self._entrants(workload, {}), self, str(error))
                     continue
                 data, options = loaded[1], {**workload.options, **self.options}

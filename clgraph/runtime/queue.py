@@ -1,5 +1,8 @@
 """One device's context and command queue, opened once a process."""
 
+import os
+import platform
+import sys
 import threading
 import time
 from collections.abc import Hashable
@@ -7,6 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from clgraph.errors import DeviceError
+from clgraph.runtime import cache
 from clgraph.runtime.device import Device
 
 if TYPE_CHECKING:
@@ -66,5 +70,26 @@ def _partition(device: Device, units: int) -> Device:
     # Ask first: Mesa's rusticl crashes on the call itself.
     if handle.partition_max_sub_devices < 2 or kinds.EQUALLY not in handle.partition_properties:
         raise DeviceError(f"{device} cannot be divided, so it always runs on all compute units")
-    part = handle.create_sub_devices([kinds.EQUALLY, units])[0]
-    return replace(device, compute_units=units, _handle=part)
+    parts = handle.create_sub_devices([kinds.EQUALLY, units])
+    free = (part for index, part in enumerate(parts) if _claim(f"{device.index}-{units}-{index}"))
+    return replace(device, compute_units=units, _handle=next(free, parts[0]))
+
+
+def _claim(name: str) -> bool:
+    """Hold a part against other processes, until this one ends. Intel's runtime ties each part to
+    its own cores, so processes that all took the first would share those."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    try:
+        (folder := cache.folder() / "parts" / platform.node()).mkdir(parents=True, exist_ok=True)
+        lock = os.open(folder / name, os.O_RDWR | os.O_CREAT, 0o600)
+    except OSError:
+        return True
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(lock)
+        return False
+    return True

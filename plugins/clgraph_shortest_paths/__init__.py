@@ -90,6 +90,10 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         suite=(
             Workload("binomial:n=384,sparseness=4,weighted", without=_HOPS),
             Workload("normal:n=700,mean=16,deviation=14", {"predecessors": True}, _DENSE),
+            # Zero weights make the predecessors take their second kernel.
+            Workload(
+                "grid:rows=20,min_weight=0,max_weight=9", {"predecessors": True}, _HOPS + _DENSE
+            ),
         ),
         # Floyd-Warshall's count, so that every variant's rate is on one scale.
         rate=Rate("relaxations", lambda graph, o, _: o.shape(graph)[0] * graph.num_vertices**2),
