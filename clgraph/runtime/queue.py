@@ -1,20 +1,23 @@
 """One device's context and command queue, opened once a process."""
 
 import os
-import platform
 import sys
 import threading
 import time
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clgraph.errors import DeviceError
-from clgraph.runtime import cache
 from clgraph.runtime.device import Device
 
 if TYPE_CHECKING:
     from clgraph.runtime.program import Program
+
+
+_UNPIN_SECONDS = 0.005
 
 
 class Queue:
@@ -39,8 +42,12 @@ class Queue:
         if self._divided:
             marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
             self.handle.flush()
+            pinned = sys.platform == "linux" and "Intel" in self.device.platform
             while marker.command_execution_status > self.cl.command_execution_status.COMPLETE:
-                time.sleep(min((time.perf_counter() - start) / 50, 0.002))
+                waited = time.perf_counter() - start
+                time.sleep(min(waited / 50, 0.002))
+                if pinned and waited > _UNPIN_SECONDS:
+                    pinned = not _unpin_running_threads() and waited < 10 * _UNPIN_SECONDS
 
     def finish(self) -> None:
         self.before_waiting()
@@ -70,26 +77,20 @@ def _partition(device: Device, units: int) -> Device:
     # Ask first: Mesa's rusticl crashes on the call itself.
     if handle.partition_max_sub_devices < 2 or kinds.EQUALLY not in handle.partition_properties:
         raise DeviceError(f"{device} cannot be divided, so it always runs on all compute units")
-    parts = handle.create_sub_devices([kinds.EQUALLY, units])
-    free = (part for index, part in enumerate(parts) if _claim(f"{device.index}-{units}-{index}"))
-    return replace(device, compute_units=units, _handle=next(free, parts[0]))
+    part = handle.create_sub_devices([kinds.EQUALLY, units])[0]
+    return replace(device, compute_units=units, _handle=part)
 
 
-def _claim(name: str) -> bool:
-    """Hold a part against other processes, until this one ends. Intel's runtime ties each part to
-    its own cores, so processes that all took the first would share those."""
-    if sys.platform == "win32":
-        return True
-    import fcntl
-
-    try:
-        (folder := cache.folder() / "parts" / platform.node()).mkdir(parents=True, exist_ok=True)
-        lock = os.open(folder / name, os.O_RDWR | os.O_CREAT, 0o600)
-    except OSError:
-        return True
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        os.close(lock)
-        return False
-    return True
+def _unpin_running_threads() -> bool:
+    """Intel's runtime ties a sub-device's threads to the same cores in every process, so that two
+    one-core processes would share one. Tells whether it found any."""
+    allowed, found = os.sched_getaffinity(0), False
+    ours = {thread.native_id for thread in threading.enumerate()}
+    for task in Path("/proc/self/task").iterdir():
+        with suppress(OSError):  # The thread may have ended.
+            if int(task.name) in ours or os.sched_getaffinity(int(task.name)) >= allowed:
+                continue
+            if (task / "stat").read_text().rpartition(")")[2].split()[0] == "R":
+                os.sched_setaffinity(int(task.name), allowed)
+                found = True
+    return found

@@ -4,7 +4,6 @@ import pytest
 import clgraph
 from clgraph import ClgraphError, DeviceError
 from clgraph.arrays import aligned_copy
-from clgraph.runtime import queue
 from clgraph.runtime.job import started
 
 ADD = """
@@ -99,8 +98,3 @@ def test_a_graph_keeps_its_buffers(device):
     timings = [clgraph.bfs(graph, device=device).timings for _ in range(3)]
     assert timings[0]["prepare"] > 0
     assert timings[2]["prepare"] == timings[2]["build"] == 0
-
-
-def test_a_part_of_a_device_is_claimed_once(tmp_path, monkeypatch):
-    monkeypatch.setenv("CLGRAPH_CACHE_DIR", str(tmp_path))
-    assert [queue._claim(name) for name in ("0-1-0", "0-1-0", "0-1-1")] == [True, False, True]
