@@ -13,6 +13,7 @@ from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.formats.arrow import from_numpy, to_numpy
 from clgraph.formats.layout import BLANKS, Layout, field_pattern, leading_blanks
+from clgraph.formats.numbering import numbered
 from clgraph.formats.table import Block
 from clgraph.formats.text import Text
 from clgraph.graph.labels import PLAIN_INTEGER, Labels
@@ -178,15 +179,9 @@ def factorize_text(sources: Any, targets: Any) -> tuple[Labels, Array, Array]:
 
 
 def _encoded(column: Any) -> tuple[Any, Array]:
-    """A column's distinct texts, and each row's place among them."""
-    if isinstance(column, np.ndarray):
-        column = from_numpy(column).cast(pa.string())
-    if len(column) == 0:
-        return from_numpy(np.empty(0, object)), np.empty(0, np.int32)
-    encoded = column.dictionary_encode()
-    chunks = getattr(encoded, "chunks", [encoded])
-    codes = np.concatenate([to_numpy(chunk.indices) for chunk in chunks])
-    return chunks[-1].dictionary.cast(pa.large_string()), codes
+    return numbered(
+        from_numpy(column).cast(pa.string()) if isinstance(column, np.ndarray) else column
+    )
 
 
 def _lines(data: bytes) -> Any:

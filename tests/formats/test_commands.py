@@ -8,11 +8,12 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
-from clgraph.formats import table
+from clgraph.formats import numbering, table
 from clgraph.plugin import Format, Parsed, read_numbers, reading
 from clgraph.plugin.loading import Plugin
 from clgraph.plugin.registry import Registry, registry
@@ -178,3 +179,22 @@ def test_a_column_as_people_type_it(write, content, column, expected):
     else:
         with pytest.warns(ClgraphWarning):
             assert read_numbers(write(content), column).tolist() == expected
+
+
+@pytest.mark.parametrize("bits", [3, 22])
+def test_texts_are_numbered_exactly_however_they_collide(monkeypatch, bits):
+    monkeypatch.setattr(numbering, "_FEW_ROWS", 0)
+    monkeypatch.setattr(numbering, "_SLOT_BITS", bits)
+    pool = [
+        "",
+        "a",
+        "é",
+        "12345678",
+        *(f"the same start {i} the same end" for i in range(9)),
+        *map(str, range(99)),
+    ]
+    texts = np.random.default_rng(1).choice(pool, 3000).tolist()
+    names, codes = numbering.numbered(
+        pa.chunked_array([pa.array(texts)[a:b] for a, b in ((0, 7), (7, 7), (7, 3000))])
+    )
+    assert (names.take(codes).to_pylist(), len(names)) == (texts, len(set(texts)))
