@@ -20,7 +20,7 @@ def simulate(log, *arguments, uninitialized=False):
     under = simulator.command(log) + ["--uninitialized"] * uninitialized
     done = python(*arguments, under=under, cwd=log.parent)
     assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout, simulator.reports(log.read_text(), HARMLESS_RACES)
+    return done.stdout, simulator.reports(log.read_text(), HARMLESS_RACES, log.parent)
 
 
 def resources(path, defines):

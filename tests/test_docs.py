@@ -32,7 +32,8 @@ def environment(tmp_path_factory):
     for name, start in (("clgraph", "clgraph.cli.app"), ("pip", "pip._internal.cli.main")):
         script = folder / "env" / "bin" / name
         script.write_text(
-            f"#!{interpreter}\nimport sys\nfrom {start} import main\nsys.exit(main())\n"
+            f"#!{interpreter}\nimport sys\nfrom {start} import main\n"
+            "if __name__ == '__main__':\n    sys.exit(main())\n"
         )
         script.chmod(0o755)
     found = subprocess.check_output(

@@ -155,7 +155,7 @@ def generate(spec: str) -> Graph:
         rng = np.random.default_rng(seed)
         count, sources, targets = FAMILIES[name](rng, **settings)
     except InputError as error:
-        raise InputError(f"{spec}: {error}") from None
+        raise type(error)(f"{spec}: {error}") from None
     weights = None
     if weighted:
         weights = rng.integers(min_weight, max_weight + 1, len(sources), np.int32).astype(

@@ -80,7 +80,7 @@ def _check(
             fault = str(error) if "clgraph" in type(error).__module__ else repr(error)
         if log:
             harmless = registry().variant(algorithm, variant).harmless_races
-            for report in simulator.reports(_logged(log)[read:], harmless)[:1]:
+            for report in simulator.reports(_logged(log)[read:], harmless, Path())[:1]:
                 fault = simulator.brief(report)
         if fault:
             return {"passed": passed, "declined": len(declined), "fault": f"{case.name}: {fault}"}

@@ -14,10 +14,15 @@ def command(log: Path) -> list[str]:
     return ["oclgrind", *_CHECKS, *_LIMITS, "--log", str(log)]
 
 
-def reports(log: str, harmless: Collection[str]) -> list[str]:
-    """All but the races at lines marked `// harmless race: NAME`, for a NAME in `harmless`."""
+def reports(log: str, harmless: Collection[str], folder: Path) -> list[str]:
+    """All but the races at lines marked `// harmless race: NAME`, for a NAME in `harmless`.
+
+    `folder` is where Oclgrind ran. It names a file from the deepest folder that holds them both.
+    """
     found = (report.strip() for report in re.split(r"\n(?=\S)", "\n" + log))
-    return [report for report in found if report and not _allowed(report, harmless)]
+    return [
+        report for report in found if report and not _allowed(report, harmless, folder.resolve())
+    ]
 
 
 def brief(report: str) -> str:
@@ -30,11 +35,12 @@ def _places(report: str) -> list[tuple[str, str]]:
     return re.findall(r"At line (\d+) \(column \d+\) of (.+):", report)
 
 
-def _allowed(report: str, harmless: Collection[str]) -> bool:
+def _allowed(report: str, harmless: Collection[str], folder: Path) -> bool:
     if "data race" not in report:
         return False
     for number, path in _places(report):
-        lines = Path(path).read_text().splitlines() if Path(path).is_file() else []
+        files = [above / path for above in (folder, *folder.parents) if (above / path).is_file()]
+        lines = files[0].read_text().splitlines() if files else []
         line = "".join(lines[int(number) - 1 : int(number)])
         if any(name in harmless for name in re.findall(r"// harmless race: (\S+)", line)):
             return True

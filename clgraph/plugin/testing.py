@@ -144,7 +144,7 @@ def _outcomes(
             [*line, "clgraph.plugin.checker", json.dumps(request)],
             stdout=subprocess.PIPE,
             stderr=errors,
-            cwd=folder,  # Oclgrind names a file from the current folder, if it lies below that.
+            cwd=folder,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         )
         lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
