@@ -20,7 +20,8 @@ def recognises(source: Source) -> bool:
     sample = first_rows(source.text, PLAIN_COMMENT)
     if len(sample) < 3:
         return False
-    rows = [split_fields(line.text, _separator(sample)) or [""] for line in sample]
+    separator = _separator(sample)
+    rows = [split_fields(line.text, separator) or [""] for line in sample]
     widths, heads = Counter(map(len, rows)), {row[0].removesuffix(":") for row in rows}
     neighbours = [field for row in rows for field in row[1:]]
     if len(heads) < len(rows) or not neighbours or any(map(named_endpoints, rows[:6])):
