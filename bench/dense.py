@@ -1,15 +1,14 @@
 """Dense all-pairs and min-plus products beside their peers: `python -m bench.dense`."""
 
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-import typer
 from scipy.sparse import csgraph
 
 import clgraph
 from bench import memory
-from bench.report import Targets, installed, print_records, print_table, working_devices
+from bench.report import Devices, Targets, installed, print_records, print_table, run_parts
 from clgraph.arrays import Array, aligned_copy
 from clgraph.measure.harness import Contender, interleave
 from clgraph.plugin.registry import registry
@@ -18,7 +17,6 @@ from clgraph_shortest_paths.reference import verify
 from clgraph_shortest_paths.tiles import View
 from clgraph_tropical.row_major import Multiplier
 
-Devices = list[clgraph.Device]
 # Rows, depth and columns at which the tile alone is timed. The best of them is its rate.
 _TILE_SHAPES = ((2048, 4096, 2048), (1024, 16384, 1024))
 
@@ -153,18 +151,5 @@ def variants(devices: Devices, repeats: int, targets: Targets) -> None:
     print_table("G relaxations/s at n = 2048", ["runtime", *names], rows)
 
 
-PARTS = {part.__name__: part for part in (minplus, share, peers, streamed, variants)}
-
-
-def main(
-    parts: Annotated[list[str] | None, typer.Argument(help=", ".join(PARTS))] = None,
-    repeats: int = 5,
-) -> None:
-    devices, targets = working_devices(), Targets()
-    for name in parts or PARTS:
-        PARTS[name](devices, repeats, targets)
-    raise typer.Exit(targets.finish())
-
-
 if __name__ == "__main__":
-    typer.run(main)
+    run_parts(minplus, share, peers, streamed, variants)

@@ -1,9 +1,11 @@
 """What the benchmarks share: the devices, tables of records, and the targets' verdicts."""
 
 import platform
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 import clgraph
 from clgraph.measure.harness import Record
@@ -11,8 +13,10 @@ from clgraph.measure.tables import render
 from clgraph.runtime.health import fault
 from clgraph.text import seconds_text
 
+Devices = list[clgraph.Device]
 
-def working_devices() -> list[clgraph.Device]:
+
+def working_devices() -> Devices:
     found = [d for d in clgraph.devices() if d.type != "simulator" and fault(d) is None]
     for device in found:
         print(f"{device}, driver {device.driver}, {device.compute_units} compute units")
@@ -69,3 +73,19 @@ class Targets:
 
     def _add(self, name: str, value: float, target: str, met: bool) -> None:
         self._rows.append((name, f"{value:.2f}", target, "met" if met else "MISSED"))
+
+
+def run_parts(*known: Callable[[Devices, int, Targets], None]) -> None:
+    """The command line of a benchmark whose parts can be run one by one."""
+    by_name = {part.__name__: part for part in known}
+
+    def main(
+        parts: Annotated[list[str] | None, typer.Argument(help=", ".join(by_name))] = None,
+        repeats: int = 5,
+    ) -> None:
+        devices, targets = working_devices(), Targets()
+        for name in parts or by_name:
+            by_name[name](devices, repeats, targets)
+        raise typer.Exit(targets.finish())
+
+    typer.run(main)

@@ -6,20 +6,18 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-import typer
 from scipy.sparse import csgraph
 
 import clgraph
 from bench import gap, memory, peers
-from bench.report import Targets, installed, print_records, print_table, working_devices
+from bench.report import Devices, Targets, installed, print_records, print_table, run_parts
 from clgraph.measure.harness import Contender, Record, interleave
 from clgraph.plugin.registry import registry
 from clgraph.text import seconds_text
 
-Devices = list[clgraph.Device]
 _ROADS = Path("../shared/data/dimacs/bremen_dist.gr")
 
 
@@ -154,18 +152,5 @@ def streamed(devices: Devices, repeats: int, targets: Targets) -> None:
     targets.at_most("streaming 100,000 vertices: GiB", peak / 2**30, 2)
 
 
-PARTS = {part.__name__: part for part in (normal, grid, roads, sssp, sizes, streamed)}
-
-
-def main(
-    parts: Annotated[list[str] | None, typer.Argument(help=", ".join(PARTS))] = None,
-    repeats: int = 5,
-) -> None:
-    devices, targets = working_devices(), Targets()
-    for name in parts or PARTS:
-        PARTS[name](devices, repeats, targets)
-    raise typer.Exit(targets.finish())
-
-
 if __name__ == "__main__":
-    typer.run(main)
+    run_parts(normal, grid, roads, sssp, sizes, streamed)
