@@ -7,13 +7,12 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array
-from clgraph_shortest_paths.cells import as_floats, unreached
+from clgraph_shortest_paths.cells import unreached
 from clgraph_shortest_paths.weights import Weights, pieces
 
 _BINS = 16
 _BAR = 30
 _CENTRAL = 5
-_COMPARED_LEVELS = 24
 
 
 class Summary:
@@ -100,32 +99,37 @@ class Summary:
 
     def _add_hops(self, block: Array) -> tuple[Array, Array]:
         deepest = int((block + 1).max()) - 1  # The unreached wrap round to 0.
-        if deepest > _COMPARED_LEVELS:
-            return self._add_lengths(as_floats(block))
         none = unreached(block.dtype)
         missed = np.array([np.count_nonzero(row) for row in block == none])
         self._note(0, deepest, deepest)
-        for level in range(deepest + 1):  # A comparison is twenty times cheaper than a bincount.
-            self._counts[_BINS + int(level // self._width)] += np.count_nonzero(block == level)
+        self._count_bins(block, 0, deepest)
         narrow = block.shape[1] * none < 2**32
         totals = block.sum(axis=1, dtype=np.uint32 if narrow else np.uint64)
         return block.shape[1] - missed, totals.astype(np.float64) - missed * none
 
     def _add_lengths(self, block: Array) -> tuple[Array, Array]:
-        finite = block < np.inf
-        reached, lengths = np.array([np.count_nonzero(row) for row in finite]), block[finite]
-        low, high = float(lengths.min()), float(lengths.max())
-        farthest = high
+        reached, lengths = np.full(len(block), block.shape[1]), block.ravel()
+        if (high := float(lengths.max())) == np.inf:
+            finite = block < np.inf
+            reached, lengths = np.array([np.count_nonzero(row) for row in finite]), block[finite]
+            high = float(lengths.max())
+        low, farthest = float(lengths.min()), high
         if high == 0 and np.count_nonzero(lengths == 0) == len(block):  # Only the sources' own.
             farthest = float(lengths.max(where=lengths < 0, initial=-np.inf))
         self._note(low, high, farthest)
-        if low or high:
-            bins = np.floor(lengths / np.float64(self._width)).astype(np.intp) + _BINS
-            self._counts += np.bincount(bins, minlength=2 * _BINS)
-        else:
-            self._counts[_BINS] += len(lengths)
+        self._count_bins(lengths, low, high)
         starts = reached.cumsum() - reached
         return reached, np.add.reduceat(lengths, starts, dtype=np.float64)
+
+    def _count_bins(self, values: Array, low: float, high: float) -> None:
+        """Of the values from `low` to `high`. A comparison is 20 times cheaper than a bincount."""
+        first, last = (int(end // self._width) + _BINS for end in (low, high))
+        edges = [(i - _BINS) * self._width for i in range(first + 1, last + 1)]
+        kind = values.dtype.type
+        below = [np.count_nonzero(values < kind(edge)) for edge in edges]
+        self._counts[first : last + 1] += np.diff(
+            [0, *below, np.count_nonzero(values <= kind(high))]
+        )
 
     def _note(self, low: float, high: float, farthest: float) -> None:
         self._diameter = max(self._diameter, float(farthest))
