@@ -22,7 +22,7 @@ from clgraph_shortest_paths import ApspOptions, ApspResult, NegativeCycleError
 from clgraph_shortest_paths.choice import ROW_VARIANTS
 from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.reference import verify
-from clgraph_shortest_paths.row_file import identity
+from clgraph_shortest_paths.stopped_runs import identity
 from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.weights import FLOAT64, warn_rounded
 

@@ -14,7 +14,7 @@ from clgraph.plugin import Array, plan, spans
 from clgraph_dask.store import Store
 from clgraph_shortest_paths import ApspOptions
 from clgraph_shortest_paths.cells import store
-from clgraph_shortest_paths.row_file import identity
+from clgraph_shortest_paths.stopped_runs import identity
 from clgraph_shortest_paths.summary import Summary
 
 _READ_BYTES = 2**28

@@ -57,6 +57,8 @@ def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:
     size = graph.num_vertices**2 * options.float_type.itemsize
     if options.resume and isinstance(options.out, Path) and record_path(options.out).exists():
         return False
+    if options.matrix_fits is not None:
+        return options.matrix_fits
     if options.streamed:
         return size <= max(_STREAMED_MATRIX_BYTES, 8 * graph.num_edges)
     in_place = options.sources is None and options.value_type.kind == "f"

@@ -69,6 +69,8 @@ class ApspOptions:
     resume: bool = option(False, "Continue a stopped run to a .npy file.")
     streamed: bool = False
     """The rows will be asked for in batches, so the whole result need not fit."""
+    matrix_fits: bool | None = None
+    """Whether a streamed run's caller has room for a dense method, if it knows."""
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
     """The type to compute in first."""

@@ -9,7 +9,6 @@ import io
 import json
 import os
 import shutil
-import sys
 import time
 import warnings
 from pathlib import Path
@@ -19,8 +18,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
-from clgraph.plugin import GRAPH, Array, fingerprint, size_text, written_aside
+from clgraph.plugin import Array, size_text, written_aside
 from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.stopped_runs import claim, identity, reading_record, require_same_run
 
 _FORMAT = 1
 _CHECKPOINT_SECONDS = 2.0
@@ -57,12 +57,9 @@ class RowFile:
             _notice(f"starting {out} again, since resume (--resume) was not set")
 
     def __enter__(self) -> "RowFile":
+        self._file = claim(self._path, self._out)
         try:
-            self._file = os.fdopen(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666), "r+b")
-        except OSError as error:
-            raise InputError(f"cannot write {self._out}: {error.strerror}") from None
-        try:
-            self._claim()
+            self._keep_done_rows()
         except BaseException:
             if self._file.seek(0, os.SEEK_END) == 0 and not self._record_path.exists():
                 self._path.unlink()
@@ -104,14 +101,7 @@ class RowFile:
                 self._path.unlink(missing_ok=True)
                 self._record_path.unlink(missing_ok=True)
 
-    def _claim(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"another run is writing {self._out}") from None
+    def _keep_done_rows(self) -> None:
         held, start = self._file.seek(0, os.SEEK_END), len(self._header)
         kept, whole = (start + rows * self._row_bytes for rows in (self.done, self._shape[0]))
         if self.done and held < kept:
@@ -136,41 +126,19 @@ class RowFile:
         self._saved_at = time.monotonic()
 
 
-def identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
-    return {
-        "input": GRAPH.fingerprint(graph),
-        "sources": fingerprint(options.rows(graph)),
-        "unweighted": options.unweighted,
-        "dtype": None if options.dtype is None else options.dtype.name,
-    }
-
-
 def _record(graph: Graph, options: ApspOptions) -> dict[str, Any] | None:
     """What a stopped run left, if it is to be resumed. It must be of this very run."""
     if not options.resume or not isinstance(options.out, Path):
         return None
     path = record_path(options.out)
-    try:
+    if not path.exists():
+        return None
+    with reading_record(path):
         record: dict[str, Any] = json.loads(path.read_bytes())
-        if record["format"] > _FORMAT:
-            raise InputError(f"cannot resume: {path} is from a later release of clgraph")
-        changed = [
-            key for key, now in identity(graph, options).items() if record["run"][key] != now
-        ]
-        if not changed and record["rows"] not in range(options.shape(graph)[0] + 1):
+        require_same_run(record, _FORMAT, identity(graph, options), options.out)
+        if record["rows"] not in range(options.shape(graph)[0] + 1):
             raise ValueError
         np.dtype(record["dtype"])
-    except FileNotFoundError:
-        return None
-    except InputError:
-        raise
-    except (OSError, ValueError, LookupError, TypeError):
-        raise InputError(f"cannot resume: {path} is damaged; run without resume") from None
-    if changed:
-        raise InputError(
-            f"cannot resume {options.out}: the stopped run differs in its {changed[0]}; "
-            "restore that, or run without resume to start again"
-        )
     return record
 
 
