@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import metadata
 from importlib.util import find_spec
 from typing import Any
 
 from clgraph.errors import ClgraphError, InputError
-from clgraph.runtime.discovery import devices
-from clgraph.runtime.health import fault
+from clgraph.runtime.selection import select_all
+from clgraph.version import __version__
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
@@ -27,15 +28,18 @@ def require_dask(*modules: str) -> None:
 
 
 @contextmanager
-def connected(cluster: Any) -> Iterator[Any]:
-    """A Client with at least one worker, for a Client, a scheduler's address, or "local"."""
+def connected(cluster: Any, device: Any = "auto") -> Iterator[Any]:
+    """A Client with at least one worker, for a Client, a scheduler's address, or "local".
+
+    A local cluster has a worker for each device that `device` matches.
+    """
     require_dask()
     from distributed import Client
 
     if isinstance(cluster, Client):
         yield _with_workers(cluster)
     elif cluster == "local":
-        with _local_cluster() as local, Client(local, set_as_default=False) as client:
+        with _local_cluster(device) as local, Client(local, set_as_default=False) as client:
             yield _with_workers(client)
     else:
         try:
@@ -46,30 +50,36 @@ def connected(cluster: Any) -> Iterator[Any]:
             yield _with_workers(client)
 
 
-def workers_by_host(client: Any) -> dict[str, list[str]]:
-    from distributed.comm import get_address_host
-
-    hosts: dict[str, list[str]] = {}
-    for address in sorted(client.nthreads()):
-        hosts.setdefault(get_address_host(address), []).append(address)
-    return hosts
-
-
 def _with_workers(client: Any) -> Any:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
         raise ClgraphError(f"no worker joined the cluster within {_WORKER_SECONDS} s") from None
+    _require_same_release(client)
     return client
 
 
+def _require_same_release(client: Any) -> None:
+    """What is asked must run where clgraph is missing, so it is a function of Python's own."""
+    question = (metadata.version, "clgraph-opencl")
+    answers = client.run(*question, on_error="return")
+    try:
+        answers["the scheduler"] = client.run_on_scheduler(*question)
+    except metadata.PackageNotFoundError as error:
+        answers["the scheduler"] = error
+    for who, answer in answers.items():
+        if isinstance(answer, str | metadata.PackageNotFoundError) and answer != __version__:
+            has = f"clgraph {answer}" if isinstance(answer, str) else "no clgraph"
+            raise InputError(f"{who} has {has}; the whole cluster needs {__version__}, as here")
+
+
 @contextmanager
-def _local_cluster() -> Iterator[Any]:
-    """A spawned worker for each working device, listening on loopback only."""
+def _local_cluster(device: Any) -> Iterator[Any]:
+    """Spawned workers, which listen on loopback only."""
     import dask
     from distributed import Nanny, Scheduler, SpecCluster
 
-    working = [str(d.index) for d in devices() if d.type != "simulator" and fault(d) is None]
+    working = [str(found.index) for found in select_all(device)]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
     worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **loopback}
     workers = {

@@ -17,7 +17,7 @@ from clgraph.formats.output import (
     write_delimited,
     write_result,
 )
-from clgraph.plugin.dispatch import run
+from clgraph.plugin.dispatch import run, run_on_cluster
 from clgraph.plugin.model import Algorithm
 from clgraph.plugin.options import checked
 from clgraph.plugin.registry import registry
@@ -51,7 +51,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         **flags: Any,
     ) -> None:
         # What can be refused without the data is refused before the wait for it.
-        if output is not None and cluster is None:
+        if output is not None and (cluster is None or algorithm.output_option is None):
             check_destination(output)
         if variant not in ("auto", "reference"):
             registry().variant(algorithm.name, variant)
@@ -66,8 +66,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         settings = parsed(own | tunables, flags, data)
         settings |= {"device": device, "variant": variant, "verify": verify}
         settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
-        settings |= {} if cluster is None else {"cluster": cluster}
-        result = _run(algorithm, data, settings, output, format, raw_labels)
+        result = _run(algorithm, data, settings, cluster, output, format, raw_labels)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),
@@ -83,6 +82,7 @@ def _run(
     algorithm: Algorithm[Any, Any, Any],
     data: Any,
     settings: dict[str, Any],
+    cluster: str | None,
     output: Path | None,
     format: Format,
     raw_labels: bool,
@@ -90,11 +90,14 @@ def _run(
     """Run it, and write the rows of the answer wherever they were asked for."""
     to_file, printed = algorithm.output_option, format not in (Format.table, Format.json)
     as_array = output is not None and output.suffix.lower() == ".npy"
-    spread = "cluster" in settings
-    if to_file and to_file not in settings and (as_array or spread):
+    if to_file and to_file not in settings and (as_array or (cluster and output)):
         settings[to_file], output = output, None
+    if cluster is not None:
+        result = run_on_cluster(algorithm.name, data, cluster, settings, not (output or printed))
     # A streamed result can be read only once.
-    if algorithm.streamed and to_file not in settings and not as_array and not (output and printed):
+    elif (
+        algorithm.streamed and to_file not in settings and not as_array and not (output and printed)
+    ):
         result = algorithm.streamed(data, settings)
     else:
         result = run(algorithm.name, data, **settings)

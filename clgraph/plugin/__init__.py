@@ -1,7 +1,6 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
-from clgraph.cluster import connected
 from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
 from clgraph.formats.format import Format, Parsed
@@ -25,6 +24,7 @@ from clgraph.plugin.model import (
     Algorithm,
     Case,
     ClusterMethod,
+    ClusterRun,
     Input,
     Rate,
     Tunable,
@@ -50,6 +50,7 @@ __all__ = [
     "Buffer",
     "Case",
     "ClusterMethod",
+    "ClusterRun",
     "Converter",
     "Copier",
     "DeviceCapacityError",
@@ -74,7 +75,6 @@ __all__ = [
     "Vertices",
     "Workload",
     "aligned_empty",
-    "connected",
     "fingerprint",
     "fits_memory",
     "hookimpl",

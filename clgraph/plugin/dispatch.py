@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from clgraph.cluster import require_dask
+from clgraph.cluster import connected, require_dask
 from clgraph.errors import (
     ClgraphError,
     ClgraphWarning,
@@ -16,7 +17,7 @@ from clgraph.errors import (
     InputError,
     VerificationError,
 )
-from clgraph.plugin.model import Tunable
+from clgraph.plugin.model import ClusterRun, Tunable
 from clgraph.plugin.options import INTEGER, Option, checked, declared
 from clgraph.plugin.registry import registry
 from clgraph.plugin.result import Result
@@ -54,7 +55,7 @@ def run(
         "compute_units": compute_units,
     } | options
     if cluster is not None:
-        return _on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
+        return run_on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
     planned = plan(name, data, settings | {"device": device})
     try:
         return execute(planned, verify)
@@ -67,14 +68,22 @@ def run(
         raise
 
 
-def _on_cluster(name: str, data: Any, cluster: Any, settings: dict[str, Any]) -> Result:
+def run_on_cluster(
+    name: str, data: Any, cluster: Any, settings: dict[str, Any], brief: bool = False
+) -> Result:
     algorithm, methods = registry().algorithm(name), registry().cluster_methods
     if name not in methods:
         raise InputError(
             f"{name} does not run on a cluster; these do: {', '.join(methods) or 'none'}"
         )
-    require_dask("zarr")
-    return methods[name].run(cluster, algorithm.input.accept(data), settings)
+    require_dask(*methods[name].requires)
+    device = settings["device"]
+    if isinstance(cluster, str) and cluster == "local":  # Each worker is started on its own.
+        settings = settings | {"device": "auto"}
+    elif isinstance(device, Device):  # Only its name means anything on another machine.
+        settings = settings | {"device": str(device)}
+    data, connect = algorithm.input.accept(data), partial(connected, cluster, device)
+    return methods[name].run(ClusterRun(data=data, settings=settings, connect=connect, brief=brief))
 
 
 @dataclass(frozen=True)

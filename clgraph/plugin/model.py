@@ -1,6 +1,7 @@
 """What plugins declare: algorithms, their inputs, and their variants."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -150,9 +151,23 @@ class Variant:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ClusterRun:
+    """What a ClusterMethod is asked to do."""
+
+    data: Any
+    settings: Mapping[str, Any]
+    """The other keywords of `clgraph.run`, unchecked."""
+    connect: Callable[[], AbstractContextManager[Any]]
+    """Gives a Dask Client that has a worker. It may start a cluster, so check `settings` first."""
+    brief: bool = False
+    """Whether only the result's `answer` and `summary` will be read."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ClusterMethod:
     """How an algorithm runs on a Dask cluster."""
 
     algorithm: str
-    run: Callable[[Any, Any, dict[str, Any]], Result]
-    """Called with the `cluster`, the data and the other keywords of `clgraph.run`, unchecked."""
+    run: Callable[[ClusterRun], Result]
+    requires: tuple[str, ...] = ()
+    """The modules that it needs beside Dask's."""

@@ -15,8 +15,24 @@ _ALIASES = {"amd": "advanced micro devices"}
 
 def select(request: str | int | Device | None) -> Device | None:
     """The best working device that matches, or None for the host reference."""
+    matches, origin = _asked_for(request)
+    if matches is None:
+        return _automatic() if origin == "auto" else None
+    return _first_working(matches, origin)
+
+
+def select_all(request: str | int | Device | None) -> list[Device]:
+    """Every working device that matches. There is none if `select` gives the host."""
+    if (best := select(request)) is None:
+        return []
+    matches = _asked_for(request)[0] or devices()
+    return [d for d in matches if d == best or (d.type != "simulator" and fault(d) is None)]
+
+
+def _asked_for(request: str | int | Device | None) -> tuple[list[Device] | None, str]:
+    """The matches and what asked for them; or None, and "auto" or "host"."""
     if isinstance(request, Device):
-        return _first_working([request], str(request))
+        return [request], str(request)
     if not isinstance(request, str | Integral | None) or isinstance(request, bool):
         raise DeviceError(f"device must be a name or a number, not {request!r}")
     text = "auto" if request is None else str(request).strip().lower()
@@ -25,12 +41,8 @@ def select(request: str | int | Device | None) -> Device | None:
         if default := os.environ.get("CLGRAPH_DEVICE", "").strip():
             text, origin = default.lower(), f"CLGRAPH_DEVICE={default}"
         elif default := os.environ.get("PYOPENCL_CTX", "").strip():
-            return _first_working(_pyopencl_choice(default), f"PYOPENCL_CTX={default}")
-    if text == "host":
-        return None
-    if text == "auto":
-        return _automatic()
-    return _first_working(_matching(text), origin)
+            return _pyopencl_choice(default), f"PYOPENCL_CTX={default}"
+    return (None, text) if text in ("auto", "host") else (_matching(text), origin)
 
 
 def others_for(request: object, tried: Device | None) -> Iterator[Device]:

@@ -2,222 +2,191 @@
 
 import os
 import time
-import uuid
 import warnings
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Generator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from distributed import KilledWorker, as_completed
 
-from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
-from clgraph.plugin import Progress, connected, listed, plan, require_memory, spans
-from clgraph_dask import blocks, tasks
+from clgraph import ClgraphError, ClgraphWarning, Graph, InputError
+from clgraph.plugin import ClusterRun, Progress, plan, require_memory
+from clgraph_dask import bands, blocks
+from clgraph_dask.result import ClusterResult
+from clgraph_dask.shipping import shipped
 from clgraph_dask.store import Store
-from clgraph_shortest_paths import ApspOptions, ApspResult, NegativeCycleError
-from clgraph_shortest_paths.choice import ROW_VARIANTS
+from clgraph_dask.survey import require_shared, survey, wants_blocks
+from clgraph_dask.work import Attempt, Problem, Report
+from clgraph_shortest_paths import ApspOptions, ApspResult
 from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.reference import verify
 from clgraph_shortest_paths.stopped_runs import identity
-from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.weights import FLOAT64, warn_rounded
 
-BAND_BYTES = 2**28
-FEWEST_BAND_ROWS = 256
-_BANDS_A_WORKER = 8
-_CHUNK_BYTES = 2**24
 _VERIFIED_ROWS = 16
 _WHAT = ("sources", "unweighted", "dtype")
 
 
-@dataclass(eq=False)
-class ClusterResult(ApspResult):
-    """With a store, `distances` is a read-only Zarr array."""
-
-    gathered: Summary | None = field(default=None, repr=False)
-
-    def _summary(self) -> Summary:
-        return self.gathered or super()._summary()
+class _RoundedError(Exception):
+    pass
 
 
-def run(cluster: Any, graph: Graph, settings: dict[str, Any]) -> ApspResult:
-    how = {name: value for name, value in settings.items() if name not in _WHAT}
-    out, resume, checked = how.pop("out", None), how.pop("resume", False), how.pop("verify", False)
+def run(request: ClusterRun) -> ApspResult:
+    graph, how = request.data, {k: v for k, v in request.settings.items() if v is not None}
+    what = {name: how.pop(name) for name in _WHAT if name in how}
+    out, resume = how.pop("out", None), how.pop("resume", False)
     for name in [name for name in ("predecessors", "tilesize") if how.pop(name, None)]:
         raise InputError(f"{name} is not available on a cluster")
-    what = {name: settings[name] for name in _WHAT if name in settings}
+    if resume and out is None:
+        raise InputError("resume continues a run to a .zarr store, so it needs `out`")
     options: ApspOptions = plan("apsp", graph, {**what, "device": "host"}, streamed=True).options
-    store = _store(out, resume, graph, options)
-    stopped = store.stopped_run(identity(graph, options)) if store and resume else None
-    if resume and stopped is None:
-        warnings.warn(f"there is no stopped run to resume at {out}", ClgraphWarning, stacklevel=2)
+    problem, store = Problem(graph, options, how), None if out is None else _store(out)
+    if store is None and not request.brief:
+        _require_room(graph, options, options.value_type)
 
-    with connected(cluster) as client, ExitStack() as stack:
-        start, name = time.perf_counter(), f"clgraph-{uuid.uuid4().hex}"
-        client.register_plugin(tasks.Work(graph, options, how, store), name)
-        stack.callback(_quietly, client.unregister_worker_plugin, name)
+    with ExitStack() as stack:
+        if store is not None:
+            stack.enter_context(store.claimed())
+        stopped = store.stopped_run(identity(graph, options)) if store and resume else None
+        if resume and stopped is None:
+            message = f"there are no rows of a stopped run at {out}, so this one starts from row 0"
+            warnings.warn(message, ClgraphWarning, stacklevel=2)
+        client = stack.enter_context(request.connect())
+        start = time.perf_counter()
+        shipment = stack.enter_context(shipped(client, problem))
         sent = time.perf_counter()
-        job = _Job(client, name, graph, options, store)
         try:
-            result = job.solve(options.value_type if stopped is None else stopped.dtype, stopped)
-            if checked:
-                _verify(result)
+            result = _Job(client, shipment, problem, store, request.brief, stopped).solve()
         except KilledWorker:
             raise ClgraphError(
                 "one task ended every worker that tried it; see their logs"
             ) from None
-        except (InputError, VerificationError):
-            if store is not None and job.created:
-                store.discard()
-            raise
-    if store is not None:
-        result.distances = store.finish()
-    result.timings = {
-        "build": 0,
-        "prepare": 0,
-        "transfer": sent - start,
-        "compute": time.perf_counter() - sent,
-    }
-    result.algorithm, result.verified, result.seconds = (
-        "apsp",
-        bool(checked),
-        sum(result.timings.values()),
-    )
+        except CancelledError as error:
+            advice = "; resume (--resume) keeps any finished bands" * (store is not None)
+            raise ClgraphError(f"the cluster gave up the run{advice}. {error}") from None
+        result.timings = dict.fromkeys(("build", "prepare"), 0.0)
+        result.timings |= {"transfer": sent - start, "compute": time.perf_counter() - sent}
+        if how.get("verify") and result.distances.size:
+            _verify(result)
+        if store is not None:
+            result.distances = store.finish(result.sources, graph.vertices)
+    result.algorithm, result.verified = "apsp", bool(how.get("verify"))
+    result.seconds = sum(result.timings.values())
     return result
 
 
-def _store(out: Any, resume: bool, graph: Graph, options: ApspOptions) -> Store | None:
-    if out is None:
-        if resume:
-            raise InputError("resume continues a run to a .zarr store, so it needs `out`")
-        rows, count = options.shape(graph)
-        advice = "Write it to a .zarr store with `out` or --output"
-        require_memory(
-            rows * count * options.value_type.itemsize, f"a result of {rows:,} by {count:,}", advice
-        )
-        return None
-    if (
-        not isinstance(out, str | os.PathLike)
-        or Path(out).suffix.lower() != ".zarr"
-        or "://" in str(out)
-    ):
-        raise InputError(f"a cluster writes to a folder that ends in .zarr, and not to {out}")
-    store = Store(Path(out).resolve())
-    store.check()
-    return store
+def _store(out: Any) -> Store:
+    path = isinstance(out, str | os.PathLike) and "://" not in str(out)
+    if not path or Path(out).suffix.lower() != ".zarr":
+        given = out if isinstance(out, str | os.PathLike) else f"a {type(out).__name__}"
+        raise InputError(f"a cluster writes to a folder that ends in .zarr, and not to {given}")
+    return Store(Path(out).resolve())
+
+
+def _require_room(graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
+    rows, count = options.shape(graph)
+    advice = "Write it to a .zarr store with `out` or --output"
+    require_memory(rows * count * dtype.itemsize, f"a result of {rows:,} by {count:,}", advice)
 
 
 class _Job:
     def __init__(
-        self, client: Any, name: str, graph: Graph, options: ApspOptions, store: Store | None
+        self,
+        client: Any,
+        shipment: str,
+        problem: Problem,
+        store: Store | None,
+        brief: bool,
+        stopped: Any,
     ) -> None:
-        self._client, self._name, self._store = client, name, store
-        self._graph, self._options, self.created = graph, options, False
+        self._client, self._problem, self._stopped = client, problem, stopped
+        self._workers = survey(client, shipment)
+        self._dense, self._reason = wants_blocks(problem, self._workers, stopped is not None)
+        dtype = problem.options.value_type if stopped is None else stopped.dtype
+        # A summary is of whole rows, which no block has.
+        gathered = store is None and (self._dense or not brief)
+        self._first = Attempt(shipment, dtype, store, gathered)
 
-    def solve(self, dtype: np.dtype[Any], stopped: Any) -> ClusterResult:
-        graph, options, client = self._graph, self._options, self._client
-        (rows, count), workers = options.shape(graph), len(client.nthreads())
-        variant, reason = client.submit(tasks.choose, self._name, pure=False).result()
-        dense = variant not in (*ROW_VARIANTS, "reference")
-        if dense and (options.sources is not None or (stopped is not None and self._has_bands())):
-            variant, dense, reason = "lanes", False, "only some rows are wanted"
-        stopped = None if dense else stopped
-        if dense:
-            chunks = (blocks.block_side(count, workers),) * 2
-        else:
-            most = BAND_BYTES // max(count * dtype.itemsize, 1)
-            height = max(min(most, -(-rows // (_BANDS_A_WORKER * workers))), FEWEST_BAND_ROWS)
-            height = height if stopped is None else stopped.chunks[0]
-            chunks = (height, max(min(count, _CHUNK_BYTES // (height * dtype.itemsize)), 1))
+    def solve(self) -> ClusterResult:
+        attempt = self._first
+        while True:
+            try:
+                return self._try(attempt)
+            except _RoundedError:
+                attempt, self._stopped = replace(attempt, dtype=FLOAT64), None
+            except blocks.NegativeDiagonalError:
+                # This names a true cycle. Otherwise no reweighted edge is negative.
+                attempt = replace(attempt, heights=potentials(self._problem.graph))
 
-        result = ClusterResult(graph, options, self._destination(chunks, dtype, stopped))
-        bands, summary, devices = (
-            list(spans(rows, chunks[0])),
-            Summary(count, options.weights),
-            Counter[str](),
-        )
-        if dense:
-            futures = client.compute(blocks.schedule(self._name, count, chunks[0], dtype))
-        else:
-            each = ([self._name] * len(bands), range(len(bands)), bands)
-            futures = client.map(tasks.solve_rows, *each, variant=variant, dtype=dtype, pure=False)
-        rounded = False
-        for report in self._reports(futures):
-            rounded |= report.rounded
-            if rounded and options.dtype is None and dtype != FLOAT64:
-                break
-            devices[report.device] += 1
-            if report.cells is not None:
-                result.distances[report.place] = report.cells
-            if report.summary is not None:
-                summary.merge(report.summary)
-        if rounded and options.dtype is None and dtype != FLOAT64:
-            if self._store is not None:
-                self._store.discard()
-            return self.solve(FLOAT64, None)
-        if rounded:
-            warn_rounded(dtype)
-        if dense and self._store is not None:
-            for report in self._reports(
-                client.map(tasks.summarise, [self._name] * len(bands), bands, pure=False)
-            ):
-                if report.summary is None:
-                    raise ClgraphError(f"chunks are missing from {self._store.partial}")
-                summary.merge(report.summary)
-
-        result.gathered = None if dense and self._store is None else summary
-        result.variant, result.reason = "block schedule" if dense else variant, reason
-        kept, pieces = devices.pop("", 0), "blocks" if dense else "bands of rows"
-        result.device = listed(sorted(devices)) or "none"
-        shares = listed([f"{done:,} on {device}" for device, done in devices.most_common()])
-        result.details = {"cluster": f"{workers:,} workers; {pieces}: {shares or 'none'}"}
-        if kept:
-            result.details["resumed"] = f"{kept:,} of {len(bands):,} bands were there already"
+    def _try(self, attempt: Attempt) -> ClusterResult:
+        client, graph, options = self._client, self._problem.graph, self._problem.options
+        (rows, count), (height, width) = options.shape(graph), self._chunks(attempt.dtype)
+        result = ClusterResult(graph, options, self._destination(attempt, (height, width)))
+        with shipped(client, attempt) as name:
+            if self._dense:
+                futures, pivots = blocks.submit(client, name, count, width)
+                self._collect(result, futures, pivots)
+            if not self._dense or attempt.store is not None:
+                task = bands.read_band if self._dense else bands.solve_band
+                self._collect(result, bands.submit(client, task, name, rows, height), [])
+        result.reason = self._reason
+        result._describe(len(self._workers), self._dense, self._stopped is not None)
+        if result._rounded:
+            warn_rounded(attempt.dtype)
         return result
 
-    def _has_bands(self) -> bool:
-        return self._store is not None and any(self._store.mark(0).parent.glob("*"))
+    def _chunks(self, dtype: np.dtype[Any]) -> tuple[int, int]:
+        shape, workers = self._problem.options.shape(self._problem.graph), self._workers
+        if self._stopped is not None:
+            return self._stopped.chunks  # type: ignore[no-any-return]
+        if not self._dense:
+            return bands.chunks(shape, dtype, len(workers))
+        most_cells = min(worker.block_bytes for worker in workers) // max(dtype.itemsize, 4)
+        return blocks.chunks(shape[1], len(workers), most_cells)
 
-    def _destination(self, chunks: tuple[int, int], dtype: np.dtype[Any], stopped: Any) -> Any:
-        store, shape = self._store, self._options.shape(self._graph)
+    def _destination(self, attempt: Attempt, chunks: tuple[int, int]) -> Any:
+        graph, options, store = self._problem.graph, self._problem.options, attempt.store
+        if attempt.gathered:
+            _require_room(graph, options, attempt.dtype)
+            return np.empty(options.shape(graph), attempt.dtype)
         if store is None:
-            return np.empty(shape, dtype)
-        if stopped is None:
-            store.create(shape, chunks, dtype, identity(self._graph, self._options))
-            self.created = True
-        seen = self._client.run(os.path.isdir, str(store.partial))
-        if blind := [address for address, found in seen.items() if not found]:
-            raise InputError(
-                f"{store.out} must be on a file system that all workers share; "
-                f"{listed(blind, 3)} cannot see it"
-            )
+            return np.empty((0, graph.num_vertices), attempt.dtype)
+        if self._stopped is None:
+            if attempt is self._first and store.partial.exists():
+                message = f"starting {store.out} again, in place of the stopped run"
+                warnings.warn(message, ClgraphWarning, stacklevel=2)
+            store.create(options.shape(graph), chunks, attempt.dtype, identity(graph, options))
+        require_shared(self._client, store)
         return store.array()
 
-    def _reports(self, futures: list[Any]) -> Iterator[tasks.Report]:
-        """Each is let go once it is read, so that a lost worker's are not worked out again."""
-        pending = as_completed(futures, loop=self._client.loop)
-        with Progress("cluster", len(futures)) as progress:
-            futures.clear()
-            try:
-                for future in pending:
-                    yield self._outcome(future)
-                    progress.advance(1)
-            finally:
-                _quietly(self._client.cancel, list(pending.futures))
+    def _collect(self, result: ClusterResult, futures: list[Any], held: list[Any]) -> None:
+        may_widen = result.options.dtype is None and result.distances.dtype != FLOAT64
+        with closing(_reports(self._client, futures, held)) as reports:
+            for report in reports:
+                if report.rounded and may_widen:
+                    raise _RoundedError
+                result._add(report)
 
-    def _outcome(self, future: Any) -> tasks.Report:
+
+def _reports(client: Any, futures: list[Any], held: list[Any]) -> Generator[Report, None, None]:
+    """Each is let go once it is read, so that a lost worker's are not worked out again. Those in
+    `held` only show the progress."""
+    pending, reporting = as_completed([*futures, *held], loop=client.loop), {f.key for f in futures}
+    with Progress("cluster", len(futures) + len(held)) as progress:
         try:
-            report: tasks.Report = future.result()
-        except NegativeCycleError:
-            potentials(self._graph)  # A block's error names its own rows. This names the vertices.
-            raise InputError(
-                "rounding made a negative cycle of none; use the variant lanes"
-            ) from None
-        return report
+            for future in pending:
+                if future.key in reporting:
+                    yield future.result()
+                    future.release()
+                progress.advance(1)
+        finally:
+            # Not Client.cancel: on a task with dependents that fails a check in the scheduler.
+            for future in (*futures, *held):
+                future.release()
 
 
 def _verify(result: ApspResult) -> None:
@@ -226,9 +195,3 @@ def _verify(result: ApspResult) -> None:
     picked = np.unique(np.linspace(0, len(rows) - 1, min(_VERIFIED_ROWS, len(rows))).astype(int))
     options = replace(result.options, sources=rows[picked])
     verify(result.graph, options, ApspResult(result.graph, options, result.distances[picked, :]))
-
-
-def _quietly(tidy: Any, *arguments: Any) -> None:
-    """Tidying must not hide the error that led to it."""
-    with suppress(Exception):
-        tidy(*arguments)

@@ -2,12 +2,15 @@
 
 It is NAME.zarr.partial until every chunk is there, and only then takes its name. Its attribute
 `clgraph` has `format` (1), `complete`, and `run`: what a resumed run must share with it. While it
-is partial, the folder `done` has an empty file for each band of rows that has been written.
+is partial, the folder `done` has an empty file for each band of rows that has been written. Once it
+is whole, `labels.json` has the lists `source` and `target`: the vertex of each row and column.
 """
 
+import json
 import os
 import shutil
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,9 +19,13 @@ import numpy as np
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
-from clgraph import ClgraphWarning, InputError
+from clgraph import ClgraphError, InputError, VerificationError
+from clgraph.plugin import Array
+from clgraph_shortest_paths.cells import HopOverflowError
+from clgraph_shortest_paths.stopped_runs import claim, reading_record, require_same_run
 
 _FORMAT = 1
+_OWN_NAMES = {"zarr.json", "c", "done", "labels.json"}
 
 
 @dataclass(frozen=True)
@@ -29,40 +36,31 @@ class Store:
     def partial(self) -> Path:
         return self.out.with_name(f"{self.out.name}.partial")
 
-    def check(self) -> None:
-        """Only a store is ever replaced."""
-        if not self.out.parent.is_dir():
-            raise InputError(f"cannot write {self.out}: there is no folder {self.out.parent}")
-        if self.out.exists() and not any(
-            (self.out / name).is_file() for name in ("zarr.json", ".zarray")
-        ):
-            raise InputError(f"cannot write {self.out}: it exists, and is not a Zarr array")
-
-    def array(self) -> Any:
-        return zarr.open_array(self.partial, mode="r+")
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """For the length of a run. A partial store outlasts a failure, if it is of any use."""
+        self._check()
+        lock = self.out.with_name(f".{self.out.name}.lock")
+        file = claim(lock, self.out)
+        try:
+            yield
+        except BaseException as error:
+            if isinstance(error, VerificationError | HopOverflowError) or not self._has_bands():
+                shutil.rmtree(self.partial, ignore_errors=True)
+            raise
+        finally:
+            with file:
+                if os.name == "nt":  # There an open file cannot be removed.
+                    file.close()
+                lock.unlink(missing_ok=True)
 
     def stopped_run(self, run: dict[str, Any]) -> Any:
-        """The array that a stopped run left, or None. It must be of this very run."""
-        if not self.partial.exists():
+        """The array that a stopped run left rows in, or None. It must be of this very run."""
+        if not self._has_bands():
             return None
-        try:
+        with reading_record(self.partial):
             array = self.array()
-            about = array.attrs["clgraph"]
-            later, changed = (
-                about["format"] > _FORMAT,
-                [k for k in run if about["run"][k] != run[k]],
-            )
-        except (OSError, ValueError, LookupError, TypeError):
-            raise InputError(
-                f"cannot resume: {self.partial} is damaged; run without resume"
-            ) from None
-        if later:
-            raise InputError(f"cannot resume: {self.partial} is from a later release of clgraph")
-        if changed:
-            raise InputError(
-                f"cannot resume {self.out}: the stopped run differs in its {changed[0]}; "
-                "restore that, or run without resume to start again"
-            )
+            require_same_run(array.attrs["clgraph"], _FORMAT, run, self.out)
         return array
 
     def create(
@@ -72,41 +70,86 @@ class Store:
         dtype: np.dtype[Any],
         run: dict[str, Any],
     ) -> None:
-        if self.partial.exists():
-            warnings.warn(
-                f"starting {self.out} again from its first row", ClgraphWarning, stacklevel=2
-            )
-        self.discard()
-        try:
+        with self._writing():
+            if self.partial.exists():
+                shutil.rmtree(self.partial)
             zarr.create_array(
                 self.partial,
                 shape=shape,
                 chunks=chunks,
                 dtype=dtype,
-                # No distance is NaN, and only one in a row is 0, so a missing chunk shows.
+                # No distance is NaN, and only one hop count in a row is 0, so a lost chunk shows.
                 fill_value=np.nan if dtype.kind == "f" else 0,
                 compressors=[BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"), Crc32cCodec()],
                 attributes={"clgraph": {"format": _FORMAT, "complete": False, "run": run}},
                 dimension_names=("source", "target"),
             )
             (self.partial / "done").mkdir()
-        except OSError as error:
-            raise InputError(f"cannot write {self.out}: {error.strerror}") from None
 
-    def mark(self, band: int) -> Path:
-        return self.partial / "done" / str(band)
+    def array(self) -> Any:
+        return zarr.open_array(self.partial, mode="r+")
 
-    def finish(self) -> Any:
+    def write(self, place: tuple[slice, slice], cells: Array, band: int | None) -> None:
+        with self._writing():
+            self.array()[place] = cells
+            if band is not None:
+                (self.partial / "done" / str(band)).touch()
+
+    def has(self, band: int) -> bool:
+        return (self.partial / "done" / str(band)).exists()
+
+    def read(self, rows: slice) -> Array:
+        """Whole rows, which must all be there."""
+        try:
+            cells: Array = self.array()[rows]
+        except (OSError, ValueError, RuntimeError) as error:
+            raise ClgraphError(f"a chunk of {self.partial} is damaged: {error}") from None
+        hops = cells.dtype.kind == "u"
+        if cells.size - np.count_nonzero(cells) > len(cells) if hops else np.isnan(cells.min()):
+            raise ClgraphError(f"chunks are missing from {self.partial}")
+        return cells
+
+    def finish(self, sources: Array, targets: Array) -> Any:
         array, old = self.array(), self.out.with_name(f".{self.out.name}.{os.urandom(4).hex()}.old")
-        array.attrs["clgraph"] = {**array.attrs["clgraph"], "complete": True}
-        if self.out.exists():
-            self.out.rename(old)
-        self.partial.rename(self.out)
-        for leftover in (old, self.out / "done", *self.out.rglob("*.partial")):
-            shutil.rmtree(leftover, ignore_errors=True) if leftover.is_dir() else leftover.unlink(
-                missing_ok=True
-            )
+        labels = {"source": sources.tolist(), "target": targets.tolist()}
+        with self._writing():
+            (self.partial / "labels.json").write_text(json.dumps(labels, default=str))
+            array.attrs["clgraph"] = {**array.attrs["clgraph"], "complete": True}
+            if self.out.exists():
+                self.out.rename(old)
+            self.partial.rename(self.out)
+        for folder in (old, self.out / "done"):
+            shutil.rmtree(folder, ignore_errors=True)
+        for unfinished in list(self.out.rglob("*.partial")):  # Zarr's, of a worker that died.
+            unfinished.unlink(missing_ok=True)
         return zarr.open_array(self.out, mode="r")
 
-    def discard(self) -> None:
-        shutil.rmtree(self.partial, ignore_errors=True)
+    def _has_bands(self) -> bool:
+        return any((self.partial / "done").glob("*"))
+
+    def _check(self) -> None:
+        """Only an array is ever replaced: a group may hold much else."""
+        if not self.out.parent.is_dir():
+            raise InputError(f"cannot write {self.out}: there is no folder {self.out.parent}")
+        if self.out.exists():
+            try:
+                zarr.open_array(self.out, mode="r")
+            except (OSError, ValueError, LookupError, TypeError):
+                raise InputError(
+                    f"cannot write {self.out}: it exists, and is not a Zarr array"
+                ) from None
+        if self.partial.exists() and not (
+            self.partial.is_dir()
+            and all(p.name in _OWN_NAMES or p.suffix == ".partial" for p in self.partial.iterdir())
+        ):
+            raise InputError(f"cannot write {self.out}: {self.partial} is in the way")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            advice = "; resume (--resume) continues the run" * self._has_bands()
+            raise ClgraphError(
+                f"cannot write {self.out}: {error.strerror or error}{advice}"
+            ) from None

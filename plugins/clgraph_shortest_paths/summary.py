@@ -138,4 +138,5 @@ class Summary:
 
     def _widen(self) -> None:
         halved = self._counts.reshape(-1, 2).sum(axis=1)
-        self._width, self._counts = 2 * self._width, np.pad(halved, _BINS // 2)
+        self._width, self._counts = 2 * self._width, np.zeros_like(self._counts)
+        self._counts[_BINS // 2 : -_BINS // 2] = halved

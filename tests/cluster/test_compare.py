@@ -1,0 +1,49 @@
+"""`compare` on a cluster."""
+
+import json
+import os
+import signal
+
+import pytest
+
+import clgraph
+from clgraph import ClgraphWarning, DeviceError
+from clgraph.measure import cluster
+from support import working_devices
+
+pytestmark = pytest.mark.xdist_group("cluster")
+WORK = {"variant": "top-down", "repeats": 1}
+
+
+def test_each_device_is_measured_once(client, cli):
+    line = "compare bfs grid:rows=9 --variant top-down --repeats 1 --format json"
+    rows = json.loads(cli(*line.split(), "--cluster", client.scheduler.address)[1])
+    assert sorted(row["device"] for row in rows) == sorted(["host", *map(str, working_devices())])
+    assert {(row["status"], row["origin"]) for row in rows} == {("ok", "machine 1")}
+
+
+def test_a_device_that_only_one_worker_sees(client):
+    blind = [min(client.nthreads())]
+    client.run(lambda: os.environ.update(CLGRAPH_DEVICE="nothing"), workers=blind)
+    try:
+        frame = clgraph.compare("bfs", "grid:rows=9", device="auto,host", cluster=client, **WORK)
+    finally:
+        client.run(lambda: os.environ.pop("CLGRAPH_DEVICE"), workers=blind)
+    assert sorted(frame.variant) == ["reference", "top-down"]
+    assert set(frame.status) == {"ok"}
+    with pytest.raises(DeviceError, match="no worker has that device"):
+        clgraph.compare("bfs", "grid:rows=9", device="nothing,host", cluster=client, **WORK)
+
+
+def test_a_worker_that_dies_costs_only_its_cells(client, monkeypatch):
+    measure = cluster._measure
+
+    def dying(heat, devices):
+        if "rows=9" in heat.task.input:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return measure(heat, devices)
+
+    monkeypatch.setattr(cluster, "_measure", dying)
+    with pytest.warns(ClgraphWarning, match="machine 1 left, so its cells of bfs on grid:rows=9"):
+        frame = clgraph.compare("bfs", "grid:rows=9", "grid:rows=8", device="host", cluster=client)
+    assert frame.input.tolist() == ["grid:rows=8"]
