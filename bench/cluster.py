@@ -1,90 +1,135 @@
-"""Two one-core workers against one two-core process: `python -m bench.cluster`."""
+"""Two one-core workers against one two-core process, and against the cost model.
+
+`python -m bench.cluster [sparse] [dense]`
+"""
 
 import os
 import shutil
+import signal
 import tempfile
-import time
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import typer
 import zarr
 from distributed import Client, LocalCluster
 
 import clgraph
-from bench.report import Targets, print_records, working_devices
+from bench.report import Devices, Targets, print_records, run_parts
 from clgraph.measure.harness import Contender, interleave
-from clgraph_dask.store import Store
+
+_SPARSE = "uniform:n=22000,degree=24,weighted"
+_DENSE_VERTICES = 11_000
+_PILOT_ROWS = 2048
+_PILOT_SIDE = 2816
 
 
-def _model(graph: clgraph.Graph, device: clgraph.Device, folder: Path) -> float:
-    """The cost model's seconds for two workers, from one band's costs on one core."""
-    rows, count, costs = 1024, graph.num_vertices, []
-    store = Store(folder / "band.zarr")
-    store.create((rows, count), (rows, 4096), np.dtype(np.float32), {})
-    for _ in range(3):
-        start = time.perf_counter()
-        band = clgraph.run("apsp", graph, device, compute_units=1, sources=graph.vertices[:rows])
-        solved = time.perf_counter()
-        band.answer()
-        summed = time.perf_counter()
-        store.array()[:] = band.distances
-        costs.append(np.diff([start, solved, summed, time.perf_counter()]))
-    search, summary, writing = np.median(costs, axis=0)
-    each = 1e9 / (rows * count)
-    print(f"A row: {search / rows * 1e3:.2f} ms to search. A cell: {summary * each:.1f} ns to")
-    print(f"summarise, and {writing * each:.1f} ns to store.")
-    return float((search + summary + writing) / rows * count / 2)
+@dataclass(frozen=True)
+class _Bed:
+    graph: clgraph.Graph
+    device: clgraph.Device
+    client: Any
+    folder: Path
+
+    def alone(self, **how: Any) -> Any:
+        """To a file and a summary, as the workers' run is."""
+        out = self.folder / "d.npy"
+        result = clgraph.run("apsp", self.graph, self.device, compute_units=2, out=out, **how)
+        result.answer()
+        return result
+
+    def spread(self, **how: Any) -> Any:
+        where = {"compute_units": 1, "cluster": self.client, "out": self.folder / "d.zarr"}
+        return clgraph.run("apsp", self.graph, self.device.index, **where, **how)
+
+    def spread_with_a_kill(self, seconds: float) -> Any:
+        """The worker's nanny starts another."""
+        victim = min(self.client.run(os.getpid).values())
+        threading.Timer(seconds, os.kill, (victim, signal.SIGKILL)).start()
+        return self.spread()
+
+    def clear(self) -> None:
+        shutil.rmtree(self.folder)
+        self.folder.mkdir()
+        os.sync()
 
 
-def main(spec: str = "uniform:n=18000,degree=24,weighted", repeats: int = 3) -> None:
-    device, graph, targets = working_devices()[0], clgraph.generate(spec), Targets()
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+@contextmanager
+def _bed(graph: clgraph.Graph, device: clgraph.Device) -> Iterator[_Bed]:
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         tempfile.TemporaryDirectory() as folder,
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
         Client(cluster) as client,
     ):
-        file, store = Path(folder, "d.npy"), Path(folder, "d.zarr")
-        last_row = clgraph.run("apsp", graph, device, sources=graph.vertices[-1:]).distances[0]
+        yield _Bed(graph, device, client, Path(folder))
 
-        def alone(_: int, **how: Any) -> Any:
-            """To a file and a summary, as the workers' run is."""
-            result = clgraph.run("apsp", graph, device, compute_units=2, out=file, **how)
-            return result.answer() and result
 
-        def spread(_: int, **how: Any) -> Any:
-            return clgraph.run(
-                "apsp", graph, device.index, compute_units=1, cluster=client, out=store, **how
-            )
+def _measure(
+    name: str, bed: _Bed, model: Callable[[], float], repeats: int, targets: Targets
+) -> None:
+    last = bed.graph.vertices[-1:]
+    last_row = clgraph.run("apsp", bed.graph, bed.device, sources=last).distances[0]
+    seconds = bed.spread().seconds
 
-        def check(_: int, result: Any) -> None:
-            assert np.array_equal(result.distances[-1], last_row)
-            if store.exists():
-                stored = sum(path.stat().st_size for path in store.rglob("*"))
-                print(f"{stored / zarr.open_array(store).nbytes:.0%} stored; {result.timings}")
-                shutil.rmtree(store)
-            file.unlink(missing_ok=True)
-            os.sync()
+    def check(_: int, result: Any) -> None:
+        assert np.array_equal(result.distances[-1], last_row)
+        if (store := bed.folder / "d.zarr").exists():
+            stored = sum(path.stat().st_size for path in store.rglob("*"))
+            print(f"{result.variant}: {stored / zarr.open_array(store).nbytes:.0%} stored")
+        bed.clear()
 
-        for warm_up in (alone, spread):
-            warm_up(0, sources=graph.vertices[:1024])
-        contenders = [
-            Contender("two workers", spread, check),
-            Contender("one process", alone, check),
-        ]
-        records = interleave(contenders, range(repeats), warm_ups=0)
-        print(f"The cost model gives {_model(graph, device, Path(folder)):.1f} s for two workers.")
-    print_records(f"{spec}: {graph}", records, "one process")
-    targets.at_least("seconds of one process", records["one process"].median, 20)
-    targets.at_least(
-        "two workers' share of its speed",
-        records["one process"].median / records["two workers"].median,
-        0.75,
-    )
-    raise typer.Exit(targets.finish())
+    contenders = [
+        Contender("the cost model", lambda _: model(), own_clock=True),
+        Contender("two workers", lambda _: bed.spread(), check),
+        Contender("one process", lambda _: bed.alone(), check),
+        Contender("one killed halfway", lambda _: bed.spread_with_a_kill(seconds / 2), check),
+    ]
+    records = interleave(contenders, range(repeats), warm_ups=0)
+    print_records(f"{name}: {bed.graph}", records, "two workers")
+    modelled, spread, alone, _ = (record.median for record in records.values())
+    targets.at_least(f"{name}: seconds of one process", alone, 20)
+    targets.at_least(f"{name}: two workers' share of its speed", alone / spread, 0.75)
+    targets.at_most(f"{name}: the model's relative error", abs(modelled / spread - 1), 0.25)
+
+
+def sparse(devices: Devices, repeats: int, targets: Targets) -> None:
+    with _bed(clgraph.generate(_SPARSE), devices[0]) as bed:
+        count = bed.graph.num_vertices
+
+        def model() -> float:
+            """From a short run on the same workers, so that every core is busy."""
+            busy = bed.spread(sources=bed.graph.vertices[:_PILOT_ROWS])._busy
+            t = busy["search"] / _PILOT_ROWS
+            c = (busy["summary"] + busy["store"]) / _PILOT_ROWS / count
+            print(f"t = {t * 1e3:.2f} ms, c = {c * 1e9:.1f} ns")
+            return float(count * (t + count * c) / 2)
+
+        _measure("sparse", bed, model, repeats, targets)
+
+
+def dense(devices: Devices, repeats: int, targets: Targets) -> None:
+    count, number = _DENSE_VERTICES, devices[0].index
+    weights = np.ceil(np.random.default_rng(1).random((count, count), np.float32) * 1000)
+
+    def rate() -> float:
+        block = np.ones((_PILOT_SIDE, _PILOT_SIDE), np.float32)
+        result = clgraph.run("minplus", (block, block), number, compute_units=1)
+        return float(_PILOT_SIDE**3 / result.timings["compute"])
+
+    with _bed(clgraph.Graph.from_dense(weights), devices[0]) as bed:
+
+        def model() -> float:
+            rates = bed.client.run(rate).values()
+            print(f"R = {sum(rates) / len(rates):.3g}")
+            return float(count**3 / sum(rates))
+
+        _measure("dense", bed, model, repeats, targets)
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_parts(sparse, dense)

@@ -175,8 +175,6 @@ def test_a_stopped_run_resumes_and_never_looks_whole(client, tmp_path, monkeypat
             clgraph.apsp(graph, **how)
     partial = tmp_path / "d.zarr.partial"
     done = os.listdir(partial / "done")
-    eventually(lambda: not any(client.run(lambda dask_worker: dask_worker.active_keys).values()))
-    assert os.listdir(partial / "done") == done, "a cancelled task wrote to the store"
     assert os.listdir(tmp_path) == [partial.name]
     assert not zarr.open_array(partial).attrs["clgraph"]["complete"]
     (partial / "c" / done[0] / "0").write_bytes(b"cut off")
@@ -192,6 +190,36 @@ def test_a_stopped_run_resumes_and_never_looks_whole(client, tmp_path, monkeypat
     assert zarr.open_array(tmp_path / "d.zarr").attrs["clgraph"]["complete"]
     with pytest.warns(ClgraphWarning, match="no rows of a stopped run"):
         clgraph.apsp(random_graph(9), resume=True, **how)
+
+
+def test_a_task_that_outlives_its_run_writes_nothing(client, tmp_path, monkeypatch):
+    slow, started, gate = [min(client.nthreads())], tmp_path / "started", tmp_path / "gate"
+
+    def hold_at_the_store():
+        from clgraph_dask.work import Report
+
+        def timed(report, phase):
+            if phase == "store":
+                Report.timed = original
+                started.touch()
+                while not gate.exists():
+                    time.sleep(0.02)
+            return original(report, phase)
+
+        original, Report.timed = Report.timed, timed
+
+    def interrupt():
+        eventually(started.exists)
+        raise KeyboardInterrupt
+
+    client.run(hold_at_the_store, workers=slow)
+    after_reports(monkeypatch, 1, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        clgraph.apsp(random_graph(256), cluster=client, variant="lanes", out=tmp_path / "d.zarr")
+    before = sorted((tmp_path / "d.zarr.partial").rglob("*"))
+    gate.touch()
+    eventually(lambda: not any(client.run(lambda dask_worker: dask_worker.active_keys).values()))
+    assert sorted((tmp_path / "d.zarr.partial").rglob("*")) == before
 
 
 def test_a_killed_client_leaves_the_workers_clean(client, tmp_path):
