@@ -43,11 +43,12 @@ class Queue:
             marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
             self.handle.flush()
             pinned = sys.platform == "linux" and "Intel" in self.device.platform
+            next_look = _UNPIN_SECONDS
             while marker.command_execution_status > self.cl.command_execution_status.COMPLETE:
                 waited = time.perf_counter() - start
-                time.sleep(min(waited / 50, 0.002))
-                if pinned and waited > _UNPIN_SECONDS:
-                    pinned = not _unpin_running_threads() and waited < 10 * _UNPIN_SECONDS
+                time.sleep(min(waited / 20, 0.002))
+                if pinned and waited > next_look:  # A look costs as much as several sleeps.
+                    pinned, next_look = not _unpin_running_threads(), 2 * waited
 
     def finish(self) -> None:
         self.before_waiting()

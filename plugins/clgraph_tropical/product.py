@@ -92,7 +92,8 @@ def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
     assert options.dtype is not None
     require_type(job.device, options.dtype)
     (rows, depth), columns = pair[0].shape, pair[1].shape[1]
-    u, v = (View(job.upload(m.astype(options.dtype, copy=False)), m.shape[1]) for m in pair)
+    a, b = (job.upload(m.astype(options.dtype, copy=False), shifted=True) for m in pair)
+    u, v = View(a, depth, column=-a.start), View(b, columns, column=-b.start)
     x = View(job.full(rows * columns, np.inf, options.dtype), columns)
     with job.pacer("minplus", rows * depth * columns) as pacer:
         Multiplier(job, pacer, options.dtype).multiply(x, u, v, *map(range, (rows, depth, columns)))
