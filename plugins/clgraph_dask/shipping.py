@@ -18,10 +18,9 @@ import cloudpickle
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from clgraph import ClgraphError
-from clgraph.plugin import spans
 
-# Dask sends a plugin as one msgpack value, which cannot reach 4 GiB.
-PARCEL_BYTES = 2**27
+# Dask copies a plugin several times on its way, and cannot send one of 4 GiB.
+PARCEL_BYTES = 2**23
 _TRIES = 3
 
 
@@ -59,18 +58,53 @@ class _Janitor(SchedulerPlugin):  # type: ignore[misc]
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, name)
 
 
+class _Packer(io.RawIOBase):
+    """Sends what is written to it as parcels."""
+
+    def __init__(self, client: Any, name: str, stack: ExitStack) -> None:
+        self._client, self._name, self._stack = client, name, stack
+        self.parcels: list[str] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        parcel = _Parcel(bytes(memoryview(data)[:PARCEL_BYTES]))
+        self.parcels.append(f"{self._name}-{len(self.parcels)}")
+        _register(self._client, parcel, self.parcels[-1], self._stack)
+        return len(parcel.data)
+
+
+class _Unpacker(io.RawIOBase):
+    """Reads parcels, and lets go of each as it does."""
+
+    def __init__(self, parcels: list[_Parcel]) -> None:
+        self._parcels, self._unread = iter(parcels), memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not self._unread and (parcel := next(self._parcels, None)):
+            self._unread, parcel.data = memoryview(parcel.data), b""
+        size = min(len(buffer), len(self._unread))
+        buffer[:size], self._unread = self._unread[:size], self._unread[size:]
+        return size
+
+
 @contextmanager
 def shipped(client: Any, value: Any) -> Iterator[str]:
     """Yield the name by which tasks can have `value`, until the block ends."""
-    name, packed, parcels = f"clgraph-{uuid.uuid4().hex}", cloudpickle.dumps(value), []
+    name = f"clgraph-{uuid.uuid4().hex}"
     with ExitStack() as stack:
         client.register_plugin(_Janitor(name, client.id), name)
         stack.callback(_quietly, client.unregister_scheduler_plugin, name)
-        for span in spans(len(packed), PARCEL_BYTES):
-            parcels.append(f"{name}-{span.start}")
-            _register(client, _Parcel(packed[span]), parcels[-1], stack)
-        del packed
-        _register(client, _Shipment(parcels), name, stack)
+        packer = _Packer(client, name, stack)
+        file = stack.enter_context(io.BufferedWriter(packer, PARCEL_BYTES))
+        stack.callback(packer.close)  # First, so that nothing more is sent after a failure.
+        cloudpickle.dump(value, file)
+        file.flush()
+        _register(client, _Shipment(packer.parcels), name, stack)
         yield name
 
 
@@ -78,12 +112,8 @@ def received(name: str) -> Any:
     """In a task: what was shipped."""
     with while_shipped(name) as shipment:
         if shipment.value is None:
-            packed, plugins = io.BytesIO(), get_worker().plugins
-            for parcel in (plugins[parcel] for parcel in shipment.parcels):
-                packed.write(parcel.data)
-                parcel.data = b""
-            packed.seek(0)
-            shipment.value = pickle.load(packed)
+            parcels = [get_worker().plugins[parcel] for parcel in shipment.parcels]
+            shipment.value = pickle.load(io.BufferedReader(_Unpacker(parcels)))
         return shipment.value
 
 

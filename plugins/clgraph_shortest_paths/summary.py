@@ -125,8 +125,8 @@ class Summary:
         """Of the values from `low` to `high`. A comparison is 20 times cheaper than a bincount."""
         first, last = (int(end // self._width) + _BINS for end in (low, high))
         edges = [(i - _BINS) * self._width for i in range(first + 1, last + 1)]
-        kind = values.dtype.type
-        below = [np.count_nonzero(values < kind(edge)) for edge in edges]
+        kind, mask = values.dtype.type, np.empty(values.shape, bool)
+        below = [np.count_nonzero(np.less(values, kind(edge), mask)) for edge in edges]
         self._counts[first : last + 1] += np.diff(
             [0, *below, np.count_nonzero(values <= kind(high))]
         )
