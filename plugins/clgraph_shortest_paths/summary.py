@@ -118,6 +118,8 @@ class Summary:
             farthest = float(lengths.max(where=lengths < 0, initial=-np.inf))
         self._note(low, high, farthest)
         self._count_bins(lengths, low, high)
+        if len(lengths) == block.size:  # reduceat would first make a float64 copy.
+            return reached, block.sum(axis=1, dtype=np.float64)
         starts = reached.cumsum() - reached
         return reached, np.add.reduceat(lengths, starts, dtype=np.float64)
 
