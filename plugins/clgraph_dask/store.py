@@ -87,7 +87,9 @@ class Store:
             (self.partial / "done").mkdir()
 
     def array(self) -> Any:
-        return zarr.open_array(self.partial, mode="r+")
+        # Looking for chunks of nothing but the fill value takes as long as compressing them.
+        with zarr.config.set({"array.write_empty_chunks": True}):
+            return zarr.open_array(self.partial, mode="r+")
 
     def write(self, place: tuple[slice, slice], cells: Array, band: int | None) -> None:
         with self._writing():

@@ -1,6 +1,7 @@
 """Workers that die or lag, and clients that stop, on a real cluster."""
 
 import os
+import shutil
 import signal
 import time
 from collections import Counter
@@ -14,7 +15,7 @@ from distributed import SchedulerPlugin, get_worker
 import clgraph
 from clgraph import ClgraphWarning, Graph, InputError, VerificationError
 from clgraph_dask.result import ClusterResult
-from support import python, random_graph
+from support import ROOT, plain_distances, python, random_graph
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -230,3 +231,16 @@ def test_a_killed_client_leaves_the_workers_clean(client, tmp_path):
     result = clgraph.apsp(clgraph.generate(spec), cluster=client, out=out, resume=True, verify=True)
     assert "resumed" in result.summary()
     assert os.listdir(tmp_path) == ["d.zarr"]
+
+
+def test_the_stores_of_format_1(client, tmp_path):
+    stored = ROOT / "tests" / "stored"
+    shutil.unpack_archive(stored / "zarr-1.zip", tmp_path)
+    graph, whole = clgraph.read_graph(stored / "graph-1.clg.gz"), tmp_path / "whole.zarr"
+    expected = np.float32(plain_distances(graph))
+    assert np.array_equal(zarr.open_array(whole, mode="r")[:], expected)
+    result = clgraph.apsp(graph, cluster=client, out=tmp_path / "stopped.zarr", resume=True)
+    assert result.summary()["resumed"] == "1 of 2 bands were there"
+    assert np.array_equal(result.distances[:], expected)
+    now, then = (tmp_path / name / "labels.json" for name in ("stopped.zarr", "whole.zarr"))
+    assert now.read_text() == then.read_text()
