@@ -83,7 +83,8 @@ class Summary:
             return lines
         lines["reachable"] += f" ({answer['reachable_share']:.1%})"
         every = len(np.unique(np.concatenate(self._sources))) == self._count
-        lines["diameter" if every else "farthest"] = f"{answer['diameter']:,.9g}"
+        digits = 16 if self._weights.whole else 7
+        lines["diameter" if every else "farthest"] = f"{answer['diameter']:,.{digits}g}"
         lines["mean"] = f"{answer['mean_distance']:,.6g}"
         most = int(self._counts.max())
         for entry in answer["histogram"]:

@@ -86,6 +86,12 @@ def test_the_summary_of_odd_weights(weights, diameter):
     assert sum(entry["pairs"] for entry in answer["histogram"]) == 3
 
 
+@pytest.mark.parametrize(("weight", "shown"), [(2.1, "2.1"), (12345678901, "12,345,678,901")])
+def test_the_diameter_is_shown_as_precisely_as_it_is_known(weight, shown):
+    result = clgraph.apsp(Graph.from_edges([0], [1], [weight]), device="host")
+    assert result.summary()["diameter"] == shown
+
+
 @pytest.mark.parametrize("extension", ["csv", "parquet", "npy"])
 def test_files_keep_whole_numbers_that_only_a_late_row_has(cli, write, small_batches, extension):
     path = write("".join(f"{v} {v - 1} {2**24 if v == 149 else 1}\n" for v in range(1, 150)))
