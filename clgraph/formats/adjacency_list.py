@@ -1,5 +1,6 @@
 """Adjacency lists: a vertex, and then its neighbours, on each line."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -35,7 +36,7 @@ def recognises(source: Source) -> bool:
     if any("." in field and is_number(field) for field in neighbours):
         return False
     # Names must come back as vertices, or it may be prose. A sample of a long file shows fewer.
-    whole = sample[-1].end >= len(source.text.data.rstrip())
+    whole = re.compile(rb"\S").search(source.text.data, sample[-1].end) is None
     return sum(field in heads for field in neighbours) >= len(neighbours) * (0.6 if whole else 0.01)
 
 

@@ -56,7 +56,7 @@ def read(source: Source) -> Parsed:
 
     declared = counts.commented_vertices(text, comments, len(table), bool(konect))
     if listed is not None:
-        coded = _among(found, _listed_vertices(listed), f"is not in {listed.name}")
+        coded = _among(found, listed)
     elif found.numbered:
         if declared and all(1 <= end.min() <= end.max() <= declared for end in found.ends):
             vertices = range(1, declared + 1)
@@ -152,8 +152,9 @@ def _within(found: _Rows, vertices: range) -> tuple[Labels, Array, Array]:
     return Labels(vertices), sources, targets
 
 
-def _among(found: _Rows, labels: Labels, fault: str) -> tuple[Labels, Array, Array]:
-    """Both ends as positions among vertices that the file has declared."""
+def _among(found: _Rows, listed: Text) -> tuple[Labels, Array, Array]:
+    """Both ends as positions among the vertices that another file lists."""
+    labels = _listed_vertices(listed)
     if found.numbered:
         own, *ends = factorize(found.ends[0], found.ends[1])
     else:
@@ -169,7 +170,7 @@ def _among(found: _Rows, labels: Labels, fault: str) -> tuple[Labels, Array, Arr
     sources, targets = (places.astype(np.int32)[end] for end in ends)
     for row in np.flatnonzero((sources < 0) | (targets < 0))[:1]:
         stranger = own.label(ends[0 if sources[row] < 0 else 1][row])
-        raise found.table.error(row, f"vertex {stranger!r} {fault}")
+        raise found.table.error(row, f"vertex {stranger!r} is not in {listed.name}")
     return labels, sources, targets
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from clgraph.errors import ClgraphError, ClgraphWarning
-from clgraph.files import written_aside
+from clgraph.files import write_whole
 from clgraph.runtime import cache
 from clgraph.runtime.device import Device
 
@@ -64,10 +64,9 @@ def store(
     document = {"format": _FORMAT, "device": str(device), "variants": entries}
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with written_aside(path) as aside:
-            aside.write_text(json.dumps(document, indent=1))
     except OSError as error:
         raise ClgraphError(f"cannot write {path}: {error.strerror}") from None
+    write_whole(path, json.dumps(document, indent=1).encode())
 
 
 def _entries(device: Device) -> dict[str, Any]:

@@ -22,6 +22,10 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+// Pastes two names after expanding them, as in JOIN(float, LANES).
+#define JOIN_(a, b) a##b
+#define JOIN(a, b) JOIN_(a, b)
+
 // OpenCL's own prefetch() does nothing on PoCL, and little on Intel's runtime. The address is never
 // dereferenced, so it may lie outside the buffer.
 #if defined(DEVICE_CPU) && defined(__clang__)

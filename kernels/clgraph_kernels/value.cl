@@ -1,9 +1,6 @@
 // The type of a distance or a score. Build with `**job.value_defines(dtype)`, which sets FP64 and
 // LANES: the values in one of the processor's vectors.
 
-#define JOIN_(a, b) a##b
-#define JOIN(a, b) JOIN_(a, b)
-
 #if FP64
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 #define VALUE double

@@ -7,13 +7,12 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
+from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
 
 
 @dataclass(frozen=True, eq=False)
 class BfsOptions:
-    source: Vertices | None = option(
-        None, "Where to start: one label, or several. Default: the first vertex with an edge out."
-    )
+    source: Vertices | None = option(None, SOURCE_HELP)
     target: Vertex | None = option(None, "Stop at this vertex's level, and give its path.")
     max_depth: int | None = option(None, "Stop after this many levels.", minimum=0)
     parents: bool = option(False, "Also return each vertex's parent in the search tree.")
@@ -36,13 +35,7 @@ class BfsOptions:
 
 
 def complete(graph: Graph, options: BfsOptions) -> BfsOptions:
-    sources = options.source
-    if sources is None:
-        offsets = graph.outgoing.offsets
-        first = int(offsets.searchsorted(offsets.dtype.type(0), "right")) - 1 if offsets[-1] else 0
-        sources = np.array([first][: graph.num_vertices], np.int32)
-    elif len(sources) > 1:
-        sources = np.array(sorted(set(sources.tolist())), np.int32)
+    sources = starts(graph, options.source)
     parents = options.parents or options.target is not None
     return replace(options, source=sources, parents=parents, default_source=options.source is None)
 
@@ -73,11 +66,7 @@ class BfsResult(Result):
         return [self.graph.label(position) for position in reversed(path)]
 
     def columns(self) -> dict[str, Array]:
-        labels = self.graph.vertices
-        columns = {"vertex": labels, "distance": self.distances}
-        if self.parents is not None:
-            columns["parent"] = np.ma.masked_array(labels[self.parents], self.parents < 0)
-        return columns
+        return tree_table(self.graph, self.distances, self.parents)
 
     def array(self) -> Array:
         return self.distances
@@ -101,10 +90,7 @@ class BfsResult(Result):
         answer, options, total = self.answer(), self.options, self.graph.num_vertices
         if total == 0:
             return {"reached": "nothing: the graph has no vertices"}
-        lines = {"source": listed(answer["sources"])}
-        if options.default_source:
-            reason = " with an edge out" if self.graph.num_edges else ""
-            lines["source"] += f" (none was given, so the first vertex{reason})"
+        lines = {"source": source_line(self.graph, answer["sources"], self.options.default_source)}
         reach = f"{answer['reached']:,} of {total:,} vertices ({answer['reached'] / total:.1%})"
         limited = answer["depth"] == options.max_depth
         stop = "the target" if answer.get("path") else "the depth limit" if limited else None

@@ -1,8 +1,6 @@
 // Sorting networks on a piece: ROWS vectors of LANES items. All their loops unroll.
 #include "runs.cl"
 
-#define JOIN_(a, b) a##b
-#define JOIN(a, b) JOIN_(a, b)
 typedef JOIN(ITEM, LANES) vector_t;
 
 #define LOG_ROWS 4

@@ -6,9 +6,6 @@
 #include "clgraph/csr.cl"
 #include "clgraph/tickets.cl"
 
-#define JOIN_(a, b) a##b
-#define JOIN(a, b) JOIN_(a, b)
-
 #define WIDTH (64 * WORDS)
 #if WORDS == 4
 typedef ulong4 set_t;

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from clgraph import ClgraphError, Graph, InputError, VerificationError
-from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
+from clgraph.plugin import Array, Result, Vertex, Vertices, option
+from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
 from clgraph_shortest_paths.cycles import potentials_from
 from clgraph_shortest_paths.reference import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.storage import Exactness, exactly
@@ -15,9 +16,7 @@ from clgraph_shortest_paths.weights import FLOAT32, FloatType, Weights
 
 @dataclass(frozen=True, eq=False)
 class SsspOptions:
-    source: Vertices | None = option(
-        None, "Where to start: one label, or several. Default: the first vertex with an edge out."
-    )
+    source: Vertices | None = option(None, SOURCE_HELP)
     target: Vertex | None = option(None, "Give the route to this vertex.")
     parents: bool = option(False, "Also return each vertex's parent on a shortest path.")
     dtype: FloatType | None = option(
@@ -35,12 +34,10 @@ class SsspOptions:
 
 
 def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
-    weights, offsets = Weights.of(graph), graph.outgoing.offsets
-    first = int(offsets.searchsorted(offsets.dtype.type(0), "right")) - 1 if offsets[-1] else 0
-    given = [first][: graph.num_vertices] if options.source is None else options.source.tolist()
+    weights = Weights.of(graph)
     return replace(
         options,
-        source=np.array(sorted(set(given)), np.int32),
+        source=starts(graph, options.source),
         parents=options.parents or options.target is not None,
         default_source=options.source is None,
         weights=weights,
@@ -72,11 +69,7 @@ class SsspResult(Result):
         return [self.graph.label(position) for position in reversed(path)]
 
     def columns(self) -> dict[str, Array]:
-        labels = self.graph.vertices
-        columns = {"vertex": labels, "distance": self.distances}
-        if self.parents is not None:
-            columns["parent"] = np.ma.masked_array(labels[self.parents], self.parents < 0)
-        return columns
+        return tree_table(self.graph, self.distances, self.parents)
 
     def array(self) -> Array:
         return self.distances
@@ -103,10 +96,7 @@ class SsspResult(Result):
         if total == 0:
             return {"reached": "nothing: the graph has no vertices"}
         digits = 16 if self.options.weights.whole else np.finfo(self.distances.dtype).precision
-        lines = {"source": listed(answer["sources"])}
-        if self.options.default_source:
-            reason = " with an edge out" if self.graph.num_edges else ""
-            lines["source"] += f" (none was given, so the first vertex{reason})"
+        lines = {"source": source_line(self.graph, answer["sources"], self.options.default_source)}
         if not self.graph.weighted:
             lines["weights"] = "there are none, so each edge counts 1"
         share = answer["reached"] / total
