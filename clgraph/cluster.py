@@ -1,6 +1,7 @@
 """Reaching a Dask cluster, or starting one on this machine."""
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import metadata
@@ -82,6 +83,7 @@ def _local_cluster(device: Any) -> Iterator[Any]:
     working = [str(found.index) for found in select_all(device)]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
     worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **loopback}
+    worker["preload"] = [__name__]
     workers = {
         name: {"cls": Nanny, "options": {**worker, "env": {"CLGRAPH_DEVICE": name}}}
         for name in working or ["host"]
@@ -92,3 +94,8 @@ def _local_cluster(device: Any) -> Iterator[Any]:
         SpecCluster(workers, scheduler, silence_logs=logging.CRITICAL) as cluster,
     ):
         yield cluster
+
+
+def dask_setup(worker: Any) -> None:
+    """Dask calls it in each local worker. Ctrl-C reaches those too, but is for the client."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

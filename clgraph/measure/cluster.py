@@ -44,6 +44,7 @@ class ClusterRunner:
         heat = replace(heat, comparison=replace(heat.comparison, inputs=(), devices=("host",)))
         (sent,) = self._client.scatter([heat], workers=addresses, broadcast=True, hash=False)
         running: dict[str, Any] = {}
+        earlier = len(self.measurements)
 
         def start_next(shares: Shares) -> None:
             if shares:
@@ -60,6 +61,7 @@ class ClusterRunner:
             for cell in cells or []:
                 cell.setup = replace(cell.setup, origin=origin)
                 self.measurements.append(cell)
+            self.measurements[earlier:] = sorted(self.measurements[earlier:], key=_by_machine)
             start_next(machines[_host(address)])
             advance(1 / len(addresses))
 
@@ -102,6 +104,10 @@ class ClusterRunner:
                 elif future.done():
                     del running[address]
                     yield address, future.result()
+
+
+def _by_machine(cell: Measurement) -> int:
+    return int(cell.setup.origin.split()[-1])
 
 
 def _host(address: str) -> str:

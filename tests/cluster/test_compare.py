@@ -5,6 +5,7 @@ import os
 import signal
 
 import pytest
+from distributed import Worker
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
@@ -12,6 +13,7 @@ from clgraph.measure import cluster
 from support import working_devices
 
 pytestmark = pytest.mark.xdist_group("cluster")
+NO_PAGES = {"dashboard": False, "dashboard_address": "127.0.0.2:0"}
 WORK = {"variant": "top-down", "repeats": 1}
 
 
@@ -20,6 +22,21 @@ def test_each_device_is_measured_once(client, cli):
     rows = json.loads(cli(*line.split(), "--cluster", client.scheduler.address)[1])
     assert sorted(row["device"] for row in rows) == sorted(["host", *map(str, working_devices())])
     assert {(row["status"], row["origin"]) for row in rows} == {("ok", "machine 1")}
+
+
+def test_machines_share_one_table(client):
+    async def join():
+        return await Worker(client.scheduler.address, host="127.0.0.2", nthreads=1, **NO_PAGES)
+
+    other = client.sync(join)
+    try:
+        frame = clgraph.compare("bfs", "grid:rows=9", device="host", cluster=client, repeats=1)
+    finally:
+        client.sync(other.close)
+    assert sorted(zip(frame.origin, frame.status, strict=True)) == [
+        ("machine 1", "ok"),
+        ("machine 2", "ok"),
+    ]
 
 
 def test_a_device_that_only_one_worker_sees(client):

@@ -3,6 +3,8 @@
 import os
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from collections import Counter
 from contextlib import contextmanager
@@ -244,3 +246,21 @@ def test_the_stores_of_format_1(client, tmp_path):
     assert np.array_equal(result.distances[:], expected)
     now, then = (tmp_path / name / "labels.json" for name in ("stopped.zarr", "whole.zarr"))
     assert now.read_text() == then.read_text()
+
+
+def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
+    line = "-m clgraph run apsp uniform:n=40000,degree=3,weighted --cluster local --output d.zarr"
+    process = subprocess.Popen(
+        [sys.executable, *line.split()],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        eventually(lambda: any(tmp_path.glob("d.zarr.partial/done/*")))
+    finally:
+        os.killpg(process.pid, signal.SIGINT)
+    said = [line for line in process.communicate()[1].splitlines() if not line.endswith(" left")]
+    assert (process.returncode, said, os.listdir(tmp_path)) == (130, [], ["d.zarr.partial"])
