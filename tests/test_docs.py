@@ -6,29 +6,59 @@ import shutil
 import subprocess
 import sysconfig
 import venv
+from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from clgraph.measure.plans import read_plan
 from support import ROOT, install
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXTRA = r'pip install "\.\[(\w+)\]"'
 
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
 
 
+def needed_by(*requirements):
+    """The distributions that pip would install for these."""
+    found, pending = set(), [Requirement(text) for text in requirements]
+    for requirement in pending:
+        for extra in ("", *requirement.extras):
+            if (key := (canonicalize_name(requirement.name), extra)) not in found:
+                found.add(key)
+                own = map(Requirement, metadata.requires(requirement.name) or ())
+                pending += [r for r in own if not r.marker or r.marker.evaluate({"extra": extra})]
+    return {name for name, _ in found}
+
+
+def hidden_modules(extras):
+    """Those that are here, and that a user with only these extras would not have."""
+    installed = needed_by(f"clgraph-opencl[{','.join(extras)}]", "pip", "hatchling", "editables")
+    return " ".join(
+        module
+        for module, owners in metadata.packages_distributions().items()
+        if installed.isdisjoint(map(canonicalize_name, owners)) and module.isidentifier()
+    )
+
+
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    """A new environment with the wheel in it. The dependencies come from this one."""
+    """A new environment with the wheel in it. It borrows this one's packages, so that it needs no
+    network, and cannot import those that HIDDEN names."""
     folder = tmp_path_factory.mktemp("docs")
     venv.create(folder / "env")
     interpreter = folder / "env" / "bin" / "python"
     (site,) = (folder / "env").glob("lib/*/site-packages")
     install(ROOT, folder / "wheel")
     shutil.copytree(folder / "wheel", site, dirs_exist_ok=True)
-    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (site / "dependencies.pth").write_text(
+        f"{sysconfig.get_path('purelib')}\n"
+        "import os, sys; sys.modules.update(dict.fromkeys(os.getenv('HIDDEN', '').split()))\n"
+    )
     for name, start in (("clgraph", "clgraph.cli.app"), ("pip", "pip._internal.cli.main")):
         script = folder / "env" / "bin" / name
         script.write_text(
@@ -57,12 +87,30 @@ def environment(tmp_path_factory):
 )
 def test_examples(page, environment, tmp_path):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
-    for runner, language in ((["bash", "-ec"], "sh"), (["python", "-c"], "python")):
-        for block in blocks(page, language):
-            done = subprocess.run(
-                [*runner, block], cwd=tmp_path, env=environment, capture_output=True, text=True
-            )
-            assert done.returncode == 0, f"{block}\n{done.stdout[-2000:]}{done.stderr[-2000:]}"
+    extras = []
+    for language, block in re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", page.read_text()):
+        extras += re.findall(EXTRA, block)
+        runner = (
+            ["bash", "-ec", re.sub(EXTRA, "", block)]
+            if language == "sh"
+            else ["python", "-c", block]
+        )
+        own = {**environment, "HIDDEN": hidden_modules(extras)}
+        done = subprocess.run(runner, cwd=tmp_path, env=own, capture_output=True, text=True)
+        assert done.returncode == 0, f"{block}\n{done.stdout[-2000:]}{done.stderr[-2000:]}"
+
+
+@pytest.mark.xdist_group("docs")
+@pytest.mark.parametrize(
+    ("line", "extra"),
+    [("run apsp --cluster local", "dask"), ("compare sort --plot sort.png", "plot")],
+)
+def test_a_missing_extra_is_named(environment, tmp_path, line, extra):
+    own = {**environment, "HIDDEN": hidden_modules([])}
+    done = subprocess.run(
+        ["clgraph", *line.split()], cwd=tmp_path, env=own, capture_output=True, text=True
+    )
+    assert (done.returncode, re.findall(EXTRA, done.stderr)) == (2, [extra])
 
 
 def test_the_plan_is_valid(write):
@@ -74,6 +122,9 @@ def test_the_plan_is_valid(write):
 def test_links_lead_somewhere(page):
     text = page.read_text()
     assert not re.search(r"pip install ['\"]?clgraph", text)
+    assert set(re.findall(EXTRA, text)) <= {
+        *metadata.metadata("clgraph-opencl").get_all("Provides-Extra")
+    }
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
         assert linked.exists(), target
