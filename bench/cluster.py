@@ -14,18 +14,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import dask
 import numpy as np
 import zarr
 from distributed import Client, LocalCluster
 
 import clgraph
 from bench.report import Devices, Targets, print_records, run_parts
+from clgraph.cluster import _LOCAL_SETTINGS
 from clgraph.measure.harness import Contender, interleave
 
-_SPARSE = "uniform:n=22000,degree=24,weighted"
-_DENSE_VERTICES = 11_000
+_SPARSE = "uniform:n=27000,degree=24,weighted"
+_DENSE_VERTICES = 12_000
 _PILOT_ROWS = 2048
-_PILOT_SIDE = 2816
+_PILOT_SIDE = 3072
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class _Bed:
 def _bed(graph: clgraph.Graph, device: clgraph.Device) -> Iterator[_Bed]:
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
+        dask.config.set(_LOCAL_SETTINGS),
         tempfile.TemporaryDirectory() as folder,
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
         Client(cluster) as client,

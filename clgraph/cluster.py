@@ -17,6 +17,7 @@ _WORKER_SECONDS = 60
 _LOCAL_SETTINGS = {
     "distributed.worker.multiprocessing-method": "spawn",  # OpenCL does not survive a fork.
     "distributed.nanny.pre-spawn-environ": {},  # Dask would set these in this process too.
+    "distributed.worker.profile.enabled": False,  # It samples every 10 ms, for a dashboard.
 }
 
 

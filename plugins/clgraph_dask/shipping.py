@@ -9,9 +9,12 @@ import io
 import pickle
 import threading
 import uuid
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -21,6 +24,8 @@ from clgraph import ClgraphError
 
 # Dask copies a plugin several times on its way, and cannot send one of 4 GiB.
 PARCEL_BYTES = 2**23
+# One each for the client, the scheduler and the workers to be busy with.
+_IN_FLIGHT = 3
 _TRIES = 3
 
 
@@ -61,8 +66,8 @@ class _Janitor(SchedulerPlugin):  # type: ignore[misc]
 class _Packer(io.RawIOBase):
     """Sends what is written to it as parcels."""
 
-    def __init__(self, client: Any, name: str, stack: ExitStack) -> None:
-        self._client, self._name, self._stack = client, name, stack
+    def __init__(self, name: str, send: Callable[[_Parcel, str], Future[None]]) -> None:
+        self._name, self._send, self._sending = name, send, deque[Future[None]]()
         self.parcels: list[str] = []
 
     def writable(self) -> bool:
@@ -70,9 +75,14 @@ class _Packer(io.RawIOBase):
 
     def write(self, data: Any) -> int:
         parcel = _Parcel(bytes(memoryview(data)[:PARCEL_BYTES]))
+        self.wait(_IN_FLIGHT - 1)
         self.parcels.append(f"{self._name}-{len(self.parcels)}")
-        _register(self._client, parcel, self.parcels[-1], self._stack)
+        self._sending.append(self._send(parcel, self.parcels[-1]))
         return len(parcel.data)
+
+    def wait(self, left: int) -> None:
+        while len(self._sending) > left:
+            self._sending.popleft().result()
 
 
 class _Unpacker(io.RawIOBase):
@@ -99,12 +109,8 @@ def shipped(client: Any, value: Any) -> Iterator[str]:
     with ExitStack() as stack:
         client.register_plugin(_Janitor(name, client.id), name)
         stack.callback(_quietly, client.unregister_scheduler_plugin, name)
-        packer = _Packer(client, name, stack)
-        file = stack.enter_context(io.BufferedWriter(packer, PARCEL_BYTES))
-        stack.callback(packer.close)  # First, so that nothing more is sent after a failure.
-        cloudpickle.dump(value, file)
-        file.flush()
-        _register(client, _Shipment(packer.parcels), name, stack)
+        register = partial(_register, client, stack)
+        register(_Shipment(_send_parcels(value, name, register)), name)
         yield name
 
 
@@ -137,7 +143,19 @@ def _quietly(tidy: Any, *arguments: Any) -> None:
         tidy(*arguments)
 
 
-def _register(client: Any, plugin: Any, name: str, stack: ExitStack) -> None:
+def _send_parcels(value: Any, name: str, register: Callable[[Any, str], None]) -> list[str]:
+    with ThreadPoolExecutor(_IN_FLIGHT) as senders:
+        packer = _Packer(name, lambda parcel, key: senders.submit(register, parcel, key))
+        # The packer closes first, so that nothing more is sent after a failure.
+        file = io.BufferedWriter(packer, PARCEL_BYTES)
+        with packer:
+            cloudpickle.dump(value, file)
+            file.flush()
+            packer.wait(0)
+    return packer.parcels
+
+
+def _register(client: Any, stack: ExitStack, plugin: Any, name: str) -> None:
     stack.callback(_quietly, client.unregister_worker_plugin, name)
     for _ in range(_TRIES - 1):
         with suppress(OSError):  # A worker died as it was told. The next try leaves it out.

@@ -29,6 +29,10 @@ class Problem:
     how: dict[str, Any]
     """The keywords of `clgraph.run` that say where and how, and not what."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.options.weights.keep_with(self.graph)
+
     def rows(self, rows: slice) -> dict[str, Any]:
         """The keywords that ask for some rows of the result."""
         sources = self.graph.vertices[self.options.rows(self.graph)[rows]]

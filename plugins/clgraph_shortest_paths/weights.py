@@ -12,6 +12,7 @@ from clgraph import ClgraphWarning, Device, DeviceError, Graph, InputError
 from clgraph.plugin import Array, Converter, spans
 
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
+_KEY = "shortest-paths.weights"
 
 
 def type_converter(*names: str) -> Converter:
@@ -54,12 +55,17 @@ class Weights:
         values = graph.outgoing.weights if graph.dense is None else graph.dense
         if unweighted or values is None:
             return cls(ignored=True)
-        weights = graph.derived("shortest-paths.weights", lambda: cls.among(values))
+        weights = graph.derived(_KEY, lambda: cls.among(values))
         if graph.dense is not None:  # There, inf is no edge.
             weights = replace(weights, infinite=False)
         if weights.lowest == -np.inf:
             raise InputError("an edge weighs -inf, so no path through it has a length")
         return weights
+
+    def keep_with(self, copy: Graph) -> None:
+        """Spare a copy of the graph that these are of from being examined again."""
+        if not self.ignored:
+            copy.derived(_KEY, lambda: self)
 
     @property
     def negative(self) -> bool:

@@ -8,6 +8,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +17,9 @@ from distributed import SchedulerPlugin, get_worker
 
 import clgraph
 from clgraph import ClgraphWarning, Graph, InputError, VerificationError
+from clgraph_dask import all_pairs, shipping
 from clgraph_dask.result import ClusterResult
+from clgraph_dask.store import Store
 from support import ROOT, plain_distances, python, random_graph
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -149,6 +152,31 @@ def test_the_graph_reaches_each_worker_once(client):
     graph = Graph.from_edges(labels[:-1], labels[1:], [2**24] + [1] * 98, vertices=labels)
     assert clgraph.apsp(graph, cluster=client).distances.dtype == np.float64  # Two attempts.
     assert list(client.run(lambda: os.environ.pop("ARRIVALS")).values()) == ["x", "x"]
+
+
+@pytest.mark.parametrize("lost", [0, 4, 9])
+def test_a_parcel_that_cannot_be_sent_ends_the_run(client, monkeypatch, lost):
+    register = client.register_plugin
+
+    def lossy(plugin, name):
+        if name.endswith(f"-{lost}"):
+            raise OSError("the line is down")
+        return register(plugin, name)
+
+    monkeypatch.setattr(shipping, "PARCEL_BYTES", 1000)
+    monkeypatch.setattr(client, "register_plugin", lossy)
+    with pytest.raises(OSError, match="line is down"), shipping.shipped(client, bytes(9500)):
+        pytest.fail("the shipment went without one of its parcels")
+
+
+def test_workers_that_cannot_see_the_store_are_named(client, tmp_path, monkeypatch):
+    """A relative path stands in for a private disk: the workers are in another folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(all_pairs, "_store", lambda out: Store(Path(out)))
+    with pytest.raises(InputError, match="that all workers share") as caught:
+        clgraph.apsp(random_graph(64), cluster=client, out="d.zarr")
+    assert all(address in str(caught.value) for address in client.nthreads())
+    assert os.listdir(tmp_path) == []
 
 
 @pytest.mark.parametrize("variant", ["lanes", "tropical"])
