@@ -8,6 +8,7 @@ import shutil
 import signal
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ import clgraph
 from bench.report import Devices, Targets, print_records, run_parts
 from clgraph.cluster import _LOCAL_SETTINGS
 from clgraph.measure.harness import Contender, interleave
+from clgraph_dask.shipping import shipped
 
 _SPARSE = "uniform:n=27000,degree=24,weighted"
 _DENSE_VERTICES = 12_000
@@ -128,8 +130,11 @@ def dense(devices: Devices, repeats: int, targets: Targets) -> None:
 
         def model() -> float:
             rates = bed.client.run(rate).values()
-            print(f"R = {sum(rates) / len(rates):.3g}")
-            return float(count**3 / sum(rates))
+            pilot, start = weights[:_PILOT_SIDE], time.perf_counter()
+            with shipped(bed.client, pilot):
+                speed = pilot.nbytes / (time.perf_counter() - start)
+            print(f"R = {sum(rates) / len(rates):.3g}, sent at {speed / 1e6:.0f} MB/s")
+            return float(weights.nbytes / speed + count**3 / sum(rates))
 
         _measure("dense", bed, model, repeats, targets)
 

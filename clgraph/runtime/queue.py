@@ -29,7 +29,7 @@ class Queue:
         self.context = cl.Context([device._handle])
         # Named, since PoCL gives a sub-device's parent as the device of its context.
         self.handle = cl.CommandQueue(self.context, device._handle)
-        self._divided = divided
+        self._divided, self._last_wait = divided, 0.0
         self.programs: dict[Hashable, Program] = {}
         # Kernel objects hold their arguments, so one job runs at a time.
         self.lock = threading.RLock()
@@ -43,12 +43,14 @@ class Queue:
             marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
             self.handle.flush()
             pinned = sys.platform == "linux" and "Intel" in self.device.platform
-            next_look = _UNPIN_SECONDS
+            next_look, waited = _UNPIN_SECONDS, 0.0
             while marker.command_execution_status > self.cl.command_execution_status.COMPLETE:
                 waited = time.perf_counter() - start
-                time.sleep(min(waited / 20, 0.002))
+                # Each wake-up takes time from the kernel, and long waits come in runs.
+                time.sleep(min(max(waited, self._last_wait) / 20, 0.002))
                 if pinned and waited > next_look:  # A look costs as much as several sleeps.
                     pinned, next_look = not _unpin_running_threads(), 2 * waited
+            self._last_wait = waited
 
     def finish(self) -> None:
         self.before_waiting()

@@ -18,9 +18,11 @@ from functools import partial
 from typing import Any
 
 import cloudpickle
+import numpy as np
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from clgraph import ClgraphError
+from clgraph.plugin import aligned_empty
 
 # Dask copies a plugin several times on its way, and cannot send one of 4 GiB.
 PARCEL_BYTES = 2**23
@@ -35,8 +37,10 @@ class _Parcel(WorkerPlugin):  # type: ignore[misc]
 
 
 class _Shipment(WorkerPlugin):  # type: ignore[misc]
-    def __init__(self, parcels: list[str]) -> None:
-        self.parcels, self.ended = parcels, False
+    """Its parcels hold the contents of each array, of `sizes` bytes, and then the pickle."""
+
+    def __init__(self, parcels: list[str], sizes: list[int]) -> None:
+        self.parcels, self.sizes, self.ended = parcels, sizes, False
         self.value: Any = None
 
     def setup(self, worker: Any) -> None:
@@ -110,7 +114,7 @@ def shipped(client: Any, value: Any) -> Iterator[str]:
         client.register_plugin(_Janitor(name, client.id), name)
         stack.callback(_quietly, client.unregister_scheduler_plugin, name)
         register = partial(_register, client, stack)
-        register(_Shipment(_send_parcels(value, name, register)), name)
+        register(_send_parcels(value, name, register), name)
         yield name
 
 
@@ -119,7 +123,11 @@ def received(name: str) -> Any:
     with while_shipped(name) as shipment:
         if shipment.value is None:
             parcels = [get_worker().plugins[parcel] for parcel in shipment.parcels]
-            shipment.value = pickle.load(io.BufferedReader(_Unpacker(parcels)))
+            file = io.BufferedReader(_Unpacker(parcels))
+            arrays = [aligned_empty(size, np.uint8) for size in shipment.sizes]
+            for array in arrays:
+                file.readinto(array.data)
+            shipment.value = pickle.load(file, buffers=arrays)
         return shipment.value
 
 
@@ -143,16 +151,18 @@ def _quietly(tidy: Any, *arguments: Any) -> None:
         tidy(*arguments)
 
 
-def _send_parcels(value: Any, name: str, register: Callable[[Any, str], None]) -> list[str]:
+def _send_parcels(value: Any, name: str, register: Callable[[Any, str], None]) -> _Shipment:
+    arrays: list[pickle.PickleBuffer] = []
+    pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=arrays.append)
     with ThreadPoolExecutor(_IN_FLIGHT) as senders:
         packer = _Packer(name, lambda parcel, key: senders.submit(register, parcel, key))
         # The packer closes first, so that nothing more is sent after a failure.
         file = io.BufferedWriter(packer, PARCEL_BYTES)
         with packer:
-            cloudpickle.dump(value, file)
+            file.writelines([*(array.raw() for array in arrays), pickled])
             file.flush()
             packer.wait(0)
-    return packer.parcels
+    return _Shipment(packer.parcels, [array.raw().nbytes for array in arrays])
 
 
 def _register(client: Any, stack: ExitStack, plugin: Any, name: str) -> None:
