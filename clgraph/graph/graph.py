@@ -174,8 +174,9 @@ class Graph:
         return f"<Graph: {self}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """Device buffers belong to this process, so a copy starts without its layouts."""
-        return {**self.__dict__, "_derived": {}}
+        """A copy starts without layouts: device buffers belong to this process, and the list of
+        a matrix's edges can be twice its size."""
+        return {**self.__dict__, "_derived": {}, "_csr": self._csr if self._dense is None else None}
 
 
 def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Graph:

@@ -122,6 +122,13 @@ def test_a_used_graph_can_be_copied(device):
         assert np.array_equal(clgraph.bfs(twin, device=device).distances, expected)
 
 
+def test_a_matrix_travels_without_its_listed_edges():
+    graph = clgraph.Graph.from_dense(np.ones((100, 100), np.float32))
+    targets, pickled = graph.outgoing.targets, pickle.dumps(graph)
+    assert len(pickled) < 1.1 * graph.dense.nbytes
+    assert np.array_equal(pickle.loads(pickled).outgoing.targets, targets)
+
+
 def damaged_csr():
     matrix = sparse.csr_array(np.ones((2, 2)))
     matrix.indices[0] = 7
