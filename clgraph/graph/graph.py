@@ -128,12 +128,13 @@ class Graph:
     @property
     def outgoing(self) -> Csr:
         """Each vertex's out-neighbours. An undirected edge is stored in both directions."""
-        if self._csr is None:
-            assert self._dense is not None
-            rows, columns = np.nonzero(self._dense != np.inf)
-            weights = self._dense[rows, columns]
-            self._csr, _ = build_csr(self.num_vertices, rows, columns, weights, True, "min")
-        return self._csr
+        return self._csr or self.derived("clgraph.outgoing", self._list_edges)
+
+    def _list_edges(self) -> Csr:
+        assert self._dense is not None
+        rows, columns = np.nonzero(self._dense != np.inf)
+        weights = self._dense[rows, columns]
+        return build_csr(self.num_vertices, rows, columns, weights, True, "min")[0]
 
     @property
     def incoming(self) -> Csr:
@@ -176,7 +177,7 @@ class Graph:
     def __getstate__(self) -> dict[str, Any]:
         """A copy starts without layouts: device buffers belong to this process, and the list of
         a matrix's edges can be twice its size."""
-        return {**self.__dict__, "_derived": {}, "_csr": self._csr if self._dense is None else None}
+        return {**self.__dict__, "_derived": {}}
 
 
 def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Graph:

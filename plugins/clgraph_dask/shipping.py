@@ -5,16 +5,13 @@ or restarts later. Scattered data would be lost with the last worker that held i
 """
 
 import asyncio
-import io
 import pickle
 import threading
 import uuid
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -22,7 +19,7 @@ import numpy as np
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from clgraph import ClgraphError
-from clgraph.plugin import aligned_empty
+from clgraph.plugin import Array, aligned_empty, spans
 
 # Dask copies a plugin several times on its way, and cannot send one of 4 GiB.
 PARCEL_BYTES = 2**23
@@ -37,7 +34,7 @@ class _Parcel(WorkerPlugin):  # type: ignore[misc]
 
 
 class _Shipment(WorkerPlugin):  # type: ignore[misc]
-    """Its parcels hold the contents of each array, of `sizes` bytes, and then the pickle."""
+    """Its parcels hold a pickle and then each of its arrays, of `sizes` bytes. None spans two."""
 
     def __init__(self, parcels: list[str], sizes: list[int]) -> None:
         self.parcels, self.sizes, self.ended = parcels, sizes, False
@@ -67,45 +64,6 @@ class _Janitor(SchedulerPlugin):  # type: ignore[misc]
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, name)
 
 
-class _Packer(io.RawIOBase):
-    """Sends what is written to it as parcels."""
-
-    def __init__(self, name: str, send: Callable[[_Parcel, str], Future[None]]) -> None:
-        self._name, self._send, self._sending = name, send, deque[Future[None]]()
-        self.parcels: list[str] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        parcel = _Parcel(bytes(memoryview(data)[:PARCEL_BYTES]))
-        self.wait(_IN_FLIGHT - 1)
-        self.parcels.append(f"{self._name}-{len(self.parcels)}")
-        self._sending.append(self._send(parcel, self.parcels[-1]))
-        return len(parcel.data)
-
-    def wait(self, left: int) -> None:
-        while len(self._sending) > left:
-            self._sending.popleft().result()
-
-
-class _Unpacker(io.RawIOBase):
-    """Reads parcels, and lets go of each as it does."""
-
-    def __init__(self, parcels: list[_Parcel]) -> None:
-        self._parcels, self._unread = iter(parcels), memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        if not self._unread and (parcel := next(self._parcels, None)):
-            self._unread, parcel.data = memoryview(parcel.data), b""
-        size = min(len(buffer), len(self._unread))
-        buffer[:size], self._unread = self._unread[:size], self._unread[size:]
-        return size
-
-
 @contextmanager
 def shipped(client: Any, value: Any) -> Iterator[str]:
     """Yield the name by which tasks can have `value`, until the block ends."""
@@ -113,8 +71,7 @@ def shipped(client: Any, value: Any) -> Iterator[str]:
     with ExitStack() as stack:
         client.register_plugin(_Janitor(name, client.id), name)
         stack.callback(_quietly, client.unregister_scheduler_plugin, name)
-        register = partial(_register, client, stack)
-        register(_send_parcels(value, name, register), name)
+        _register(client, _send_parcels(client, value, name, stack), name, stack)
         yield name
 
 
@@ -122,12 +79,9 @@ def received(name: str) -> Any:
     """In a task: what was shipped."""
     with while_shipped(name) as shipment:
         if shipment.value is None:
-            parcels = [get_worker().plugins[parcel] for parcel in shipment.parcels]
-            file = io.BufferedReader(_Unpacker(parcels))
-            arrays = [aligned_empty(size, np.uint8) for size in shipment.sizes]
-            for array in arrays:
-                file.readinto(array.data)
-            shipment.value = pickle.load(file, buffers=arrays)
+            parcels = (get_worker().plugins[parcel] for parcel in shipment.parcels)
+            pickled, *arrays = (_unpack(parcels, size) for size in shipment.sizes)
+            shipment.value = pickle.loads(pickled.data, buffers=arrays)
         return shipment.value
 
 
@@ -151,21 +105,33 @@ def _quietly(tidy: Any, *arguments: Any) -> None:
         tidy(*arguments)
 
 
-def _send_parcels(value: Any, name: str, register: Callable[[Any, str], None]) -> _Shipment:
+def _send_parcels(client: Any, value: Any, name: str, stack: ExitStack) -> _Shipment:
     arrays: list[pickle.PickleBuffer] = []
     pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=arrays.append)
-    with ThreadPoolExecutor(_IN_FLIGHT) as senders:
-        packer = _Packer(name, lambda parcel, key: senders.submit(register, parcel, key))
-        # The packer closes first, so that nothing more is sent after a failure.
-        file = io.BufferedWriter(packer, PARCEL_BYTES)
-        with packer:
-            file.writelines([*(array.raw() for array in arrays), pickled])
-            file.flush()
-            packer.wait(0)
-    return _Shipment(packer.parcels, [array.raw().nbytes for array in arrays])
+    parts = [memoryview(pickled), *(array.raw() for array in arrays)]
+    pieces = [part[span] for part in parts for span in spans(len(part), PARCEL_BYTES)]
+
+    def send(number: int, piece: memoryview) -> str:
+        _register(client, _Parcel(bytes(piece)), key := f"{name}-{number}", stack)
+        return key
+
+    with ThreadPoolExecutor(_IN_FLIGHT) as senders:  # After a failure, `map` starts no more.
+        parcels = list(senders.map(send, range(len(pieces)), pieces))
+    return _Shipment(parcels, [len(part) for part in parts])
 
 
-def _register(client: Any, stack: ExitStack, plugin: Any, name: str) -> None:
+def _unpack(parcels: Iterator[_Parcel], size: int) -> Array:
+    """The next `size` bytes. Each parcel is emptied as it is read."""
+    part, filled = aligned_empty(size, np.uint8), 0
+    while filled < size:
+        parcel = next(parcels)
+        data, parcel.data = parcel.data, b""
+        part.data[filled : filled + len(data)] = data
+        filled += len(data)
+    return part
+
+
+def _register(client: Any, plugin: Any, name: str, stack: ExitStack) -> None:
     stack.callback(_quietly, client.unregister_worker_plugin, name)
     for _ in range(_TRIES - 1):
         with suppress(OSError):  # A worker died as it was told. The next try leaves it out.
