@@ -49,7 +49,7 @@ def clgraph_formats() -> Iterator[Format]:
     yield _format(
         "matrix-market", "Matrix Market.", "matrix_market.recognises", "matrix_market.read"
     )
-    yield _format("dimacs", "DIMACS arcs or edges.", "dimacs.recognises", "dimacs.read")
+    yield _format("dimacs", "DIMACS and PACE.", "dimacs.recognises", "dimacs.read")
     yield _format(
         "adjacency-graph",
         "Ligra's and PBBS's AdjacencyGraph text.",

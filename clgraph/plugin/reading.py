@@ -23,6 +23,7 @@ _ALIASES = {
     ),
     "mtx": "matrix-market",
     "gr": "dimacs",
+    "pace": "dimacs",
     "adjlist": "adjacency-list",
     "sg": "gap-serialized",
 }

@@ -40,6 +40,27 @@ def test_dimacs_without_a_problem_line(write):
     assert arcs(read_graph(write("a 0 9 0\na 9 4 2\n"))) == {(0, 9): 0, (9, 4): 2}
 
 
+@pytest.mark.parametrize("problem", ["tw", "tdp", "cep"])
+def test_pace(write, problem):
+    graph = read_graph(write(f"c a path\np {problem} 4 2\n1 2\nc between edges\n3 2\n"))
+    assert (graph.directed, graph.vertices.tolist()) == (False, [1, 2, 3, 4])
+    assert set(arcs(graph)) == {(1, 2), (2, 1), (2, 3), (3, 2)}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("p tw 3 2\n1 2\n", "line 1: this line promises 2 edges, but 1 follow"),
+        ("p tw 3 2\n1 2\n0 3\n", "line 3: vertex 0 is outside the range 1 to 3"),
+        ("p tw 3 2\n1 2\n2 3 7\n", "line 3: 3 fields"),
+        ("p hs 3 1\n1 2\n", "line 2: expected an arc"),
+    ],
+)
+def test_faulty_pace_files(write, content, message):
+    with pytest.raises(InputError, match=message):
+        read_graph(write(content))
+
+
 def test_the_format_can_be_named(write):
     path = write("3 3 1\n1 2 5\n")
     assert arcs(read_graph(path, format="matrix-market")) == {(1, 2): 5}

@@ -22,6 +22,7 @@ COUNTS = {
     "metis/polblogs.graph": (1490, 16715, False),
     "metis/test.mgraph": (766, 1314, False),
     "metis/weighted_graph.gr": (5, 9, True),
+    "real/NE.gr.xz": (1_524_453, 1_934_010, False),
     "gml/football.gml": (115, 613, False),
     "adjacencygraph/rMatGraph_WJ_5_100": (128, 708, True),
     "ldbc-graphalytics/example/example-undirected.e": (9, 12, False),
