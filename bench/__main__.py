@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 BENCHMARKS = (
+    "real",
     "bfs",
     "dense",
     "sparse",

@@ -56,7 +56,7 @@ def _ours(
 def _targeted_peers(graph: clgraph.Graph, folder: Path) -> Iterator[Contender]:
     if gap.available():
         file = gap.write_graph(graph, folder)
-        yield Contender("GAP", lambda s: gap.seconds("bfs", file, "-r", s), own_clock=True)
+        yield Contender("GAP", lambda s: gap.Command("bfs").seconds(file, s), own_clock=True)
     matrix = graph.to_scipy()
     yield Contender("SciPy", lambda source: csgraph.breadth_first_order(matrix, source))
 

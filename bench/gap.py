@@ -2,16 +2,23 @@
 
 import os
 import re
+import statistics
 import struct
 import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from clgraph import Graph
 
-# Its best settings here: pinned threads, and the huge pages that NumPy also asks for.
-_SETTINGS = {"OMP_PROC_BIND": "true", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+# Pinned threads that never sleep, and the huge pages that NumPy also asks for.
+_SETTINGS = {
+    "OMP_PROC_BIND": "true",
+    "OMP_WAIT_POLICY": "active",
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 
 
 def available() -> bool:
@@ -30,10 +37,42 @@ def write_graph(graph: Graph, folder: Path) -> Path:
     return path
 
 
-def seconds(program: str, graph: Path, *flags: object) -> float:
-    """GAP's own time for a warm trial. Its loading is not counted."""
-    command = [str(Path(os.environ["GAP_DIR"]) / program), "-f", str(graph), "-n", "2"]
-    report = subprocess.run(
-        [*command, *map(str, flags)], env=_SETTINGS | os.environ, capture_output=True, check=True
-    )
-    return float(re.findall(rb"Trial Time:\s+(\S+)", report.stdout)[-1])
+@dataclass(frozen=True)
+class Command:
+    """One of GAP's programs, with its flags."""
+
+    program: str
+    flags: tuple[object, ...] = ()
+    one_thread: bool = False
+
+    def seconds(self, graph: Path, source: int | None, trials: int = 2) -> float:
+        """The median of GAP's own times for the trials after the first. Loading is not counted."""
+        line = [Path(os.environ["GAP_DIR"], self.program), "-f", graph, "-n", trials, *self.flags]
+        line += [] if source is None else ["-r", source]
+        settings = _SETTINGS | ({"OMP_NUM_THREADS": "1"} if self.one_thread else {})
+        report = subprocess.run(
+            list(map(str, line)), env=settings | os.environ, capture_output=True, check=True
+        )
+        times = [float(time) for time in re.findall(rb"Trial Time:\s+(\S+)", report.stdout)]
+        return statistics.median(times[1:] or times)
+
+    def __str__(self) -> str:
+        return " ".join(map(str, [self.program, *self.flags])) + ", one thread" * self.one_thread
+
+
+def fastest(commands: Sequence[Command], graph: Path, source: int | None, trials: int) -> Command:
+    """GAP's best settings for a graph: the quickest command, on all cores or on one.
+
+    The commands are tried in order, until one takes half as long again as the best so far.
+    """
+    times: dict[Command, float] = {}
+    for command in commands:
+        times[command] = command.seconds(graph, source, trials)
+        if times[command] > 1.5 * min(times.values()):
+            break
+    finalists = sorted(times, key=times.__getitem__)[:2]
+    finalists.append(replace(finalists[0], one_thread=True))
+    for command in finalists:
+        again = command.seconds(graph, source, trials)
+        times[command] = min(again, times.get(command, again))
+    return min(finalists, key=times.__getitem__)

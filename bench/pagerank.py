@@ -95,7 +95,7 @@ def _measure(
             file = gap.write_graph(graph, Path(folder))
 
             def run_gap(program: str, _: int) -> float:
-                return gap.seconds(program, file, "-n", 1, "-t", TOLERANCE, "-i", 1000)
+                return gap.Command(program, ("-t", TOLERANCE, "-i", 1000)).seconds(file, None, 1)
 
             contenders += [
                 Contender(f"GAP {p}", partial(run_gap, p), own_clock=True)

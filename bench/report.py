@@ -1,8 +1,11 @@
 """What the benchmarks share: the devices, tables of records, and the targets' verdicts."""
 
+import os
 import platform
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +17,7 @@ from clgraph.runtime.health import fault
 from clgraph.text import seconds_text
 
 Devices = list[clgraph.Device]
+MANUAL = Path(__file__).parents[1] / "docs" / "performance.md"
 
 
 def working_devices() -> Devices:
@@ -32,6 +36,18 @@ def installed(module: str) -> bool:
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print(f"\n{title}\n", *render(header, rows, "markdown"), sep="\n", flush=True)
+
+
+def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a table of the manual. With BENCH_UPDATE_DOCS set, it also replaces the table that
+    follows `<!-- table: NAME -->` there."""
+    table = "".join(f"{line}\n" for line in render(header, rows, "markdown"))
+    print(f"\n{name}\n\n{table}", end="", flush=True)
+    if os.environ.get("BENCH_UPDATE_DOCS"):
+        mark = f"<!-- table: {name} -->\n"
+        old = re.compile(re.escape(mark) + r"(?:\|.*\n)*")
+        text = old.sub(lambda _: mark + table, MANUAL.read_text(encoding="utf-8"))
+        MANUAL.write_text(text, encoding="utf-8")
 
 
 def print_records(title: str, records: Mapping[str, Record], ours: str) -> None:

@@ -123,7 +123,7 @@ def sssp(devices: Devices, repeats: int, targets: Targets) -> None:
         file = gap.write_graph(graph, Path(folder))
 
         def run_gap(delta: int, source: int) -> float:
-            return gap.seconds("sssp", file, "-d", delta, "-r", source)
+            return gap.Command("sssp", ("-d", delta)).seconds(file, source)
 
         contenders += [Contender(n, partial(run_gap, d), own_clock=True) for n, d in deltas.items()]
         records: dict[str, Record] = interleave(contenders, starts)
