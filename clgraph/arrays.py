@@ -1,5 +1,6 @@
 """Host arrays that a device can use in place."""
 
+import ctypes
 import hashlib
 import math
 import os
@@ -27,10 +28,9 @@ _PAGE = 4096
 def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     """`np.empty`, starting on a page boundary."""
     count = math.prod(shape) if isinstance(shape, tuple) else int(shape)
-    size = count * np.dtype(dtype).itemsize
-    raw = np.empty(size + _PAGE, np.uint8)
-    start = -raw.__array_interface__["data"][0] % _PAGE
-    return raw[start : start + size].view(dtype).reshape(shape)
+    raw = np.empty(count * np.dtype(dtype).itemsize + _PAGE, np.uint8)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))  # Quicker than NumPy's ways.
+    return np.ndarray(shape, dtype, raw, -address % _PAGE)
 
 
 def aligned_copy(array: Array, dtype: DTypeLike | None = None) -> Array:

@@ -37,6 +37,8 @@ class Labels:
 
     def find(self, label: object) -> int | None:
         values = self._values
+        if type(label) is int and isinstance(values, range):
+            return self._find_integer(label)
         if isinstance(label, bool | np.bool_) and not self._objects:
             return None
         if isinstance(values, range) or self._ascending:

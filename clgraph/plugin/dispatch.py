@@ -22,8 +22,9 @@ from clgraph.plugin.options import INTEGER, Option, checked, declared
 from clgraph.plugin.registry import registry
 from clgraph.plugin.result import Result
 from clgraph.plugin.tuning import resolved
+from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.job import PHASES, started
+from clgraph.runtime.job import started
 from clgraph.runtime.selection import others_for, select
 from clgraph.text import unknown
 
@@ -198,5 +199,5 @@ def _run_variant(planned: Plan, device: Device) -> Result:
     if not isinstance(result, Result):
         raise ClgraphError(f"{variant.name} returned {type(result).__name__}, not a Result")
     result.device, result.tuned_for = str(device), job.shape
-    result.timings, result.device_memory = job._timings, job._peak
+    result.timings, result.device_memory = job._clock.timings, job._ledger.peak
     return result

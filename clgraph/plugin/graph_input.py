@@ -68,6 +68,8 @@ def traversed_edges(graph: Graph, reached: Array) -> int:
 
 def _check_vertices(value: Any, graph: Graph) -> Array:
     """One label, many, or a Path to a list. A tuple is one label if the graph has it."""
+    if type(value) is int:  # The usual case, without the slower tests for abstract types.
+        return np.array([graph.position(value)], np.int32)
     if isinstance(value, os.PathLike) and graph._labels.find(value) is None:
         return read_vertex_values(value, graph, valued=False)[0]
     single = isinstance(value, str | bytes) or not isinstance(value, Iterable)

@@ -25,7 +25,7 @@ def resolved(
         found := tuning_store.stored(device, key, declaration(variant))
     ):
         values, source = found, "from `clgraph tune`"
-    return values | _checked(variant, given), "as given" if given else source
+    return (values | _checked(variant, given), "as given") if given else (values, source)
 
 
 def shipped(variant: Variant, device: Device, shape: Shape) -> tuple[dict[str, int], str]:

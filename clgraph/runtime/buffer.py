@@ -11,14 +11,21 @@ from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
 
 
+class Ledger:
+    """The bytes that one job's buffers hold now, and the most that they have held."""
+
+    held = peak = 0
+
+
 class Buffer:
     """`size` elements of `dtype`. A Job makes one, and kernels take it as a pointer."""
 
-    __slots__ = ("__weakref__", "_host", "_memory", "dtype", "size", "start")
+    __slots__ = ("__weakref__", "_host", "_ledger", "_memory", "dtype", "size", "start")
 
     def __init__(
         self, queue: Queue, size: int, dtype: DTypeLike, contents: Array | None = None
     ) -> None:
+        self._ledger: Ledger | None = None
         self.size, self.dtype = int(size), np.dtype(dtype)
         self.start = 0
         self._host: Array | None = None
@@ -37,7 +44,7 @@ class Buffer:
         elif device.shared_memory:
             self._host = aligned_empty(self.size, self.dtype) if contents is None else contents
             access |= flags.USE_HOST_PTR
-            self._memory = queue.cl.Buffer(queue.context, access, hostbuf=self._host)
+            self._memory = queue.cl.Buffer(queue.context, access, 0, self._host)
         else:
             self._memory = queue.cl.Buffer(queue.context, access, self.nbytes)
             if contents is not None:
@@ -46,3 +53,12 @@ class Buffer:
     @property
     def nbytes(self) -> int:
         return self.size * self.dtype.itemsize
+
+    def _charge(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        ledger.held += self.nbytes
+        ledger.peak = max(ledger.peak, ledger.held)
+
+    def __del__(self) -> None:
+        if self._ledger is not None:
+            self._ledger.held -= self.nbytes

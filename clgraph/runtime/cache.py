@@ -3,6 +3,7 @@
 import hashlib
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from clgraph.files import written_aside
@@ -12,9 +13,14 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def folder() -> Path:
+    return _folder(os.environ.get("CLGRAPH_CACHE_DIR"))
+
+
+@cache
+def _folder(chosen: str | None) -> Path:
     from platformdirs import user_cache_path
 
-    return Path(os.environ.get("CLGRAPH_CACHE_DIR") or user_cache_path("clgraph", appauthor=False))
+    return Path(chosen or user_cache_path("clgraph", appauthor=False))
 
 
 def load(kind: str, key: str) -> bytes | None:

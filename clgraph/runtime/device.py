@@ -32,6 +32,10 @@ class Device:
         """The kernel shape that suits it."""
         return "cpu" if self.type == "cpu" else "gpu"
 
+    def __hash__(self) -> int:
+        """Every run looks its device up several times, and these two fields tell devices apart."""
+        return hash((self.index, self.compute_units))
+
     def __str__(self) -> str:
         return self.name if self.platform in self.name else f"{self.name} ({self.platform})"
 

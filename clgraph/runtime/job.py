@@ -1,7 +1,5 @@
 """What a variant uses to do its work: builds, buffers, and the clock that times them."""
 
-import time
-import weakref
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +11,8 @@ from numpy.typing import DTypeLike
 from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
 from clgraph.errors import ClgraphError, DeviceCapacityError
 from clgraph.progress import Progress
-from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.buffer import Buffer, Ledger
+from clgraph.runtime.clock import Clock
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.pacer import Pacer
@@ -23,7 +22,6 @@ from clgraph.text import size_text
 
 T = TypeVar("T")
 
-PHASES = ("build", "prepare", "transfer", "compute")
 _DEFAULT_GROUP = 256
 
 
@@ -43,12 +41,12 @@ class Job:
         self.memory_limit = queue.device.memory
         """Bytes of buffers that this job may hold at once. A variant may lower it."""
         self._queue = queue
-        self._held = self._peak = 0
+        self._ledger = Ledger()
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
             self._defines["DEVICE_CPU"] = 1
-        self._timings = dict.fromkeys(PHASES, 0.0)
-        self._phase, self._since = "compute", time.perf_counter()
+        self._clock = Clock(queue)
+        self._timed = self._clock.during
 
     def build(
         self, path: Path, group: int = _DEFAULT_GROUP, cached: bool = True, **defines: Define
@@ -164,29 +162,26 @@ class Job:
                 return self._copy_out(buffer)
             queue = self._queue
             # Mapping is what makes the host's view current; it copies nothing.
+            whole = (queue.cl.map_flags.READ, 0, (buffer.size,), buffer.dtype)
             mapped, _ = queue.cl.enqueue_map_buffer(
-                queue.handle, buffer._memory, queue.cl.map_flags.READ, 0, buffer.size, buffer.dtype
+                queue.handle, buffer._memory, *whole, is_blocking=False
             )
             mapped.base.release(queue.handle)
+            queue.in_flight.append(buffer)  # The end of the phase waits for the mapping.
             return buffer._host
 
     def _allocate(self, size: int, dtype: DTypeLike, contents: Array | None = None) -> Buffer:
-        wanted = int(size) * np.dtype(dtype).itemsize
-        if self._held + wanted > self.memory_limit:
+        wanted, ledger = int(size) * np.dtype(dtype).itemsize, self._ledger
+        if ledger.held + wanted > self.memory_limit:
             self._queue.finish()  # Lets go of the buffers that only queued commands still hold.
-        if self._held + wanted > self.memory_limit:
+        if ledger.held + wanted > self.memory_limit:
             raise DeviceCapacityError(
-                f"this needs {size_text(self._held + wanted)} on {self.device}, "
+                f"this needs {size_text(ledger.held + wanted)} on {self.device}, "
                 f"and the limit is {size_text(self.memory_limit)}"
             )
         buffer = Buffer(self._queue, size, dtype, contents)
-        self._held += wanted
-        self._peak = max(self._peak, self._held)
-        weakref.finalize(buffer, self._release, wanted)
+        buffer._charge(ledger)
         return buffer
-
-    def _release(self, size: int) -> None:
-        self._held -= size
 
     def _copy_out(self, buffer: Buffer) -> Array:
         array, queue = np.empty(buffer.size, buffer.dtype), self._queue
@@ -195,22 +190,6 @@ class Job:
             queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
             queue.in_flight.clear()
         return array
-
-    @contextmanager
-    def _timed(self, phase: str) -> Iterator[None]:
-        outer = self._enter(phase)
-        try:
-            yield
-        finally:
-            self._enter(outer)
-
-    def _enter(self, phase: str) -> str:
-        """Wall clock around finish(): some drivers' event times are wrong."""
-        self._queue.finish()
-        now, outer = time.perf_counter(), self._phase
-        self._timings[outer] += now - self._since
-        self._phase, self._since = phase, now
-        return outer
 
 
 @contextmanager
@@ -231,7 +210,7 @@ def started(
             try:
                 yield job
             finally:
-                job._enter("compute")
+                job._clock.switch("compute")
     except cl.MemoryError as error:
         raise DeviceCapacityError(f"{device} ran out of memory: {error}") from error
     except cl.Error as error:

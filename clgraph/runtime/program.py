@@ -63,43 +63,44 @@ class Kernel:
         extent = (*items, 1, 1)[:3] if isinstance(items, tuple) else (items, 1, 1)
         if 0 in extent:  # OpenCL has no empty launch.
             return
-        queue, handle, set_bytes = self._queue, self._handle, self._set_bytes
+        queue, set_buffer, set_bytes = self._queue, self._handle.set_arg, self._set_bytes
         for index, value in enumerate(arguments):
             if isinstance(value, Buffer):
-                handle.set_arg(index, value._memory)
+                set_buffer(index, value._memory)
+            elif isinstance(value, int) and -(2**31) <= value < 2**31:
+                set_bytes(index, _INT.pack(value))
             elif value is None:
-                handle.set_arg(index, None)
+                set_buffer(index, None)
             elif isinstance(value, np.generic):
                 set_bytes(index, value.tobytes())
             elif isinstance(value, tuple):
                 set_bytes(index, struct.pack(f"={len(value)}i", *value))
             elif isinstance(value, float):
                 set_bytes(index, _FLOAT.pack(value))
-            elif isinstance(value, int) and -(2**31) <= value < 2**31:
-                set_bytes(index, _INT.pack(value))
             else:
                 raise ClgraphError(
                     f"argument {index + 1} of {self.name} must be a Buffer, a 32-bit int, a float "
                     f"or a NumPy scalar, not {value!r}"
                 )
-        size = tuple(-(-int(n) // group) * group for n, group in zip(extent, self._group))  # noqa: B905
+        (x, y, z), (gx, gy, gz) = map(int, extent), self._group
+        size = (x + -x % gx, y + -y % gy, z + -z % gz)
         if len(queue.in_flight) >= _MAX_IN_FLIGHT:
             queue.finish()
         queue.in_flight.append(arguments)
-        queue.cl.enqueue_nd_range_kernel(queue.handle, handle, size, self._group)
+        queue.cl.enqueue_nd_range_kernel(queue.handle, self._handle, size, self._group)
 
 
 class Program:
     """A built kernel file. Its kernels are attributes, and `group` is its GROUP."""
 
+    group: int
+
     def __init__(self, kernels: list[Kernel], group: int) -> None:
         self._kernels = {kernel.name: kernel for kernel in kernels}
-        self.group = group
+        vars(self).update(self._kernels, group=group)
 
     def __getattr__(self, name: str) -> Kernel:
-        if name not in self._kernels:
-            raise AttributeError(unknown("kernel", name, self._kernels))
-        return self._kernels[name]
+        raise AttributeError(unknown("kernel", name, self._kernels))
 
 
 def build(

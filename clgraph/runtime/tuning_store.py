@@ -6,6 +6,7 @@ A file has `format` (1), `device` and `variants`. Each entry there has the `driv
 
 import hashlib
 import json
+import os
 import warnings
 from functools import lru_cache
 from pathlib import Path
@@ -24,9 +25,12 @@ def key(algorithm: str, variant: str, shape: str) -> str:
 
 
 def path_for(device: Device) -> Path:
-    return (
-        cache.folder() / "tuning" / f"{hashlib.sha256(str(device).encode()).hexdigest()[:16]}.json"
-    )
+    return _path(cache.folder(), str(device))
+
+
+@lru_cache(maxsize=32)
+def _path(folder: Path, device: str) -> Path:
+    return folder / "tuning" / f"{hashlib.sha256(device.encode()).hexdigest()[:16]}.json"
 
 
 def stored(device: Device, key: str, declared: dict[str, list[int]]) -> dict[str, int]:
@@ -71,6 +75,8 @@ def store(
 
 def _entries(device: Device) -> dict[str, Any]:
     path = path_for(device)
+    if not os.access(path, os.F_OK):  # The usual case, in half the time of a failed stat.
+        return {}
     try:
         status = path.stat()
     except OSError:

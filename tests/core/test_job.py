@@ -17,7 +17,7 @@ def test_the_limit_counts_only_live_buffers(device):
         with pytest.raises(DeviceError, match="the limit is"):
             job.empty(600, np.uint8)
         del first
-        assert job.empty(1000, np.uint8).size == job._peak
+        assert job.empty(1000, np.uint8).size == job._ledger.peak
 
 
 def test_a_long_launch_is_cut_up_and_every_group_runs_once(device, write):

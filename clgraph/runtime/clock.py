@@ -1,0 +1,37 @@
+"""How a job's time is split into phases."""
+
+from time import perf_counter
+
+from clgraph.runtime.queue import Queue
+
+PHASES = ("build", "prepare", "transfer", "compute")
+
+
+class Clock:
+    """Time counts as compute, except inside `with clock.during(phase)`, which may nest.
+
+    It reads the wall clock around finish(), because some drivers' event times are wrong.
+    """
+
+    def __init__(self, queue: Queue) -> None:
+        self.timings = dict.fromkeys(PHASES, 0.0)
+        self._queue, self._outer_phases = queue, list[str]()
+        self._phase, self._since = "compute", perf_counter()
+
+    def switch(self, phase: str) -> None:
+        if self._queue.in_flight:
+            self._queue.finish()
+        now = perf_counter()
+        self.timings[self._phase] += now - self._since
+        self._phase, self._since = phase, now
+
+    def during(self, phase: str) -> "Clock":
+        self._outer_phases.append(self._phase)
+        self.switch(phase)
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *error: object) -> None:
+        self.switch(self._outer_phases.pop())
