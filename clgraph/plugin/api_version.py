@@ -3,7 +3,7 @@
 from clgraph.errors import ClgraphError
 from clgraph.version import __version__
 
-API_VERSION = 1
+API_VERSION = 2
 
 
 def require_api(version: int) -> None:

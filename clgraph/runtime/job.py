@@ -23,6 +23,9 @@ from clgraph.text import size_text
 T = TypeVar("T")
 
 _DEFAULT_GROUP = 256
+_MOST_IN_CREW = 1022
+# Less work than this is over before another core has woken up.
+_WORK_PER_CREW_MEMBER = 2**15
 
 
 class Keeper(Protocol):
@@ -69,6 +72,12 @@ class Job:
         size = np.dtype(dtype).itemsize
         floats = next((width for width in (16, 8) if self.device.vector_width >= width), 4)
         return {"FP64": size == 8, "LANES": floats * 4 // size}
+
+    def crew_size(self, work: int) -> int:
+        """Work-items for a kernel that uses `clgraph/crew.cl`, given about how many edges and
+        vertices it will pass. Only a processor's cores can work together in that way."""
+        cores = min(self.device.compute_units, _MOST_IN_CREW) if self.device.type == "cpu" else 1
+        return min(cores, work // _WORK_PER_CREW_MEMBER + 1)
 
     def kept(self, owner: Keeper, key: Hashable, prepare: Callable[[], T]) -> T:
         """Prepare something once for this device, and keep it for as long as `owner` lives."""
@@ -151,15 +160,24 @@ class Job:
 
     def read(self, buffer: Buffer) -> list[int]:
         """Wait for the device, and return a few counters or flags. It counts as compute time."""
-        values: list[int] = self._copy_out(buffer).tolist()
+        values: list[int] = self.download(buffer).tolist()
         return values
+
+    def download(self, buffer: Buffer) -> Array:
+        """Wait for the device, and return a copy. It counts as compute time."""
+        array, queue = np.empty(buffer.size, buffer.dtype), self._queue
+        if buffer.size:
+            queue.before_waiting()
+            queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
+            queue.in_flight.clear()
+        return array
 
     def take(self, buffer: Buffer) -> Array:
         """Wait for the device, and return a result. The buffer must not be used again: where
         memory is shared, the array is that same memory."""
         with self._timed("transfer"):
             if buffer._host is None:
-                return self._copy_out(buffer)
+                return self.download(buffer)
             queue = self._queue
             # Mapping is what makes the host's view current; it copies nothing.
             whole = (queue.cl.map_flags.READ, 0, (buffer.size,), buffer.dtype)
@@ -182,14 +200,6 @@ class Job:
         buffer = Buffer(self._queue, size, dtype, contents)
         buffer._charge(ledger)
         return buffer
-
-    def _copy_out(self, buffer: Buffer) -> Array:
-        array, queue = np.empty(buffer.size, buffer.dtype), self._queue
-        if buffer.size:
-            queue.before_waiting()
-            queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
-            queue.in_flight.clear()
-        return array
 
 
 @contextmanager

@@ -93,11 +93,10 @@ class Kernel:
 class Program:
     """A built kernel file. Its kernels are attributes, and `group` is its GROUP."""
 
-    group: int
-
     def __init__(self, kernels: list[Kernel], group: int) -> None:
         self._kernels = {kernel.name: kernel for kernel in kernels}
-        vars(self).update(self._kernels, group=group)
+        vars(self).update(self._kernels)
+        self.group = group
 
     def __getattr__(self, name: str) -> Kernel:
         raise AttributeError(unknown("kernel", name, self._kernels))

@@ -1,0 +1,105 @@
+// A crew runs many short parallel steps in one launch of a SERIAL kernel, one work-item per core.
+// Between steps one member, the leader, works alone to plan the next:
+//
+//     for (member_t me = crew_join(crew); crew_next(crew, &me);) {
+//         if (me.working)
+//             ... take tasks until none is left ...
+//         if (crew_finish(crew, &me))
+//             ... plan, and then crew_open(crew, &me, seats) or crew_dismiss(crew, &me) ...
+//     }
+//
+// Nobody waits for a work-item that has not started. A member that finds a step open joins it, the
+// step ends when the last one inside runs out of tasks, and that one leads. So the launch finishes
+// even if the driver runs its work-items one after another.
+//
+// Members see each other's writes only because a processor's caches are coherent. On any other
+// device, launch one work-item. `crew_t` starts as zeros, and is zeros again when the launch ends.
+
+// Keeps what different cores write on different cache lines. Apple's hold 128 bytes.
+#define LINE_WORDS 32
+#define MOST_MEMBERS 1023u
+#define ONE_SEAT (MOST_MEMBERS + 1)
+#define ONE_STEP (ONE_SEAT * ONE_SEAT)
+#define DISMISSED (~MOST_MEMBERS)
+
+typedef struct {
+    // From the low bits up: members inside the step, seats, and the step's number.
+    uint door;
+    uint padding[LINE_WORDS - 1];
+    uint arrivals, departures, steps;
+    uint more_padding[LINE_WORDS - 3];
+} crew_t;
+
+typedef struct {
+    bool leading; // It goes on without waiting at the door.
+    bool working; // There is a step to work on. The first leader has none.
+    bool alone;   // No other member can be in this step.
+    uint step;
+} member_t;
+
+// OpenCL 1.2's atomics order nothing but themselves.
+#if defined(DEVICE_CPU) && defined(__clang__)
+#define CREW_FENCE() __atomic_thread_fence(__ATOMIC_ACQ_REL)
+#else
+#define CREW_FENCE() mem_fence(CLK_GLOBAL_MEM_FENCE)
+#endif
+
+INLINE member_t crew_join(global crew_t *crew) {
+    return (member_t){.leading = atomic_inc(&crew->arrivals) == 0, .alone = true};
+}
+
+// A chain of slow instructions, which leaves a shared core to its other thread.
+INLINE void idle(void) {
+    volatile float seed = 2;
+    seed = native_sqrt(native_sqrt(native_sqrt(native_sqrt(seed))));
+}
+
+// Waits for a step to join, and returns false once the crew is dismissed.
+INLINE bool crew_next(global crew_t *crew, member_t *me) {
+    while (!me->leading) {
+        const uint door = *(volatile global uint *)&crew->door, step = door / ONE_STEP;
+        if (door == DISMISSED) {
+            if (atomic_inc(&crew->departures) == get_global_size(0) - 1)
+                crew->door = crew->arrivals = crew->departures = crew->steps = 0;
+            return false;
+        }
+        const bool open = door & MOST_MEMBERS,
+                   seated = get_global_id(0) < door % ONE_STEP / ONE_SEAT;
+        if (!open || !seated || (me->working && step == me->step)) {
+            idle();
+        } else if (atomic_cmpxchg(&crew->door, door, door + 1) == door) {
+            CREW_FENCE();
+            *me = (member_t){.working = true, .step = step};
+            break;
+        }
+    }
+    return true;
+}
+
+// Leaves the step, and tells whether this member is the last to, and so leads.
+INLINE bool crew_finish(global crew_t *crew, member_t *me) {
+    if (!me->alone) {
+        CREW_FENCE();
+        me->leading = (atomic_dec(&crew->door) & MOST_MEMBERS) == 1;
+        CREW_FENCE();
+    }
+    return me->leading;
+}
+
+// The leader starts a step, which the work-items numbered below `seats` may join.
+INLINE void crew_open(global crew_t *crew, member_t *me, uint seats) {
+    seats = min(seats, min((uint)get_global_size(0), MOST_MEMBERS - 1));
+    me->working = true, me->alone = seats <= 1;
+    if (!me->alone) {
+        const uint door = ++crew->steps * ONE_STEP + seats * ONE_SEAT + 1;
+        me->step = door / ONE_STEP;
+        CREW_FENCE();
+        *(volatile global uint *)&crew->door = door;
+    }
+}
+
+INLINE void crew_dismiss(global crew_t *crew, member_t *me) {
+    me->leading = false;
+    CREW_FENCE();
+    *(volatile global uint *)&crew->door = DISMISSED;
+}
