@@ -68,7 +68,7 @@ def measure(work: Work, name: str, devices: Devices, repeats: int) -> Outcome:
     sources = graphs.far_reaching(graph, repeats) if work.from_source else [None] * repeats
 
     def run(on: Graph, device: Device, source: int | None) -> Any:
-        start = {} if source is None else {"source": source}
+        start: dict[str, Any] = {} if source is None else {"source": source}
         return clgraph.run(work.algorithm, on, device, **work.options, **start)
 
     def settle(on: Graph, device: Device) -> float:

@@ -47,7 +47,7 @@ def _tile(device: clgraph.Device, shape: tuple[int, int, int]) -> Contender:
             x, u, v = (View(job.copy_of(matrix), matrix.shape[1]) for matrix in operands)
             multiplier = Multiplier(job, pacer, np.dtype(np.float32))
             multiplier.multiply(x, u, v, range(rows), range(depth), range(columns))
-        return job._timings["compute"]
+        return job._clock.timings["compute"]
 
     return Contender(f"tile {shape}", run, own_clock=True)
 

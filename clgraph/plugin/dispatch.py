@@ -116,7 +116,8 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
     if tuned_for not in (None, "cpu", "gpu"):
         raise InputError(unknown("kernel shape", tuned_for, ("cpu", "gpu")))
     units = _COMPUTE_UNITS.check(options.pop("compute_units", None), data)
-    own, tunables = declared(algorithm.options), all_tunables(name)
+    own = declared(algorithm.options)
+    tunables = {} if options.keys() <= own.keys() else all_tunables(name)
     for key in options.keys() - own.keys() - tunables.keys():
         raise InputError(unknown(f"{name} option", key, [*own, *tunables]))
     tuning = {key: options.pop(key) for key in tunables if key in options}
