@@ -10,10 +10,10 @@ from clgraph.formats.source import Source
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.plugin.api_version import API_VERSION, require_api
+from clgraph.plugin.device_csr import DeviceCsr
 from clgraph.plugin.dispatch import Plan, plan
 from clgraph.plugin.graph_input import (
     GRAPH,
-    DeviceCsr,
     Vertex,
     VertexValues,
     Vertices,

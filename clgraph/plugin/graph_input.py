@@ -1,4 +1,4 @@
-"""Graphs as an algorithm's input: loading them, options that name vertices, and device copies."""
+"""Graphs as an algorithm's input: loading them, and options that name vertices."""
 
 import os
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from clgraph.arrays import Array, fingerprint
 from clgraph.errors import InputError
 from clgraph.formats.lists import read_vertex_values
 from clgraph.graph.convert import real_numbers
-from clgraph.graph.csr import Csr, Duplicates
+from clgraph.graph.csr import Duplicates
 from clgraph.graph.generators import FAMILIES, generate
 from clgraph.graph.graph import Graph
 from clgraph.graph.labels import label_array
@@ -20,34 +20,6 @@ from clgraph.plugin.cases import graph_cases
 from clgraph.plugin.model import Input
 from clgraph.plugin.options import Converter, option
 from clgraph.plugin.reading import read_with_format
-from clgraph.runtime.buffer import Buffer
-from clgraph.runtime.job import Job
-
-
-@dataclass(frozen=True)
-class DeviceCsr:
-    """A graph's arcs on a device, as `clgraph/csr.cl` describes them. The graph keeps them."""
-
-    offsets: Buffer
-    targets: Buffer
-
-    @classmethod
-    def outgoing(cls, job: Job, graph: Graph) -> "DeviceCsr":
-        return job.kept(graph, "clgraph.outgoing", lambda: cls._of(job, graph.outgoing))
-
-    @classmethod
-    def incoming(cls, job: Job, graph: Graph) -> "DeviceCsr":
-        if not graph.directed:
-            return cls.outgoing(job, graph)
-        return job.kept(graph, "clgraph.incoming", lambda: cls._of(job, graph.incoming))
-
-    @classmethod
-    def _of(cls, job: Job, csr: Csr) -> "DeviceCsr":
-        return cls(job.upload(csr.offsets), job.upload(csr.targets))
-
-    @property
-    def defines(self) -> dict[str, Any]:
-        return {"WIDE_OFFSETS": self.offsets.dtype.itemsize == 8}
 
 
 def traversed_edges(graph: Graph, reached: Array) -> int:
