@@ -10,7 +10,7 @@ from clgraph.runtime.source import expand
 from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
-HARMLESS_RACES = {"test-before-claim", "any-frontier-parent", "falling-distance"}
+HARMLESS_RACES = {"test-before-claim", "falling-distance"}
 LIBCLC = Path("/usr/lib/clc")
 
 

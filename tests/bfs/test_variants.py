@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import Graph
 from clgraph.plugin.registry import registry
-from clgraph_bfs.steps import Steps
+from clgraph.runtime.job import Job, started
+from clgraph_bfs.gpu_search import Steps
+from clgraph_bfs.layouts import History, Layouts
 from support import graphalytics_answer, graphalytics_graph, graphs, public
 
 TUNED = "direction-optimizing"
@@ -119,29 +121,70 @@ def test_graphs_that_fill_many_work_groups(search, spec):
 
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
 def test_small_levels_share_launches(device, shape, monkeypatch):
-    waits, advance = [], Steps.advance
-    monkeypatch.setattr(Steps, "advance", lambda *a, **k: (waits.append(1), advance(*a, **k)))
-    count = 70_000 if shape == "cpu" else 9000  # Past a batch of labels, and a launch's budget.
+    waits, download = [], Job.download
+    monkeypatch.setattr(Job, "download", lambda *given: (waits.append(1), download(*given))[1])
+    count = 2_200_000 if shape == "cpu" else 9000  # Past a launch's budget on two cores.
     path = Graph.from_edges(np.arange(count - 1), np.arange(1, count), directed=False)
     result = clgraph.bfs(path, 0, parents=True, device=device, tuned_for=shape)
     assert np.array_equal(result.distances, np.arange(count))
     assert np.array_equal(result.parents, np.arange(count) - 1)
-    assert len(waits) < 5
+    assert 0 < len(waits) < 5
     grid = clgraph.generate("grid:rows=260")
     result = clgraph.bfs(grid, 0, parents=True, device=device, tuned_for=shape, verify=True)
     assert np.array_equal(result.distances, np.add.outer(np.arange(260), np.arange(260)).ravel())
 
 
-@pytest.mark.parametrize("shape", ["cpu", "gpu"])
-def test_tuned_variant_takes_every_kind_of_step(device, shape, monkeypatch):
+def test_the_gpu_shape_takes_every_kind_of_step(device, monkeypatch):
     taken = []
-    kind = next(cls for cls in Steps.__subclasses__() if cls.__name__.lower().startswith(shape))
     for name in ("small_levels", "top_down", "bottom_up"):
-        step = getattr(kind, name)
-        monkeypatch.setattr(kind, name, lambda self, s=step, n=name: (taken.append(n), s(self)))
+        step = getattr(Steps, name)
+        monkeypatch.setattr(Steps, name, lambda self, s=step, n=name: (taken.append(n), s(self)))
     graph = clgraph.generate("uniform:scale=17,degree=6")
-    clgraph.bfs(graph, 0, device=device, tuned_for=shape, verify=True)
+    clgraph.bfs(graph, 0, device=device, tuned_for="gpu", verify=True)
     assert list(dict.fromkeys(taken)) == ["small_levels", "top_down", "bottom_up"]
+
+
+def lattice(side, reach, directed=False):
+    """A grid whose rows also join vertices up to `reach` apart, with a few hubs."""
+    cells = np.arange(side * side).reshape(side, side)
+    pairs = [(cells[:, :-gap], cells[:, gap:]) for gap in range(1, reach + 1)]
+    pairs += [(cells[:-1], cells[1:]), (cells[::50, :1].repeat(20, 1), cells[::50, 9:29])]
+    sources, targets = (np.concatenate([pair[end].ravel() for pair in pairs]) for end in (0, 1))
+    return Graph.from_edges(sources, targets, directed=directed)
+
+
+@pytest.mark.parametrize(
+    ("make", "layouts"),
+    [
+        (lambda: lattice(300, 1), Layouts(bottom_up=True, slots=4)),
+        (lambda: lattice(300, 3), Layouts(bottom_up=True, slots=8)),
+        (lambda: lattice(300, 2, directed=True), Layouts(slots=4)),
+        (lambda: lattice(300, 12, directed=True), Layouts()),
+        (lambda: clgraph.generate("rmat:scale=14"), Layouts(bottom_up=True, hints=4)),
+        (lambda: clgraph.generate("rmat:scale=14,directed"), Layouts(bottom_up=True, hints=4)),
+    ],
+    ids=["road", "mesh", "one-way road", "deep, directed", "social", "social, directed"],
+)
+def test_layouts_come_after_a_search_that_would_have_gained(device, make, layouts):
+    graph = make()
+    expected = clgraph.bfs(graph, device="host").distances
+    for turn in range(6):  # Cores race to claim vertices, so no two runs are alike.
+        result = clgraph.bfs(graph, parents=True, device=device, tuned_for="cpu", verify=True)
+        assert np.array_equal(result.distances, expected)
+        assert (result.timings["prepare"] > 0) == (
+            turn == 0 or (turn == 1 and layouts != Layouts())
+        )
+    with started(device, "cpu") as job:
+        assert History.of(job, graph).layouts == layouts
+
+
+@pytest.mark.parametrize("small_level", [1, 40, 1000])
+@pytest.mark.parametrize("spec", ["grid:rows=300", "uniform:n=600000,degree=3,directed"])
+def test_levels_that_outgrow_the_lists(device, spec, small_level):
+    graph = clgraph.generate(spec)
+    for sources in ([7], range(0, 9000, 30), [7]):
+        how = {"device": device, "tuned_for": "cpu", "small_level": small_level, "verify": True}
+        assert clgraph.bfs(graph, list(sources), parents=True, **how).verified
 
 
 def test_offsets_of_64_bits(device, monkeypatch):

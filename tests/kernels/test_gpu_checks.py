@@ -10,8 +10,7 @@ from support import ROOT
 from workloads import WORKLOADS
 
 PLUGINS = sorted({path.parent.name for path in (ROOT / "plugins").glob("*/*.cl")})
-# That check aborts on the `freeze` instruction, which LLVM makes of a / b beside a % b.
-TRACKS_UNINITIALIZED = {"clgraph_bfs"}
+RUNS_CORE_KERNELS = "clgraph_bfs"
 MAX_LOCAL_BYTES = 32 * 1024
 
 LAUNCH = """
@@ -29,12 +28,7 @@ with started(clgraph.devices()[0]) as job:
 def simulated(request, tmp_path_factory):
     assert request.param in WORKLOADS
     log = tmp_path_factory.mktemp("oclgrind") / "log"
-    out, reports = simulate(
-        log,
-        ROOT / "tests" / "workloads.py",
-        request.param,
-        uninitialized=request.param in TRACKS_UNINITIALIZED,
-    )
+    out, reports = simulate(log, ROOT / "tests" / "workloads.py", request.param)
     return request.param, json.loads(out), reports
 
 
@@ -43,9 +37,18 @@ def test_oclgrind_reports_nothing(simulated):
     assert not reports, "\n".join(reports[:3])
 
 
+def test_no_uninitialized_value_is_used(tmp_path):
+    """That check crashes on shuffles that narrow a vector, which the CPU shape has, and on the
+    `freeze` instruction, which LLVM makes of a / b beside a % b in other plugins."""
+    line = (ROOT / "tests" / "workloads.py", "clgraph_bfs", "--gpu-shapes-only")
+    _, reports = simulate(tmp_path / "log", *line, uninitialized=True)
+    assert not reports, "\n".join(reports[:3])
+
+
 def test_every_kernel_was_simulated(simulated):
     plugin, record, _ = simulated
-    for path in (ROOT / "plugins" / plugin).glob("*.cl"):
+    core = (ROOT / "clgraph" / "plugin").glob("*.cl") if plugin == RUNS_CORE_KERNELS else ()
+    for path in (*(ROOT / "plugins" / plugin).glob("*.cl"), *core):
         built = any(build["path"] == str(path) for build in record["builds"])
         for name in re.findall(r"kernel void (\w+)", path.read_text()):
             ending = f"{path if built else ''}:{name}"  # A header's kernels run in other files.
@@ -54,7 +57,12 @@ def test_every_kernel_was_simulated(simulated):
 
 def test_gpu_shapes_fit_nvidia_and_amd(simulated):
     plugin, record, _ = simulated
-    builds = [b for b in record["builds"] if "SHAPE_GPU" in b["defines"] and plugin in b["path"]]
+    builds = [
+        build
+        for build in record["builds"]
+        if "SHAPE_GPU" in build["defines"]
+        and (plugin in build["path"] or plugin == RUNS_CORE_KERNELS)
+    ]
     assert builds
     for build in builds:
         for vendor, (spilled, local) in resources(build["path"], build["defines"]).items():

@@ -1,12 +1,42 @@
+// The GPU shape of `direction-optimizing`. A step expands the frontier at `level`.
+//
 // `queue` holds every reached vertex in order; the frontier is its window from `head` to `tail`.
 // A vertex is claimed in the `visited` bitset. Top-down steps give each work-item one edge at a
 // time, whatever the degrees, so neighbouring work-items read neighbouring edges.
+#include "clgraph/append.cl"
+#include "clgraph/bitset.cl"
+#include "clgraph/csr.cl"
 #include "clgraph/reduce.cl"
 #include "clgraph/scan.cl"
-#include "steps.cl"
+
+#define UNREACHED (-1)
+#define NOBODY (-1)
+
+// The entries of `tally`, all zero before a step.
+#define NEXT_VERTICES 0 // The size of the frontier that the step leaves.
+#define NEXT_EDGES 1    // Its outgoing edges, in two words.
+#define TARGET_FOUND 3
+#define LEVELS_DONE 4 // This and the next two are the totals of a run of small levels.
+#define VERTICES_ADDED 5
+#define EDGES_SPENT 6
+#define PIECE_COUNT 7
+
+// `parents` is null unless they were asked for.
+#define STEP_PARAMETERS                                                                            \
+    global int *distances, global int *parents, global uint *tally, int level, int target
+#define STEP distances, parents, tally, level, target
+
+INLINE void report_small_levels(global uint *tally, uint vertices, ulong edges, uint levels,
+                                uint added, uint spent) {
+    tally[NEXT_VERTICES] = vertices;
+    tally[NEXT_EDGES] = edges;
+    tally[NEXT_EDGES + 1] = edges >> 32;
+    tally[LEVELS_DONE] = levels;
+    tally[VERTICES_ADDED] = added;
+    tally[EDGES_SPENT] = spent;
+}
 
 #define PIECE (PIECE_ROUNDS * GROUP)
-#define PIECE_COUNT SHAPE_COUNTER
 // A run of small levels ends after this many rounds of GROUP edges, so that no launch runs long.
 #define ROUND_BUDGET 8192
 
