@@ -4,6 +4,7 @@
 prints what it built and launched as JSON.
 """
 
+import copy
 import json
 import sys
 
@@ -17,21 +18,23 @@ from support import random_graph
 
 
 def run(name, data, **options):
-    return clgraph.run(name, data, "gpu", verify=True, **options)
+    if options.get("tuned_for") != "cpu" or "--gpu-shapes-only" not in sys.argv:
+        clgraph.run(name, data, "gpu", verify=True, **options)
 
 
 def bfs():
     # Two hubs, past the sizes at which groups of 16 share a vertex's edges, and a tail.
     rng = np.random.default_rng(1)
-    sources = [*[1] * 70, *range(2, 72), 0, *range(72, 80), *rng.integers(2, 72, 60)]
-    targets = [*range(2, 72), *[72] * 70, 1, *range(73, 81), *rng.integers(2, 72, 60)]
+    sources = [*[1] * 70, *range(2, 72), 0, *range(72, 80), *rng.integers(2, 72, 120)]
+    targets = [*range(2, 72), *[72] * 70, 1, *range(73, 81), *rng.integers(2, 72, 120)]
     graph = clgraph.Graph.from_edges(sources, targets, vertices=83)
     for variant in registry().variants["bfs"]:
         run("bfs", graph, variant=variant, source=[0, 5], target=76)
-    # Enough vertices that the CPU shape's cores each take a chunk, and meet at vertex 9.
-    wide = clgraph.Graph.from_edges([0, 0, 1, 2100], [1, 2100, 9, 9], vertices=2101)
-    run("bfs", wide, tuned_for="cpu", parents=True, small_level=0, alpha=1)
+    grid = clgraph.generate("grid:rows=6")
+    for _ in range(2):  # The second search has the table of slots.
+        run("bfs", grid, tuned_for="cpu", parents=True, alpha=1)
     for shape in ("cpu", "gpu"):
+        graph = copy.copy(graph)  # Each shape builds its own transpose.
         for tuning in ({}, {"small_level": 0, "alpha": 1}, {"small_level": 1, "alpha": 999}):
             for parents in (False, True):
                 run("bfs", graph, tuned_for=shape, parents=parents, **tuning)
@@ -78,6 +81,9 @@ def pagerank():
     for variant, shape in (("pull", "gpu"), ("blocked", "gpu"), ("blocked", "cpu")):
         how = {"variant": variant, "tuned_for": shape, "iterations": 2}
         run("pagerank", graph, weighted=shape == "gpu", personalization={1: 1}, **how)
+    for shape in ("cpu", "gpu"):
+        how = {"variant": "gauss-seidel", "tuned_for": shape, "window_bits": 5, "tolerance": 1e-3}
+        run("pagerank", graph, weighted=shape == "cpu", personalization={1: 1}, **how)
 
 
 def merge_sort():

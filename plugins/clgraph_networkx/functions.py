@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 
 import clgraph
-from clgraph.plugin import Array
+from clgraph.plugin import Array, plan
 from clgraph_networkx import rows
 from clgraph_networkx.converted import Converted
 
@@ -48,9 +48,10 @@ def pagerank(
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "PageRank", clgraph.ClgraphWarning)
-            result = clgraph.run(
-                "pagerank", G.graph(weight, summed=True), weighted=True, **how, **shares
-            )
+            graph = G.graph(weight, summed=True)
+            # NetworkX's loose tolerance makes the answer depend on the method, so take its own.
+            how["variant"] = plan("pagerank", graph, {"iterations": max_iter}).variant
+            result = clgraph.run("pagerank", graph, weighted=True, **how, **shares)
     except clgraph.InputError as error:  # Negative weights or shares, which NetworkX lets through.
         raise NotImplementedError(str(error)) from None
     if not result.converged and result.iterations < max_iter:

@@ -1,4 +1,4 @@
-"""PageRank by synchronous power iteration. Every variant pulls, so none needs a float atomic."""
+"""PageRank. Every variant pulls, so none needs a float atomic."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,8 @@ from typing import Any
 
 import clgraph
 from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
-from clgraph_pagerank import blocked, pull
+from clgraph_pagerank import blocked, gauss_seidel, pull
+from clgraph_pagerank.choice import choose
 from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify
@@ -49,7 +50,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
         reference=reference,
         verify=verify,
         sample="rmat:scale=16,edge_factor=16,seed=1",
-        auto=blocked.choose,
+        auto=choose,
         complete=complete,
         suite=(Workload("rmat:scale=17"),),
         rate=Rate(
@@ -63,4 +64,4 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
 
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
-    yield from (pull.VARIANT, blocked.VARIANT)
+    yield from (pull.VARIANT, blocked.VARIANT, gauss_seidel.VARIANT)

@@ -6,6 +6,7 @@ from clgraph import Device, Graph
 from clgraph.plugin import Tunable, Variant
 from clgraph_pagerank import blocked_cpu, blocked_gpu
 from clgraph_pagerank.iteration import Gather, Setting, iterate
+from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions
 
 # Up to this many vertices, the offers stay in a core's cache with no blocking.
@@ -22,7 +23,7 @@ def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str,
     steps = options.max_iterations if options.iterations is None else options.iterations
     if steps < _STEPS_TO_REPAY:
         return "pull", "so few steps would not repay a layout"
-    if graph.derived("pagerank.near", lambda: blocked_cpu.mostly_near(graph)):
+    if graph.derived("pagerank.near", lambda: far_share(graph, 2**16) <= 0.1):
         return "pull", "most edges join nearby vertices, so a layout would not be repaid"
     return "blocked", "the scores outgrow the cache, so the layout is repaid"
 
@@ -41,6 +42,8 @@ VARIANT = Variant(
         "segment_bits": Tunable(
             14, "CPU shape: a segment has 2^N sources.", 8, 16, shape="cpu", tries=(12, 13, 15, 16)
         ),
-        "items_a_lane": Tunable(4, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"),
+        "items_a_lane": Tunable(
+            blocked_gpu.ITEMS_PER_LANE, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"
+        ),
     },
 )

@@ -10,7 +10,6 @@ from functools import partial
 
 import numpy as np
 
-from clgraph import Graph
 from clgraph.plugin import Buffer, Program
 from clgraph_pagerank.iteration import Gather, Setting
 
@@ -38,17 +37,9 @@ def gatherer(setting: Setting) -> Gather:
     return partial(program.gather_tiles, tiles.blocks, *tiles.arguments)
 
 
-def mostly_near(graph: Graph) -> bool:
-    """Whether, by a sample, nine edges in ten span under 2^16 vertices, as on a mesh."""
-    csr = graph.outgoing
-    arcs = np.arange(0, len(csr.targets), max(len(csr.targets) // 1000, 1), dtype=csr.offsets.dtype)
-    gaps = np.abs(csr.offsets.searchsorted(arcs, "right") - 1 - csr.targets[arcs])
-    return bool(np.count_nonzero(gaps >> 16) * 10 <= len(arcs))
-
-
 def _lay_out(setting: Setting, program: Program, segment_bits: int) -> _Tiles:
     job, count, arcs = setting.job, setting.count, setting.arcs
-    degrees = np.diff(setting.graph.incoming.offsets)
+    degrees = np.diff(job.download(arcs.offsets))
     slots_before = np.append(0, np.clip(-(-degrees // _SLOT_ARCS), 1, _MOST_SLOTS).cumsum())
     # Several blocks a core, so that they finish together.
     room = min(int(slots_before[-1]) // (4 * job.device.compute_units), _BLOCK_SLOTS)

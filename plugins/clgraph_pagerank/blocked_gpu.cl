@@ -17,12 +17,29 @@ INLINE value_t sum_between(local const value_t *terms, local const value_t *chun
     return sum;
 }
 
-GROUPED kernel void gather_share(global const arc_t *offsets, global const uint *sources,
-                                 global const value_t *chances, ulong items,
-                                 global const uint *firsts, global const value_t *offers,
-                                 global value_t *received, global value_t *carries) {
+// A vertex's item comes after those of its edges. This counts the vertices before each share.
+kernel void find_firsts(uint groups, uint count, global const arc_t *offsets, global uint *firsts) {
+    const ulong group = get_global_id(0);
+    if (group > groups)
+        return;
+    uint low = 0, high = count;
+    while (low < high) {
+        const uint middle = low + (high - low) / 2;
+        if ((ulong)offsets[middle + 1] + middle < group * SHARE)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    firsts[group] = low;
+}
+
+GROUPED kernel void gather_share(uint first_group, global const arc_t *offsets,
+                                 global const uint *sources, global const value_t *chances,
+                                 ulong items, global const uint *firsts,
+                                 global const value_t *offers, global value_t *received,
+                                 global value_t *carries) {
     local value_t terms[SHARE], chunks[SHARE / CHUNK + 1];
-    const ulong group = get_group_id(0);
+    const ulong group = first_group + get_group_id(0);
     const uint lane = get_local_id(0), first = firsts[group], end = firsts[group + 1];
     const arc_t base = group * SHARE - first;
     const uint arcs = min((group + 1) * SHARE, items) - end - base;
@@ -49,10 +66,11 @@ GROUPED kernel void gather_share(global const arc_t *offsets, global const uint 
 }
 
 // A group's first vertex may have begun in earlier groups.
-kernel void add_carries(uint groups, global const arc_t *offsets, global const uint *firsts,
-                        global const value_t *carries, global value_t *received) {
-    const uint group = get_global_id(0);
-    if (group >= groups || firsts[group] == firsts[group + 1])
+kernel void add_carries(uint first_group, uint end_group, global const arc_t *offsets,
+                        global const uint *firsts, global const value_t *carries,
+                        global value_t *received) {
+    const uint group = first_group + get_global_id(0);
+    if (group >= end_group || firsts[group] == firsts[group + 1])
         return;
     const uint vertex = firsts[group];
     total_t total = {received[vertex], 0};

@@ -6,27 +6,43 @@ is Merrill and Garland's, "Merge-based parallel sparse matrix-vector multiplicat
 
 import numpy as np
 
-from clgraph.plugin import Buffer
+from clgraph.plugin import Buffer, DeviceCsr
 from clgraph_pagerank.iteration import Gather, Setting
+
+ITEMS_PER_LANE = 4
+
+
+class Shares:
+    """The incoming edges, cut into `count` equal shares of work."""
+
+    def __init__(self, setting: Setting, arcs: DeviceCsr, chances: Buffer | None) -> None:
+        job, items = setting.job, setting.count + arcs.targets.size
+        per_lane = job.tuning.get("items_a_lane", ITEMS_PER_LANE)
+        self._program = setting.build("blocked_gpu.cl", ITEMS_A_LANE=per_lane)
+        self.count = -(-items // (self._program.group * per_lane))
+        self.firsts = job.empty(self.count + 1, np.uint32)
+        """The first vertex that each share finishes."""
+        self._carries = job.empty(self.count, setting.dtype)
+        self._edges = (arcs.offsets, arcs.targets, chances, np.uint64(items))
+        self._program.find_firsts(
+            self.count + 1, self.count, setting.count, arcs.offsets, self.firsts
+        )
+
+    def gather(
+        self, offers: Buffer, received: Buffer, first: int = 0, end: int | None = None
+    ) -> None:
+        """Run the shares from `first` to `end`. Those before them must have run."""
+        program, firsts, carries = self._program, self.firsts, self._carries
+        end = self.count if end is None else end
+        items = (end - first) * program.group
+        program.gather_share(items, first, *self._edges, firsts, offers, received, carries)
+        program.add_carries(end - first, first, end, self._edges[0], firsts, carries, received)
 
 
 def gatherer(setting: Setting) -> Gather:
-    job, arcs = setting.job, setting.arcs
-    program = setting.build("blocked_gpu.cl")
-    share, items = program.group * job.tuning["items_a_lane"], setting.count + arcs.targets.size
-    groups = -(-items // share)
-
-    def split() -> tuple[Buffer, Buffer]:
-        # A vertex's item comes after those of its edges. Count the vertices before each share.
-        vertex_items = setting.graph.incoming.offsets[1:] + np.arange(setting.count)
-        firsts = vertex_items.searchsorted(np.arange(groups + 1) * share).astype(np.uint32)
-        return job.upload(firsts), job.empty(groups, setting.dtype)
-
-    firsts, carries = setting.kept("pagerank.shares_of_work", split, share)
-    edges = (arcs.offsets, arcs.targets, setting.chances(), np.uint64(items))
-
-    def gather(offers: Buffer, received: Buffer) -> None:
-        program.gather_share(groups * program.group, *edges, firsts, offers, received, carries)
-        program.add_carries(groups, groups, arcs.offsets, firsts, carries, received)
-
-    return gather
+    shares: Shares = setting.kept(
+        "pagerank.shares_of_work",
+        lambda: Shares(setting, setting.arcs, setting.chances()),
+        setting.job.tuning.get("items_a_lane", ITEMS_PER_LANE),
+    )
+    return shares.gather

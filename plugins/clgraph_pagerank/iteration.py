@@ -1,20 +1,21 @@
-"""The power iteration that all variants share. Each supplies the sums over incoming edges."""
+"""The power iteration. A variant supplies the sums over incoming edges."""
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from clgraph import Graph
-from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty, spans
+from clgraph import Device, Graph
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
 KERNELS = Path(__file__).parent
 _SPAN = 4096
 # In exact arithmetic the change shrinks at every step. This many without a new low is rounding.
-_STALLED_STEPS = 10
+STALLED_STEPS = 10
 
 Gather: TypeAlias = Callable[[Buffer, Buffer], None]
 """From what each vertex offers along an edge, to the sum that each vertex receives."""
@@ -25,31 +26,44 @@ class Setting:
 
     def __init__(self, job: Job, graph: Graph, weighted: bool, dtype: np.dtype[Any]) -> None:
         self.job, self.graph, self.weighted, self.dtype = job, graph, weighted, dtype
-        self.count, self.arcs = graph.num_vertices, DeviceCsr.incoming(job, graph)
+        self.count, self.outgoing = graph.num_vertices, DeviceCsr.outgoing(job, graph)
+
+    @cached_property
+    def arcs(self) -> DeviceCsr:
+        """The incoming edges, which the graph keeps."""
+        return DeviceCsr.incoming(self.job, self.graph)
 
     def build(self, name: str | Path, group: int = 256, **defines: Any) -> Program:
-        defines |= self.job.value_defines(self.dtype) | self.arcs.defines
+        defines |= self.job.value_defines(self.dtype) | self.outgoing.defines
         return self.job.build(KERNELS / name, group, WEIGHTED=self.weighted, **defines)
 
     def kept(self, name: str, prepare: Callable[[], Any], *settings: int) -> Any:
         return self.job.kept(self.graph, (name, self.weighted, self.dtype, *settings), prepare)
 
     def chances(self) -> Buffer | None:
-        """Each incoming edge's part of its source's weight. Dividing here, in float64, keeps
-        weights of any size within float32's range."""
+        """Each incoming edge's part of its source's weight, which the graph keeps."""
+        return self.kept("pagerank.chances", lambda: self.edges_in()[1]) if self.weighted else None
 
-        def prepare() -> Buffer:
-            csr, totals = self.graph.incoming, out_weights(self.graph)
-            assert csr.weights is not None
-            chances, totals = (
-                aligned_empty(len(csr.targets), self.dtype),
-                np.where(totals, totals, 1),
-            )
-            for arcs in spans(len(chances)):
-                chances[arcs] = csr.weights[arcs] / totals[csr.targets[arcs]]
-            return self.job.upload(chances)
+    def edges_in(self) -> tuple[DeviceCsr, Buffer | None]:
+        """`arcs` and `chances()`, for a layout that replaces them: the graph keeps neither."""
+        if self.graph.directed:
+            return self.outgoing.transposed(self.job, self.chances_out())
+        return self.outgoing, self._parts_of_weight(of_targets=True)
 
-        return self.kept("pagerank.chances", prepare) if self.weighted else None
+    def chances_out(self) -> Buffer | None:
+        """Each outgoing edge's part of its source's weight."""
+        return self._parts_of_weight(of_targets=False)
+
+    def _parts_of_weight(self, of_targets: bool) -> Buffer | None:
+        """Dividing here, in float64, keeps weights of any size within float32's range."""
+        if not self.weighted:
+            return None
+        csr, totals = self.graph.outgoing, out_weights(self.graph)
+        assert csr.weights is not None
+        parts, totals = aligned_empty(len(csr.targets), self.dtype), np.where(totals, totals, 1)
+        for sources, arcs in csr.blocks():
+            parts[arcs] = csr.weights[arcs] / totals[csr.targets[arcs] if of_targets else sources]
+        return self.job.upload(parts)
 
     def shares(self) -> Buffer:
         """The part of its score that a vertex offers along each edge; 0 where it has none."""
@@ -61,16 +75,22 @@ class Setting:
         return self.job.upload(shares)
 
 
+def float_types(device: Device, options: PagerankOptions) -> list[np.dtype[Any]]:
+    """The types to work in, in the order to try them."""
+    single, double = FINEST
+    if not device.fp64:
+        return [single]
+    return [double] if options.tolerance < FINEST[single] else [single, double]
+
+
 def iterate(
     job: Job, graph: Graph, options: PagerankOptions, gatherer: Callable[[Setting], Gather]
 ) -> PagerankResult:
-    single, double = FINEST
-    fine = options.tolerance < FINEST[single] and job.device.fp64
-    result = PagerankResult(graph, options, np.empty(0, single), 0, math.inf)
+    result = PagerankResult(graph, options, np.empty(0, np.float32), 0, math.inf)
     if graph.num_vertices == 0:
         return result
     start = options.start
-    for dtype in [double] if fine else [single, double][: 1 + job.device.fp64]:
+    for dtype in float_types(job.device, options):
         setting = Setting(job, graph, options.weighted, dtype)
         if _run(setting, gatherer(setting), start, result):
             break
@@ -114,7 +134,7 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
             lowest, lowest_at = result.change, result.iterations
         # With no damping a walk can swing for ever, which is no fault of rounding.
         rounding = options.iterations is None and lowest < 1000 * FINEST[dtype]
-        stalled = rounding and result.iterations - lowest_at >= _STALLED_STEPS
+        stalled = rounding and result.iterations - lowest_at >= STALLED_STEPS
         # Rank swings between a hub and its leaves, and rounding can keep that up. Half a step
         # lands between the two states.
         swinging = rounding and not swinging and result.change > before * (1 + options.damping) / 2

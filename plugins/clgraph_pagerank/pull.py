@@ -10,7 +10,7 @@ from clgraph.plugin import Variant
 from clgraph_pagerank.iteration import Gather, Setting, iterate
 
 
-def _gatherer(setting: Setting) -> Gather:
+def gatherer(setting: Setting) -> Gather:
     program, arcs, count = setting.build("pull.cl"), setting.arcs, setting.count
     return partial(program.pull, count, count, arcs.offsets, arcs.targets, setting.chances())
 
@@ -19,5 +19,5 @@ VARIANT = Variant(
     algorithm="pagerank",
     name="pull",
     summary="One work-item a vertex sums its incoming edges.",
-    run=partial(iterate, gatherer=_gatherer),
+    run=partial(iterate, gatherer=gatherer),
 )

@@ -1,4 +1,4 @@
-"""Both variants, in both shapes, on every working device, and the host reference."""
+"""Every variant, in both shapes, on every working device, and the host reference."""
 
 import json
 from dataclasses import replace
@@ -19,9 +19,11 @@ from support import graphalytics_answer, graphalytics_graph, graphs
 ONE_EDGE = Graph.from_edges([0], [1])
 
 
-@pytest.fixture(params=["pull-cpu", "pull-gpu", "blocked-cpu", "blocked-gpu"])
+@pytest.fixture(
+    params=[f"{v}-{s}" for v in ("pull", "blocked", "gauss-seidel") for s in ("cpu", "gpu")]
+)
 def rank(request, device):
-    variant, shape = request.param.split("-")
+    variant, shape = request.param.rsplit("-", 1)
     how = {"device": device, "variant": variant, "tuned_for": shape, "verify": True}
     return lambda graph, **options: clgraph.pagerank(graph, **(how | options))
 

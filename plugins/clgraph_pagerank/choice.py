@@ -1,0 +1,24 @@
+"""Which variant `auto` runs, and why."""
+
+from clgraph import Device, Graph
+from clgraph_pagerank import blocked
+from clgraph_pagerank.gauss_seidel import can_converge
+from clgraph_pagerank.locality import far_share
+from clgraph_pagerank.problem import PagerankOptions
+
+# A run that is allowed fewer sweeps than this will most likely be cut short.
+_FEWEST_SWEEPS = 8
+# Above this many vertices, the scores outgrow a processor's last cache.
+_CACHED_VERTICES = 2**20
+# With this many edges per vertex and no locality, the power iteration needs few steps itself.
+_WELL_MIXED_DEGREE = 24
+
+
+def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str, str]:
+    if not can_converge(options) or options.max_iterations < _FEWEST_SWEEPS:
+        return blocked.choose(graph, options, device)
+    count, arcs = graph.num_vertices, len(graph.outgoing.targets)
+    large = device.shape == "cpu" and count > _CACHED_VERTICES
+    if large and arcs >= _WELL_MIXED_DEGREE * count and far_share(graph, 2**16) > 0.8:
+        return "blocked", "with so many scattered edges, cache blocking saves more than sweeps do"
+    return "gauss-seidel", "it converges in the fewest sweeps"
