@@ -9,6 +9,7 @@ processors with wide SIMD units" (SISC 2014).
 import numpy as np
 
 from clgraph.plugin import Array, Buffer
+from clgraph_pagerank.chances import edges_in
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.sweeps import SPAN, SUM_KINDS, Sweeper
@@ -26,7 +27,9 @@ def sweeper(setting: Setting) -> Sweeper:
     program = setting.build("gauss_seidel_cpu.cl", group=1, SPAN=SPAN)
     window = 2 ** job.tuning["window_bits"]
     windows, slices = -(-count // window), count // _SLICE + 1
-    arcs, unsorted_chances = setting.edges_in()
+    arcs, unsorted_chances = edges_in(
+        job, setting.graph, setting.dtype if setting.weighted else None
+    )
 
     positions, widths = job.empty(count, np.uint32), job.empty(slices, np.uint8)
     measured = job.empty(windows, np.uint64)

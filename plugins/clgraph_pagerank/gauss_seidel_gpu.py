@@ -7,6 +7,7 @@ import numpy as np
 
 from clgraph.plugin import Buffer, DeviceCsr
 from clgraph_pagerank.blocked_gpu import Shares
+from clgraph_pagerank.chances import edges_out
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.sweeps import SPAN, SUM_KINDS, Sweeper
 
@@ -14,7 +15,7 @@ _MOST_GROUPS_PER_UNIT = 8
 
 
 def sweeper(setting: Setting) -> Sweeper:
-    job, count, outgoing = setting.job, setting.count, setting.outgoing
+    job, count = setting.job, setting.count
     program = setting.build("gauss_seidel_gpu.cl", SPAN=SPAN)
 
     def positions_of(vertices: Buffer | None) -> Buffer:
@@ -24,8 +25,9 @@ def sweeper(setting: Setting) -> Sweeper:
         return positions
 
     # The transpose puts the rows in the new order, and leaves the sources in the old numbers.
+    outgoing, chances = edges_out(job, setting.graph, setting.dtype if setting.weighted else None)
     renumbered = DeviceCsr(outgoing.offsets, positions_of(outgoing.targets))
-    arcs, chances = renumbered.transposed(job, setting.chances_out())
+    arcs, chances = renumbered.transposed(job, chances)
     del renumbered
     shares = Shares(setting, DeviceCsr(arcs.offsets, positions_of(arcs.targets)), chances)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from clgraph import Device, Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty
+from clgraph_pagerank.chances import edges_in
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
 KERNELS = Path(__file__).parent
@@ -26,7 +27,7 @@ class Setting:
 
     def __init__(self, job: Job, graph: Graph, weighted: bool, dtype: np.dtype[Any]) -> None:
         self.job, self.graph, self.weighted, self.dtype = job, graph, weighted, dtype
-        self.count, self.outgoing = graph.num_vertices, DeviceCsr.outgoing(job, graph)
+        self.count, self._outgoing = graph.num_vertices, DeviceCsr.outgoing(job, graph)
 
     @cached_property
     def arcs(self) -> DeviceCsr:
@@ -34,7 +35,7 @@ class Setting:
         return DeviceCsr.incoming(self.job, self.graph)
 
     def build(self, name: str | Path, group: int = 256, **defines: Any) -> Program:
-        defines |= self.job.value_defines(self.dtype) | self.outgoing.defines
+        defines |= self.job.value_defines(self.dtype) | self._outgoing.defines
         return self.job.build(KERNELS / name, group, WEIGHTED=self.weighted, **defines)
 
     def kept(self, name: str, prepare: Callable[[], Any], *settings: int) -> Any:
@@ -42,28 +43,12 @@ class Setting:
 
     def chances(self) -> Buffer | None:
         """Each incoming edge's part of its source's weight, which the graph keeps."""
-        return self.kept("pagerank.chances", lambda: self.edges_in()[1]) if self.weighted else None
-
-    def edges_in(self) -> tuple[DeviceCsr, Buffer | None]:
-        """`arcs` and `chances()`, for a layout that replaces them: the graph keeps neither."""
-        if self.graph.directed:
-            return self.outgoing.transposed(self.job, self.chances_out())
-        return self.outgoing, self._parts_of_weight(of_targets=True)
-
-    def chances_out(self) -> Buffer | None:
-        """Each outgoing edge's part of its source's weight."""
-        return self._parts_of_weight(of_targets=False)
-
-    def _parts_of_weight(self, of_targets: bool) -> Buffer | None:
-        """Dividing here, in float64, keeps weights of any size within float32's range."""
         if not self.weighted:
             return None
-        csr, totals = self.graph.outgoing, out_weights(self.graph)
-        assert csr.weights is not None
-        parts, totals = aligned_empty(len(csr.targets), self.dtype), np.where(totals, totals, 1)
-        for sources, arcs in csr.blocks():
-            parts[arcs] = csr.weights[arcs] / totals[csr.targets[arcs] if of_targets else sources]
-        return self.job.upload(parts)
+        chances: Buffer = self.kept(
+            "pagerank.chances", lambda: edges_in(self.job, self.graph, self.dtype)[1]
+        )
+        return chances
 
     def shares(self) -> Buffer:
         """The part of its score that a vertex offers along each edge; 0 where it has none."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clgraph.plugin import Array, Buffer, Program
+from clgraph.plugin import Array, Buffer, DeviceCsr, Program
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.problem import PagerankOptions, out_weights
 
@@ -68,7 +68,7 @@ class Workspace:
         job, count, padded = setting.job, setting.count, sweeper.padded
         degrees = job.full(padded, 0, setting.dtype)
         passes_on = job.upload(out_weights(setting.graph) > 0) if setting.weighted else None
-        given = (sweeper.positions, setting.outgoing.offsets, passes_on)
+        given = (sweeper.positions, DeviceCsr.outgoing(job, setting.graph).offsets, passes_on)
         sweeper.program.place_degrees(sweeper.items(count), count, *given, degrees)
         offers = job.empty(padded * sweeper.copies_of_offers, setting.dtype)
         return cls(sweeper, degrees, offers, job.empty(padded, np.uint32))
