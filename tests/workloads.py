@@ -33,6 +33,9 @@ def bfs():
     grid = clgraph.generate("grid:rows=6")
     for _ in range(2):  # The second search has the table of slots.
         run("bfs", grid, tuned_for="cpu", parents=True, alpha=1)
+    dense = clgraph.generate("uniform:n=70,degree=24,directed")
+    for _ in range(2):  # The second search has the transpose and the hints.
+        run("bfs", dense, tuned_for="cpu", parents=True, alpha=999)
     for shape in ("cpu", "gpu"):
         graph = copy.copy(graph)  # Each shape builds its own transpose.
         for tuning in ({}, {"small_level": 0, "alpha": 1}, {"small_level": 1, "alpha": 999}):
