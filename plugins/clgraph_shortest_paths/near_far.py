@@ -10,85 +10,57 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Job, Tunable, Variant
+from clgraph.plugin import Array, Buffer, Job, Tunable, Variant
+from clgraph_shortest_paths import near_far_cpu, near_far_gpu
 from clgraph_shortest_paths.cycles import potentials_from
-from clgraph_shortest_paths.reweighted import lifted_weights, reweighted
+from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
 from clgraph_shortest_paths.single_source import SsspOptions, SsspResult
 from clgraph_shortest_paths.storage import Exactness, exactly
 
-_STATE_WORDS, _RELAX = 16, 1
-_GROUPS_PER_UNIT = 16
 _PARENT_SPAN = 256
 
 
 def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
-    heights = potentials_from(graph, options.sources) if options.weights.negative else None
+    count, sources, facts = graph.num_vertices, options.sources, options.weights
+    heights = potentials_from(graph, sources) if facts.negative else None
+    search = near_far_cpu.search if job.shape == "cpu" else near_far_gpu.search
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> SsspResult:
-        if graph.num_vertices == 0:
+        if count == 0:
             return SsspResult(graph, options, np.empty(0, dtype), np.empty(0, np.int32))
-        distances, parents = _search(job, graph, options, dtype, heights)
+        arcs = reweighted(job, graph, facts, dtype, heights=heights)
+        kind = arcs.weights.dtype
+        starts = (
+            np.zeros(len(sources), kind) if heights is None else 0 - heights[sources].astype(kind)
+        )
+        found = job.empty(count, kind)
+        bound = search(job, graph, arcs, sources, starts, found, np.inf)
+        parents = _nearer_parents(job, arcs, found) if options.parents else None
+        distances = job.take(found)
+        if parents is not None:
+            roots = sources[distances[sources] == starts]
+            parents[roots] = -1
+            orphans = (parents < 0) & (distances < np.inf)
+            orphans[roots] = False
+            if orphans.any():
+                weights = lifted_weights(graph, facts, kind, heights)
+                _adopt(graph, weights, distances, parents, orphans)
         if heights is not None:
-            distances = (distances + heights).astype(dtype)
-        exactness.check(distances)
+            distances, bound = (distances + heights).astype(dtype), np.inf
+        if bound >= facts.exact_below(dtype):
+            exactness.check(distances)
         return SsspResult(graph, options, distances, parents)
 
     return exactly(graph, options, attempt)
 
 
-def _search(
-    job: Job, graph: Graph, options: SsspOptions, dtype: np.dtype[Any], heights: Array | None
-) -> tuple[Array, Array | None]:
-    arcs = reweighted(job, graph, options.weights, dtype, heights=heights)
-    count, sources, kind = graph.num_vertices, options.sources, arcs.weights.dtype
-    cpu, units = job.shape == "cpu", job.device.compute_units
-    file = Path(__file__).with_name(f"near_far_{job.shape}.cl")
-    program = job.build(file, 1 if cpu else 256, **arcs.defines)
-    wide = units if cpu else units * _GROUPS_PER_UNIT * program.group
-
-    first = np.zeros(_STATE_WORDS, np.uint32)
-    first[:2] = _RELAX, len(sources)
-    delta = job.kept(graph, "shortest-paths.delta", lambda: _least_delta(graph))
-    first.view(np.float32)[2:5] = delta, delta / 2, -delta
-    state, distances = job.copy_of(first), job.full(count, np.inf, kind)
-    lists = job.full(5 * count, 0, np.uint32)
-    starts = (np.zeros(len(sources)) if heights is None else 0.0 - heights[sources]).astype(kind)
-    seeds = (job.upload(sources), job.upload(starts), len(sources))
-    program.seed(len(sources), *seeds, count, distances, lists)
-
-    search, steps = (*arcs.arguments, count, distances, lists, state), 1
-    while job.read(state)[0]:
-        for _ in range(steps):
-            program.small_steps(program.group, *search)
-            program.wide_step(wide, *search)
-        steps = min(2 * steps, 8)
-    if not options.parents:
-        return job.take(distances), None
-
-    chosen, groups = job.full(count, -1, np.int32), -(-count // _PARENT_SPAN)
+def _nearer_parents(job: Job, arcs: Reweighted, distances: Buffer) -> Array:
+    group, count = 1 if job.shape == "cpu" else 256, distances.size
+    program = job.build(Path(__file__).with_name("parents.cl"), group, **arcs.defines)
+    parents, items = job.full(count, -1, np.int32), -(-count // _PARENT_SPAN) * program.group
     team = min(program.group, 8)
-    program.choose_parents(groups * program.group, *search, _PARENT_SPAN, team, chosen)
-    found, parents = job.take(distances), job.take(chosen)
-    roots = sources[found[sources] == starts]
-    parents[roots] = -1
-    orphans = (parents < 0) & (found < np.inf)
-    orphans[roots] = False
-    if orphans.any():
-        weights = lifted_weights(graph, options.weights, kind, False, heights)
-        _adopt(graph, weights, found, parents, orphans)
-    return found, parents
-
-
-def _least_delta(graph: Graph) -> float:
-    """About the lightest edge of the vertex that a typical edge leads to."""
-    csr = graph.outgoing
-    degrees = np.diff(csr.offsets).astype(np.float64)
-    sample = np.ones(1) if csr.weights is None else csr.weights[:: len(csr.weights) // 1024 + 1]
-    sample = np.abs(sample[np.isfinite(sample) & (sample != 0)])
-    if len(sample) == 0 or len(csr.targets) == 0:
-        return 1.0
-    delta = 2 * np.median(sample) * degrees.sum() / (degrees @ degrees)
-    return float(np.clip(max(delta, sample.min()), 1e-30, 1e30))
+    program.choose_parents(items, *arcs.arguments, count, distances, _PARENT_SPAN, team, parents)
+    return job.take(parents)
 
 
 def _adopt(graph: Graph, weights: Array, distances: Array, parents: Array, orphans: Array) -> None:
@@ -114,5 +86,9 @@ VARIANT = Variant(
     summary="A near queue and a far pile, with an adaptive band. Tuned for CPUs and GPUs.",
     run=_run,
     harmless_races=("falling-distance",),
-    tunables={"small_step": Tunable(16384, "Steps with fewer edges run on one compute unit.", 0)},
+    tunables={
+        "small_step": Tunable(
+            16384, "Steps with fewer edges run on one compute unit; on a CPU, a 32nd as many.", 0
+        )
+    },
 )

@@ -3,7 +3,7 @@
 #define LEAST_WORK (2 * GROUP)
 #include "clgraph/append.cl"
 #include "clgraph/scan.cl"
-#include "near_far.cl"
+#include "near_far_control.cl"
 
 // A run of small steps ends after this many rounds of GROUP edges, so that no launch runs long.
 #define ROUND_BUDGET 8192
@@ -50,7 +50,8 @@ INLINE void run_tile(uint entry, local tile_t *tile, SEARCH_PARAMETERS) {
             const value_t offer = tile->distances[owner] + weights[arc];
             vertex = targets[arc];
             value_t held = distances[vertex]; // harmless race: falling-distance
-            if (offer < held && offer < (held = lower(&distances[vertex], held, offer))) {
+            if (offer < held && offer <= cutoff &&
+                offer < (held = lower(&distances[vertex], held, offer))) {
                 far = offer > state->threshold && held == INFINITY;
                 near = offer <= state->threshold &&
                        atomic_xchg(&STAMPS[vertex], state->round) != state->round;

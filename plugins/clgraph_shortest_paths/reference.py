@@ -29,7 +29,7 @@ class HostRows:
         if weights.negative:
             self._searched = self.matrix.copy()
             self._heights = potentials(graph) if heights is None else heights
-            self._searched.data = lifted_weights(graph, weights, FLOAT64, False, self._heights)
+            self._searched.data = lifted_weights(graph, weights, FLOAT64, self._heights)
 
     def __call__(self, sources: Array) -> tuple[Array, Array]:
         from scipy.sparse.csgraph import dijkstra

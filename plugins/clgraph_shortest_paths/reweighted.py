@@ -24,6 +24,10 @@ class Reweighted:
     def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
         return self.csr.offsets, self.csr.targets, self.weights
 
+    def scalar(self, value: float) -> np.generic:
+        """A kernel argument of the type `value_t`."""
+        return np.float64(value) if self.weights.dtype == FLOAT64 else np.float32(value)
+
 
 def reweighted(
     job: Job,
@@ -43,8 +47,12 @@ def reweighted(
             if job.device.fp64 or (facts.whole and -heights.min() >= facts.exact_below(dtype)):
                 kind = FLOAT64
         require_type(job.device, kind)
-        csr = (DeviceCsr.incoming if incoming else DeviceCsr.outgoing)(job, graph)
-        weights = job.upload(lifted_weights(graph, facts, kind, incoming, heights))
+        csr = DeviceCsr.outgoing(job, graph)
+        weights = job.upload(lifted_weights(graph, facts, kind, heights))
+        if incoming and (graph.directed or heights is not None):
+            csr, moved = csr.transposed(job, weights)
+            assert moved is not None
+            weights = moved
         lifts = None if heights is None else job.upload(heights.astype(kind))
         return Reweighted(csr, weights, lifts, csr.defines | job.value_defines(kind))
 
@@ -55,9 +63,9 @@ def reweighted(
 
 
 def lifted_weights(
-    graph: Graph, facts: Weights, dtype: np.dtype[Any], incoming: bool, heights: Array | None
+    graph: Graph, facts: Weights, dtype: np.dtype[Any], heights: Array | None
 ) -> Array:
-    csr = graph.incoming if incoming else graph.outgoing
+    csr = graph.outgoing
     given = None if facts.ignored else csr.weights
     if given is not None and given.dtype == dtype and heights is None:
         return given
@@ -67,5 +75,5 @@ def lifted_weights(
         return weights
     for rows, arcs in csr.blocks():
         lift = heights[rows] - heights[csr.targets[arcs]]
-        weights[arcs] = np.maximum(given[arcs] + (-lift if incoming else lift), 0)
+        weights[arcs] = np.maximum(given[arcs] + lift, 0)
     return weights

@@ -44,10 +44,11 @@ class Weights:
     def among(cls, *arrays: Array) -> "Weights":
         lowest, largest, whole, infinite = np.inf, 0.0, True, False
         for piece in (piece for array in arrays for piece in pieces(array)):
-            lowest = min(lowest, float(piece.min()))
-            largest = max(largest, largest_finite(piece))
+            least, most = float(piece.min()), float(piece.max())
+            lowest, magnitude = min(lowest, least), max(most, -least)
+            largest = max(largest, magnitude if magnitude < np.inf else largest_finite(piece))
             whole = whole and bool((piece == np.rint(piece)).all())
-            infinite = infinite or bool(piece.max() == np.inf)
+            infinite = infinite or most == np.inf
         return cls(lowest, largest, whole, infinite)
 
     @classmethod

@@ -93,3 +93,26 @@ def test_the_route_is_printed(cli, write):
     assert "a -> b -> c" in out
     answer = json.loads(cli("run", "sssp", path, "--target", "d", "--format", "json")[1])["answer"]
     assert (answer["path"], answer["distance"]) == (None, None)
+
+
+@pytest.mark.parametrize("spec", ["uniform:n=40000,degree=12", "grid:rows=250"])
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_cores_share_every_step(device, spec, dtype):
+    if dtype == "float64" and not device.fp64:
+        pytest.skip("this device has no float64")
+    graph = clgraph.generate(f"{spec},weighted")
+    for sources in (7, range(0, 40000, 97), range(39000)):  # The last overflows a core's pile.
+        how = {"device": device, "tuned_for": "cpu", "small_step": 0, "dtype": dtype}
+        assert clgraph.sssp(graph, sources, verify=True, **how).verified
+
+
+def test_a_near_queue_that_overflows_is_rebuilt(sssp):
+    # Each vertex of the first layer in turn lowers every distance in the second.
+    first, second = (layer.ravel() for layer in np.mgrid[1:41, 41:81])
+    sources, targets = (
+        [*[0] * 40, *first, *range(41, 81)],
+        [*range(1, 41), *second, *range(81, 121)],
+    )
+    weights = [*[1] * 40, *((41 - first) / 1e3), *[1] * 40]
+    graph = Graph.from_edges(sources, targets, weights)
+    assert sssp(graph, 0).distances[81:121] == pytest.approx(2.001)

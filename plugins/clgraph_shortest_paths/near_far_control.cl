@@ -1,4 +1,4 @@
-// The steps of a near-far search, under one control that runs on the device.
+// The state of the GPU shape of a near-far search, and its control, which runs on the device.
 //
 // A RELAX step scans the near queue. A vertex that it brings to `threshold` or below joins the next
 // near queue, and one that it reaches for the first time beyond that joins the far pile. When the
@@ -25,8 +25,9 @@ typedef struct {
 // `lists` holds two near queues, two piles, and the last round that queued each vertex.
 #define SEARCH_PARAMETERS                                                                          \
     global const arc_t *offsets, global const uint *targets, global const value_t *weights,        \
-        uint count, global value_t *distances, global uint *lists, global state_t *state
-#define SEARCH offsets, targets, weights, count, distances, lists, state
+        uint count, global value_t *distances, value_t cutoff, global uint *lists,                 \
+        global state_t *state
+#define SEARCH offsets, targets, weights, count, distances, cutoff, lists, state
 #define NEAR(side) (lists + (size_t)count * (side))
 #define FAR(side) (lists + (size_t)count * (2 + (side)))
 #define STAMPS (lists + (size_t)count * 4)
@@ -88,20 +89,4 @@ kernel void seed(global const uint *sources, global const value_t *starts, uint 
     const uint i = get_global_id(0);
     if (i < size)
         FAR(0)[i] = sources[i], distances[sources[i]] = starts[i];
-}
-
-// Gives each vertex a strictly nearer parent, if it has one. Work-group g takes the vertices from
-// g * `span`, and each `team` of its work-items shares a vertex's edges.
-DIVERGENT kernel void choose_parents(SEARCH_PARAMETERS, uint span, uint team, global int *parents) {
-    const uint end = min((uint)(get_group_id(0) + 1) * span, count);
-    for (uint vertex = get_group_id(0) * span + get_local_id(0) / team; vertex < end;
-         vertex += get_local_size(0) / team) {
-        const value_t from = distances[vertex];
-        for (arc_t arc = offsets[vertex] + get_local_id(0) % team, last = offsets[vertex + 1];
-             arc < last; arc += team) {
-            const value_t to = distances[targets[arc]];
-            if (from + weights[arc] == to && from < to && to < INFINITY)
-                atomic_max(&parents[targets[arc]], vertex);
-        }
-    }
 }

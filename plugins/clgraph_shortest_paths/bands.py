@@ -1,0 +1,27 @@
+"""How narrow the bands of a near-far search may get."""
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Job
+
+_SAMPLED_ARCS = 512
+
+
+def least_delta(job: Job, graph: Graph) -> float:
+    """About the lightest edge of the vertex that a typical edge leads to."""
+    return job.kept(graph, "shortest-paths.delta", lambda: _estimate(graph))
+
+
+def _estimate(graph: Graph) -> float:
+    csr = graph.outgoing
+    size = len(csr.targets)
+    arcs = np.arange(0, size, size // _SAMPLED_ARCS + 1, dtype=csr.offsets.dtype)
+    weights = np.ones(len(arcs)) if csr.weights is None else np.abs(csr.weights[arcs])
+    weights = np.sort(weights[(weights > 0) & (weights < np.inf)])
+    if len(weights) == 0:
+        return 1.0
+    ends = csr.offsets.searchsorted(arcs, "right")
+    degree = float((csr.offsets[ends] - csr.offsets[ends - 1]).mean())
+    delta = max(2 * float(weights[len(weights) // 2]) / degree, float(weights[0]))
+    return min(max(delta, 1e-30), 1e30)
