@@ -69,6 +69,10 @@ def shortest_paths():
     graph = random_graph(13, negative=True)
     for shape in ("cpu", "gpu"):
         run("apsp", graph, variant="lanes", tuned_for=shape, predecessors=True)
+        rows = {"variant": "near-far", "tuned_for": shape, "cutoff": 30}
+        # Reweighting works in float64, and the cross-compiler has no 64-bit atomics.
+        run("apsp", graph if shape == "cpu" else random_graph(13), sources=[0, 3, 5], **rows)
+        run("apsp", random_graph(13), sources=[0, 3, 5], targets=[2, 4], **rows)
         for ratio in (1, 99):
             how = {"tuned_for": shape, "unweighted": True, "pull_ratio": ratio, "dtype": "uint8"}
             run("apsp", random_graph(35, degree=2), variant="bfs-bitset", **how)

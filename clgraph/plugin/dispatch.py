@@ -171,6 +171,7 @@ def execute(planned: Plan, verify: bool) -> Result:
     result.seconds = sum(result.timings.values())
 
     with result.pending:
+        algorithm.finish(data, settings, result)
         try:
             if verify:
                 algorithm.verify(data, settings, result)

@@ -97,6 +97,9 @@ class Algorithm(Generic[D, O, R]):
     """The variant that `auto` runs, or a function that returns one and the reason for it."""
     complete: Callable[[D, O], O] = lambda data, options: options
     """Check the options against the data, and fill in the defaults that depend on it."""
+    finish: Callable[[D, O, R], None] = lambda data, options, result: None
+    """Called on each variant's result before it is verified. It can apply an option that variants
+    written before that option do not know."""
     suite: Sequence[Workload] = ()
     """What `clgraph compare` and `clgraph tune` run when given no input. Default: the sample."""
     rate: Rate | None = None

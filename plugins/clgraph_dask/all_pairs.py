@@ -28,7 +28,7 @@ from clgraph_shortest_paths.stopped_runs import identity
 from clgraph_shortest_paths.weights import FLOAT64, warn_rounded
 
 _VERIFIED_ROWS = 16
-_WHAT = ("sources", "unweighted", "dtype")
+_WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype")
 
 
 class _RoundedError(Exception):
@@ -73,7 +73,7 @@ def run(request: ClusterRun) -> ApspResult:
         if how.get("verify") and result.distances.size:
             _verify(result)
         if store is not None:
-            result.distances = store.finish(result.sources, graph.vertices)
+            result.distances = store.finish(result.sources, result.targets)
     result.algorithm, result.verified = "apsp", bool(how.get("verify"))
     result.seconds = sum(result.timings.values())
     return result
@@ -88,7 +88,7 @@ def _store(out: Any) -> Store:
 
 
 def _require_room(graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
-    rows, count = options.shape(graph)
+    rows, count = options.result_shape(graph)
     advice = "Write it to a .zarr store with `out` or --output"
     require_memory(rows * count * dtype.itemsize, f"a result of {rows:,} by {count:,}", advice)
 
@@ -124,7 +124,7 @@ class _Job:
 
     def _try(self, attempt: Attempt) -> ClusterResult:
         client, graph, options = self._client, self._problem.graph, self._problem.options
-        (rows, count), (height, width) = options.shape(graph), self._chunks(attempt.dtype)
+        (rows, count), (height, width) = options.result_shape(graph), self._chunks(attempt.dtype)
         result = ClusterResult(graph, options, self._destination(attempt, (height, width)))
         with shipped(client, attempt) as name:
             if self._dense:
@@ -140,7 +140,7 @@ class _Job:
         return result
 
     def _chunks(self, dtype: np.dtype[Any]) -> tuple[int, int]:
-        shape, workers = self._problem.options.shape(self._problem.graph), self._workers
+        shape, workers = self._problem.options.result_shape(self._problem.graph), self._workers
         if self._stopped is not None:
             return self._stopped.chunks  # type: ignore[no-any-return]
         if not self._dense:
@@ -150,16 +150,17 @@ class _Job:
 
     def _destination(self, attempt: Attempt, chunks: tuple[int, int]) -> Any:
         graph, options, store = self._problem.graph, self._problem.options, attempt.store
+        shape = options.result_shape(graph)
         if attempt.gathered:
             _require_room(graph, options, attempt.dtype)
-            return np.empty(options.shape(graph), attempt.dtype)
+            return np.empty(shape, attempt.dtype)
         if store is None:
-            return np.empty((0, graph.num_vertices), attempt.dtype)
+            return np.empty((0, shape[1]), attempt.dtype)
         if self._stopped is None:
             if attempt is self._first and store.partial.exists():
                 message = f"starting {store.out} again, in place of the stopped run"
                 warnings.warn(message, ClgraphWarning, stacklevel=2)
-            store.create(options.shape(graph), chunks, attempt.dtype, identity(graph, options))
+            store.create(shape, chunks, attempt.dtype, identity(graph, options))
         require_shared(self._client, store)
         return store.array()
 

@@ -9,6 +9,7 @@ from clgraph import ClgraphError
 from clgraph.plugin import spans
 from clgraph_dask.shipping import received
 from clgraph_dask.work import Attempt, Report, deliver, run_here
+from clgraph_shortest_paths.problem import empty_summary
 from clgraph_shortest_paths.summary import Summary
 
 # Fewer would leave some of the lanes and bits of a search empty.
@@ -55,13 +56,16 @@ def read_band(band: int, rows: slice, name: str) -> Report:
     """Summarise rows that are in the store."""
     attempt: Attempt = received(name)
     assert attempt.store is not None
-    cells, problem = attempt.store.read(rows), attempt.problem
+    problem = attempt.problem
+    sources = problem.options.rows(problem.graph)[rows]
+    zeros = empty_summary(problem.graph, problem.options).own_cells(sources).sum()
+    cells = attempt.store.read(rows, int(zeros))
     rounded = problem.options.weights.rounded(cells, problem.graph.num_vertices)
     return Report((rows, slice(None)), rounded=rounded, summary=_summary(attempt, rows, cells))
 
 
 def _summary(attempt: Attempt, rows: slice, cells: Any) -> Summary:
     graph, options = attempt.problem.graph, attempt.problem.options
-    summary = Summary(graph.num_vertices, options.weights)
+    summary = empty_summary(graph, options)
     summary.add(options.rows(graph)[rows], cells)
     return summary

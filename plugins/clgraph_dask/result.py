@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from clgraph.plugin import listed
 from clgraph_dask.work import Report
 from clgraph_shortest_paths import ApspResult
+from clgraph_shortest_paths.problem import empty_summary
 from clgraph_shortest_paths.summary import Summary
 
 
@@ -49,5 +50,5 @@ class ClusterResult(ApspResult):
 
     def _summary(self) -> Summary:
         if self._gathered is None and not self.distances.size:
-            return Summary(self.graph.num_vertices, self.options.weights)
+            return empty_summary(self.graph, self.options)
         return self._gathered or super()._summary()

@@ -1,7 +1,7 @@
 """The Zarr store that workers write to.
 
 It is NAME.zarr.partial until every chunk is there, and only then takes its name. Its attribute
-`clgraph` has `format` (1), `complete`, and `run`: what a resumed run must share with it. While it
+`clgraph` has `format`, `complete`, and `run`: what a resumed run must share with it. While it
 is partial, the folder `done` has an empty file for each band of rows that has been written. Once it
 is whole, `labels.json` has the lists `source` and `target`: the vertex of each row and column.
 """
@@ -22,9 +22,8 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 from clgraph import ClgraphError, InputError, VerificationError
 from clgraph.plugin import Array
 from clgraph_shortest_paths.cells import HopOverflowError
-from clgraph_shortest_paths.stopped_runs import claim, reading_record, require_same_run
+from clgraph_shortest_paths.stopped_runs import claim, described, reading_record, require_same_run
 
-_FORMAT = 1
 _OWN_NAMES = {"zarr.json", "c", "done", "labels.json"}
 
 
@@ -60,7 +59,7 @@ class Store:
             return None
         with reading_record(self.partial):
             array = self.array()
-            require_same_run(array.attrs["clgraph"], _FORMAT, run, self.out)
+            require_same_run(array.attrs["clgraph"], run, self.out)
         return array
 
     def create(
@@ -78,10 +77,10 @@ class Store:
                 shape=shape,
                 chunks=chunks,
                 dtype=dtype,
-                # No distance is NaN, and only one hop count in a row is 0, so a lost chunk shows.
+                # No distance is NaN, and only a source's own hop count is 0, so a lost chunk shows.
                 fill_value=np.nan if dtype.kind == "f" else 0,
                 compressors=[BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"), Crc32cCodec()],
-                attributes={"clgraph": {"format": _FORMAT, "complete": False, "run": run}},
+                attributes={"clgraph": {**described(run), "complete": False}},
                 dimension_names=("source", "target"),
             )
             (self.partial / "done").mkdir()
@@ -100,14 +99,17 @@ class Store:
     def has(self, band: int) -> bool:
         return (self.partial / "done" / str(band)).exists()
 
-    def read(self, rows: slice) -> Array:
-        """Whole rows, which must all be there."""
+    def read(self, rows: slice, zeros: int) -> Array:
+        """Whole rows, which must all be there. As hop counts, they have this many `zeros`."""
         try:
             cells: Array = self.array()[rows]
         except (OSError, ValueError, RuntimeError) as error:
             raise ClgraphError(f"a chunk of {self.partial} is damaged: {error}") from None
-        hops = cells.dtype.kind == "u"
-        if cells.size - np.count_nonzero(cells) > len(cells) if hops else np.isnan(cells.min()):
+        if cells.dtype.kind == "u":
+            missing = cells.size - np.count_nonzero(cells) > zeros
+        else:
+            missing = np.isnan(cells.min(initial=0))
+        if missing:
             raise ClgraphError(f"chunks are missing from {self.partial}")
         return cells
 

@@ -49,6 +49,8 @@ def wants_blocks(problem: Problem, workers: list[Worker], resuming: bool) -> tup
     needed = MATRICES_HELD * problem.graph.num_vertices**2 * problem.options.float_type.itemsize
     if problem.options.sources is not None:
         obstacle = "only some rows are wanted"
+    elif problem.options.limited:
+        obstacle = "blocks take neither targets nor a cutoff"
     elif resuming:
         obstacle = "the stopped run is in bands of rows"
     elif needed > (memory := _memory(workers)):

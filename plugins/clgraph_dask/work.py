@@ -35,8 +35,13 @@ class Problem:
 
     def rows(self, rows: slice) -> dict[str, Any]:
         """The keywords that ask for some rows of the result."""
-        sources = self.graph.vertices[self.options.rows(self.graph)[rows]]
-        return {"sources": sources, "unweighted": self.options.unweighted}
+        labels, options = self.graph.vertices, self.options
+        return {
+            "sources": labels[options.rows(self.graph)[rows]],
+            "targets": None if options.targets is None else labels[options.targets],
+            "cutoff": options.cutoff,
+            "unweighted": options.unweighted,
+        }
 
     def plan(self, settings: dict[str, Any], matrix_fits: bool) -> Plan:
         """What this worker would do."""

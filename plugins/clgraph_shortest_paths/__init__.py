@@ -17,7 +17,15 @@ from clgraph.plugin import (
     hookimpl,
     traversed_edges,
 )
-from clgraph_shortest_paths import bfs_bitset, bfs_queue, lanes, near_far, single_source
+from clgraph_shortest_paths import (
+    bfs_bitset,
+    bfs_queue,
+    lanes,
+    limits,
+    near_far,
+    near_far_rows,
+    single_source,
+)
 from clgraph_shortest_paths.choice import choose
 from clgraph_shortest_paths.cycles import NegativeCycleError
 from clgraph_shortest_paths.dense import solve_dense
@@ -50,10 +58,13 @@ def apsp(
     predecessors: bool = False,
     unweighted: bool = False,
     dtype: Any = None,
+    targets: Any = None,
+    cutoff: float | None = None,
     **settings: Any,
 ) -> ApspResult:
     """Distances from `sources`, or from every vertex. `settings` go to `clgraph.run`."""
     options = {"sources": sources, "predecessors": predecessors, "unweighted": unweighted}
+    options |= {"targets": targets, "cutoff": cutoff}
     result: ApspResult = clgraph.run("apsp", graph, dtype=dtype, **options, **settings)
     return result
 
@@ -87,6 +98,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         sample="binomial:n=1024,sparseness=4,weighted,seed=1",
         auto=choose,
         complete=complete,
+        finish=limits.finish,
         suite=(
             Workload("binomial:n=384,sparseness=4,weighted", without=_HOPS),
             Workload("normal:n=700,mean=16,deviation=14", {"predecessors": True}, _DENSE),
@@ -126,4 +138,5 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
 
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
-    yield from (bfs_queue.VARIANT, bfs_bitset.VARIANT, lanes.VARIANT, near_far.VARIANT)
+    yield from (bfs_queue.VARIANT, bfs_bitset.VARIANT, lanes.VARIANT, near_far_rows.VARIANT)
+    yield near_far.VARIANT

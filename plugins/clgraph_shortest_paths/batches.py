@@ -1,7 +1,8 @@
 """What every variant that works source by source shares: rows in batches, and where they go."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -9,13 +10,14 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
-from clgraph_shortest_paths.cells import Fill, as_floats
+from clgraph_shortest_paths.cells import Fill, as_floats, through_floats
+from clgraph_shortest_paths.limits import narrow
 from clgraph_shortest_paths.predecessors import find_predecessors
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.row_file import RowFile, resumed_type
 from clgraph_shortest_paths.storage import Exactness, destination, exactly
 from clgraph_shortest_paths.tiles import count_of, usable_memory
-from clgraph_shortest_paths.weights import require_type
+from clgraph_shortest_paths.weights import FLOAT32, require_type
 
 BATCH_BYTES = 2**29
 
@@ -26,6 +28,8 @@ class RowMethod:
     """The most rows that `fill` takes at once."""
     fill: Fill
     finds_predecessors: bool = False
+    picks_targets: bool = False
+    """Whether `fill` writes only the columns of `targets`, and not whole rows."""
 
 
 Prepare: TypeAlias = Callable[[Job, Graph, ApspOptions, np.dtype[Any]], RowMethod]
@@ -38,39 +42,73 @@ def rows_within(job: Job, graph: Graph, options: ApspOptions, row_bytes: int) ->
             f"one row needs {size_text(row_bytes)} on {job.device}, "
             f"which is too much for the limit of {size_text(job.memory_limit)}"
         )
-    room = min(job.memory_limit // 4, job.device.max_buffer, BATCH_BYTES)
+    # With `targets` a batch of whole rows is only scratch, and no part of the result.
+    most = BATCH_BYTES if options.targets is None else BATCH_BYTES // 2
+    room = min(job.memory_limit // 4, job.device.max_buffer, most)
     return max(min(room // row_bytes, options.shape(graph)[0]), 1)
 
 
 def solve_rows(job: Job, graph: Graph, options: ApspOptions, prepare: Prepare) -> ApspResult:
-    """Run a method that finds the rows of any sources."""
+    """Run a method that finds the rows of any sources, as far as the cutoff."""
     if options.tilesize is not None:
         raise InputError("tilesize steers only fw-recursive-local and fw-recursive-global")
     job.memory_limit = usable_memory(job.device, options.memory_limit)
 
+    # With negative weights, a path may go beyond the cutoff and come back.
+    cut_later = options.predecessors and options.weights.negative and options.cutoff is not None
+    searched = replace(options, cutoff=None) if cut_later else options
+
     def method_for(dtype: np.dtype[Any]) -> RowMethod:
         require_type(job.device, dtype)
-        method = prepare(job, graph, options, dtype)
-        if method.finds_predecessors or not options.predecessors:
-            return method
-
-        def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
-            assert predecessors is not None
-            method.fill(sources, distances, None)
-            find_predecessors(job, graph, options, sources, as_floats(distances), predecessors)
-
-        return RowMethod(method.batch, fill)
+        # A vertex that is no target may be too far away for a compact type.
+        kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
+        method = prepare(job, graph, searched, kind)
+        if options.predecessors and not method.finds_predecessors:
+            method = _with_predecessors(job, graph, options, method)
+        if method.picks_targets and kind != dtype:
+            return replace(method, fill=partial(through_floats, method.fill))
+        if cut_later or (options.targets is not None and not method.picks_targets):
+            return narrowing(graph, options, method, kind)
+        return method
 
     return in_batches(graph, options, method_for)
+
+
+def _with_predecessors(
+    job: Job, graph: Graph, options: ApspOptions, method: RowMethod
+) -> RowMethod:
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        assert predecessors is not None
+        method.fill(sources, distances, None)
+        find_predecessors(job, graph, options, sources, as_floats(distances), predecessors)
+
+    return RowMethod(method.batch, fill)
+
+
+def narrowing(
+    graph: Graph, options: ApspOptions, method: RowMethod, dtype: np.dtype[Any]
+) -> RowMethod:
+    """Apply `targets` and `cutoff` to a method that fills whole rows of `dtype`."""
+    shape = min(method.batch, options.shape(graph)[0]), graph.num_vertices
+    whole = aligned_empty(shape, dtype)
+    trees = aligned_empty(shape, np.int32) if options.predecessors else None
+
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        found, before = whole[: len(sources)], None if trees is None else trees[: len(sources)]
+        method.fill(sources, found, before)
+        narrow(options, found, distances, before, predecessors)
+
+    return RowMethod(method.batch, fill)
 
 
 def in_batches(
     graph: Graph, options: ApspOptions, method_for: Callable[[np.dtype[Any]], RowMethod]
 ) -> ApspResult:
-    shape, sources = options.shape(graph), options.rows(graph)
+    """`method_for` gives a method that applies `targets` and `cutoff`."""
+    shape, sources = options.result_shape(graph), options.rows(graph)
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> ApspResult:
-        method = method_for(dtype) if shape[0] else RowMethod(1, lambda *_: None)
+        method = method_for(dtype) if all(shape) else RowMethod(shape[0] or 1, lambda *_: None)
         before = aligned_empty(shape, np.int32) if options.predecessors else None
 
         def fill(rows: slice, distances: Array) -> None:
@@ -91,7 +129,9 @@ def in_batches(
             file.append(batch[: rows.stop - rows.start])
         return ApspResult(graph, options, file.mapped(), before, details)
 
-    return exactly(graph, options, attempt, resumed_type(graph, options))
+    result = exactly(graph, options, attempt, resumed_type(graph, options))
+    result._narrowed = True
+    return result
 
 
 def _even_batches(first: int, end: int, most: int) -> Iterator[slice]:

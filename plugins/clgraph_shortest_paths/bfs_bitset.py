@@ -16,6 +16,7 @@ from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Tunable, Variant
 from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.cells import require_depth, require_hops, unreached
 from clgraph_shortest_paths.grouping import grouped, task_width
+from clgraph_shortest_paths.limits import last_level
 from clgraph_shortest_paths.problem import ApspOptions
 from clgraph_shortest_paths.tiles import count_of
 
@@ -57,7 +58,7 @@ def _on_cpu(
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         size = task_width(len(sources), workers, width)
-        tasks = (grouped(job, graph, sources, size), len(sources), size)
+        tasks = (grouped(job, graph, sources, size), len(sources), size, last_level(options))
         deepest = job.full(1, 0, np.uint32)
         with job.borrowed(distances, read=False) as cells:
             program.search_tasks(workers, *arcs, count, *tasks, arrays, *scratch, cells, deepest)
@@ -78,6 +79,7 @@ def _on_gpu(
     batch = min(rows_within(job, graph, options, count * (dtype.itemsize + 1) + 8), _GPU_SOURCES)
     program = job.build(Path(__file__).with_name("bfs_bitset_gpu.cl"), **defines)
     filling = job.device.compute_units * _GROUPS_PER_UNIT * program.group
+    last = last_level(options)
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         words, lanes = count_of(len(sources), 32), grouped(job, graph, sources, 32)
@@ -88,8 +90,8 @@ def _on_gpu(
             job.fill(cells, unreached(dtype))
             program.seed(len(sources), lanes, len(sources), *state, level)
             program.commit(items, lanes, cells, *state, level)
-            while deepest == level:
-                for level in range(deepest + 1, deepest + 1 + _LEVELS_A_LOOK):
+            while deepest == level < last:
+                for level in range(deepest + 1, min(deepest + _LEVELS_A_LOOK, last) + 1):
                     program.advance(items, *arcs, *state, level)
                     program.commit(items, lanes, cells, *state, level)
                 deepest = job.read(sizes)[-1]

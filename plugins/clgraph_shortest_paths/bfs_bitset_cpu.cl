@@ -76,7 +76,7 @@ INLINE uint pull(search_t s, global const arc_t *offsets, global const uint *tai
 // Returns the last level that found a vertex.
 INLINE uint search(search_t s, global const arc_t *offsets, global const uint *targets,
                    global const arc_t *in_offsets, global const uint *tails,
-                   global const source_t *sources, uint lanes) {
+                   global const source_t *sources, uint lanes, uint last_level) {
     for (size_t vertex = 0; vertex < s.count; vertex++)
         s.seen[vertex] = s.next[vertex] = 0, s.stamps[vertex] = s.codes[vertex] = 0;
     uint touched = 0;
@@ -105,7 +105,7 @@ INLINE uint search(search_t s, global const arc_t *offsets, global const uint *t
             s.seen[vertex] = before | gained, s.codes[vertex] = code, s.queue[size++] = vertex;
             alive |= gained, edges += degree_of(offsets, vertex);
         }
-        if (size == 0 || level == TOO_DEEP)
+        if (size == 0 || level == min(last_level, TOO_DEEP))
             return level - (size == 0);
         touched = edges * PULL_RATIO > offsets[s.count] + 8ul * s.count
                       ? pull(s, in_offsets, tails, alive)
@@ -178,8 +178,8 @@ INLINE void write_rows(search_t s, uint planes, global const source_t *sources, 
 SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *targets,
                                 global const arc_t *in_offsets, global const uint *tails,
                                 uint count, global const source_t *sources, uint rows, uint width,
-                                uint arrays, global set_t *sets, global uint *lists,
-                                global uint *tickets, global cell_t *distances,
+                                uint last_level, uint arrays, global set_t *sets,
+                                global uint *lists, global uint *tickets, global cell_t *distances,
                                 global uint *deepest) {
     const size_t room = count + 1ul;
     sets += get_global_id(0) * arrays * count, lists += get_global_id(0) * 4 * room;
@@ -188,7 +188,7 @@ SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *
     for (uint task; next_task(tickets, (rows - 1) / width + 1, &task);) {
         global const source_t *own = sources + task * width;
         const uint lanes = min(rows - task * width, width);
-        const uint depth = search(s, offsets, targets, in_offsets, tails, own, lanes);
+        const uint depth = search(s, offsets, targets, in_offsets, tails, own, lanes, last_level);
         atomic_max(deepest, depth);
         write_rows(s, 32 - clz(depth), own, lanes, distances);
     }

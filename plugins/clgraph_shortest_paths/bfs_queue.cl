@@ -12,7 +12,7 @@ typedef struct {
 
 // A work-item pauses after `budget` edges, so that no launch runs long on a GPU.
 DIVERGENT kernel void search(global const arc_t *offsets, global const uint *targets, uint count,
-                             global const uint *sources, uint rows, uint budget,
+                             global const uint *sources, uint rows, uint budget, uint last_level,
                              global search_t *searches, global uint *queues,
                              global cell_t *distances, global int *predecessors,
                              global uint *report) {
@@ -44,7 +44,15 @@ DIVERGENT kernel void search(global const arc_t *offsets, global const uint *tar
     for (ulong spent = 0; at.head < at.tail && at.tail < count && spent < budget; at.head++) {
         if (at.head == at.level_end)
             at.level++, at.level_end = at.tail;
+        if (at.level == last_level) {
+            at.head = at.tail;
+            break;
+        }
         const uint vertex = queue[at.head];
+#ifdef SHAPE_CPU
+        PREFETCH(&offsets[queue[min(at.head + 16, at.tail - 1)]]);
+        PREFETCH(&targets[offsets[queue[min(at.head + 8, at.tail - 1)]]]);
+#endif
         size_t arc = offsets[vertex];
         const size_t end = offsets[vertex + 1];
         spent += end - arc + 1;

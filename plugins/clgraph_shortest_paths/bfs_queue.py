@@ -15,6 +15,7 @@ from clgraph import Graph
 from clgraph.plugin import Array, DeviceCsr, Job, Tunable, Variant
 from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.cells import require_depth, require_hops
+from clgraph_shortest_paths.limits import last_level
 from clgraph_shortest_paths.problem import ApspOptions
 
 _GPU_EDGES_A_LAUNCH = 2**17
@@ -33,10 +34,11 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
         batch = min(batch, enough * job.device.compute_units)
     queues = job.empty(batch * count, np.uint32)
     budget = _CPU_EDGES_A_LAUNCH if job.device.type == "cpu" else _GPU_EDGES_A_LAUNCH
+    limits = (budget, last_level(options))
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, unfinished = len(sources), 1
-        given = (arcs.offsets, arcs.targets, count, job.upload(sources), rows, budget)
+        given = (arcs.offsets, arcs.targets, count, job.upload(sources), rows, *limits)
         searches = job.full(4 * rows, 0, np.uint32)
         tree = nullcontext() if predecessors is None else job.borrowed(predecessors, read=False)
         with job.borrowed(distances, read=False) as cells, tree as before:

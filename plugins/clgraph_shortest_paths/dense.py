@@ -9,8 +9,8 @@ import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
 from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
-from clgraph_shortest_paths.cells import as_floats, store
 from clgraph_shortest_paths.cycles import NegativeCycleError, potentials
+from clgraph_shortest_paths.limits import narrow
 from clgraph_shortest_paths.predecessors import find_predecessors
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.row_file import record_path
@@ -39,25 +39,30 @@ def solve_dense(
         warnings.warn("a dense run starts from the beginning", ClgraphWarning, stacklevel=2)
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> ApspResult:
-        shape, sources = options.shape(graph), options.rows(graph)
+        shape, sources = options.result_shape(graph), options.rows(graph)
         require_type(job.device, dtype)
         matrix = exactness.pending.enter_context(destination(options.out, shape, dtype))
         result = ApspResult(graph, options, matrix)
-        if options.sources is not None or dtype.kind == "u":
+        if options.sources is not None or options.limited or dtype.kind == "u":
             kind = dtype if dtype.kind == "f" else FLOAT32
             purpose = f"a dense variant's whole matrix of {count:,} by {count:,}"
             require_memory(count * count * kind.itemsize, purpose)
             matrix = aligned_empty((count, count), kind)
         if count:
             result.details = _distances(job, graph, options, close, matrix) or {}
+        trees = None
+        if options.predecessors:
+            trees = result.predecessors = aligned_empty(options.shape(graph), np.int32)
+            found = matrix if options.sources is None else matrix[sources]
+            find_predecessors(job, graph, options, sources, found, trees, matrix)
+            if options.targets is not None:
+                result.predecessors = aligned_empty(shape, np.int32)
         if matrix is not result.distances:
             for rows in spans(shape[0], 2**20 // max(count, 1) + 1):
-                store(matrix[sources[rows]], result.distances[rows])
+                paths = [some[rows] for some in (trees, result.predecessors) if some is not None]
+                narrow(options, matrix[sources[rows]], result.distances[rows], *paths)
         exactness.check(result.distances)
-        if options.predecessors:
-            result.predecessors = aligned_empty(shape, np.int32)
-            found = as_floats(result.distances)
-            find_predecessors(job, graph, options, sources, found, result.predecessors, matrix)
+        result._narrowed = True
         return result
 
     return exactly(graph, options, attempt)

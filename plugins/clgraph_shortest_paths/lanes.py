@@ -16,6 +16,7 @@ from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant
 from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.cells import through_floats
 from clgraph_shortest_paths.grouping import grouped, task_width
+from clgraph_shortest_paths.limits import cutoff_as
 from clgraph_shortest_paths.problem import ApspOptions
 from clgraph_shortest_paths.reweighted import Reweighted, reweighted
 from clgraph_shortest_paths.tiles import count_of
@@ -60,12 +61,14 @@ def _on_cpu(
         job.full(1, 0, np.uint32),
     )
 
+    cutoff = cutoff_as(options, dtype)
+
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         size = task_width(len(sources), workers, width)
         tasks = (grouped(job, graph, sources, size), len(sources), size)
         with job.borrowed(distances, read=False) as cells:
             given = (*arcs.arguments, arcs.heights, count, *tasks)
-            program.search_tasks(workers, *given, labels, *scratch, cells)
+            program.search_tasks(workers, *given, cutoff, labels, *scratch, cells)
 
     # A launch should end within a second or so, for progress and for Ctrl-C.
     rounds = 2**25 // (arcs.weights.size + 8 * count) + 1
@@ -83,6 +86,8 @@ def _on_gpu(
     count, kind = graph.num_vertices, arcs.weights.dtype
     room = rows_within(job, graph, options, count * (dtype.itemsize + 2 * kind.itemsize + 1) + 8)
     program = job.build(Path(__file__).with_name("lanes_gpu.cl"), **defines)
+    cutoff = cutoff_as(options, dtype)
+    lifted = (arcs.heights, cutoff)
     if count * _STRIP >= 2**31:
         raise DeviceCapacityError(
             f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices"
@@ -97,15 +102,15 @@ def _on_gpu(
             for _ in range(2)
         )
         program.seed(rows, lanes, rows, width, *now)
-        turn = 1
+        given, turn = (*arcs.arguments, count, width, arcs.scalar(arcs.limit(cutoff))), 1
         while job.read(last_change) == [turn]:
             for _ in range(_ROUNDS_A_LOOK):
                 turn += 1
-                program.relax(cells, *arcs.arguments, count, width, turn, *now, *then, last_change)
+                program.relax(cells, *given, turn, *now, *then, last_change)
                 now, then = then, now
         with job.borrowed(distances, read=False) as found:
             tiles = (count_of(count, _STRIP) * program.group, width // _STRIP)
-            program.write_rows(tiles, lanes, rows, width, count, now[0], arcs.heights, found)
+            program.write_rows(tiles, lanes, rows, width, count, now[0], *lifted, found)
 
     return RowMethod(min(room, _GPU_SOURCES), fill)
 

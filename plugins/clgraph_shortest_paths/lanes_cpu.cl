@@ -47,9 +47,10 @@ INLINE void pop(global entry_t *heap, global uint *places, uint size) {
     sift_up(heap, places, at, heap[size]);
 }
 
-// Returns how many vertices the sources reach, and in `depth` the most edges on a path to one. The
-// labels' memory serves as scratch.
-INLINE uint rank_vertices(search_t s, global const source_t *sources, uint lanes, uint *depth) {
+// Returns how many vertices the sources reach within `limit`, and in `depth` the most edges on a
+// path to one. The labels' memory serves as scratch.
+INLINE uint rank_vertices(search_t s, global const source_t *sources, uint lanes, value_t limit,
+                          uint *depth) {
     global entry_t *heap = (global entry_t *)s.labels;
     global value_t *nearest = (global value_t *)(heap + s.count + 1);
     global uint *places = (global uint *)(nearest + s.count), *hops = places + s.count;
@@ -69,7 +70,7 @@ INLINE uint rank_vertices(search_t s, global const source_t *sources, uint lanes
         for (size_t arc = s.offsets[top.vertex], end = s.offsets[top.vertex + 1]; arc < end;
              arc++) {
             const entry_t offer = {top.key + s.weights[arc], s.targets[arc]};
-            if (offer.key < nearest[offer.vertex]) {
+            if (offer.key < nearest[offer.vertex] && offer.key <= limit) {
                 const bool known = nearest[offer.vertex] < INFINITY;
                 nearest[offer.vertex] = offer.key, hops[offer.vertex] = hops[top.vertex] + 1;
                 sift_up(heap, places, known ? places[offer.vertex] : ++size, offer);
@@ -103,7 +104,7 @@ INLINE uint scan(search_t s, uint rank) {
 #pragma nounroll
     for (size_t arc = s.offsets[vertex], end = s.offsets[vertex + 1]; arc < end; arc++) {
         const uint other = s.ranks[s.targets[arc]];
-        if (other == NONE) // Only along an edge of infinite weight.
+        if (other == NONE) // Beyond the cutoff, or along an edge of infinite weight.
             continue;
         global vector_t *to = s.labels + (size_t)other * VECTORS;
         const value_t weight = s.weights[arc];
@@ -144,7 +145,7 @@ INLINE void settle(search_t s, uint reached, uint depth) {
 }
 
 INLINE void write_rows(search_t s, global const value_t *heights, global const source_t *sources,
-                       uint lanes, global cell_t *distances) {
+                       uint lanes, cell_t cutoff, global cell_t *distances) {
     value_t turned[CHUNK][WIDTH];
     for (uint first = 0; first < s.count; first += CHUNK) {
         const uint size = min(s.count - first, (uint)CHUNK);
@@ -157,7 +158,7 @@ INLINE void write_rows(search_t s, global const value_t *heights, global const s
         for (uint lane = 0; lane < lanes; lane++) {
             global cell_t *row = distances + (size_t)sources[lane].row * s.count + first;
             for (uint i = 0; i < size; i++)
-                row[i] = unweighed(turned[i][lane], heights, sources[lane].vertex, first + i);
+                row[i] = cell_of(turned[i][lane], heights, sources[lane].vertex, first + i, cutoff);
         }
     }
 }
@@ -167,8 +168,8 @@ INLINE void write_rows(search_t s, global const value_t *heights, global const s
 SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *targets,
                                 global const value_t *weights, global const value_t *heights,
                                 uint count, global const source_t *sources, uint rows, uint width,
-                                uint room, global vector_t *labels, global uint *lists,
-                                global ulong *bits, global uint *tickets,
+                                cell_t cutoff, uint room, global vector_t *labels,
+                                global uint *lists, global ulong *bits, global uint *tickets,
                                 global cell_t *distances) {
     const size_t start = get_global_id(0) * room;
     const search_t s = {offsets,
@@ -183,7 +184,7 @@ SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *
         global const source_t *own = sources + task * width;
         const uint lanes = min(rows - task * width, width);
         uint depth = 0;
-        const uint reached = rank_vertices(s, own, lanes, &depth);
+        const uint reached = rank_vertices(s, own, lanes, search_limit(heights, cutoff), &depth);
         for (size_t i = 0; i < (size_t)reached * VECTORS; i++)
             s.labels[i] = INFINITY;
         for (uint lane = 0; lane < lanes; lane++) {
@@ -192,6 +193,6 @@ SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *
             s.changed[rank / 64] |= 1ul << rank % 64;
         }
         settle(s, reached, depth);
-        write_rows(s, heights, own, lanes, distances);
+        write_rows(s, heights, own, lanes, cutoff, distances);
     }
 }

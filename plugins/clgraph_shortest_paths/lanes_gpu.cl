@@ -17,7 +17,7 @@ kernel void seed(global const source_t *sources, uint rows, uint width, global v
 }
 
 kernel void relax(global const arc_t *offsets, global const uint *tails,
-                  global const value_t *weights, uint count, uint width, uint round,
+                  global const value_t *weights, uint count, uint width, value_t limit, uint round,
                   global const value_t *labels, global const uint *stamps,
                   global value_t *new_labels, global uint *new_stamps, global uint *last_change) {
     const uint at = get_global_id(0), vertex = at / width, lane = at % width;
@@ -29,7 +29,7 @@ kernel void relax(global const arc_t *offsets, global const uint *tails,
         if (stamps[from / STRIP] == round - 1)
             best = LESSER(best, labels[from] + weights[arc]);
     }
-    if (best < INFINITY && best < labels[at]) {
+    if (best < INFINITY && best <= limit && best < labels[at]) {
         new_labels[at] = best;
         if (atomic_xchg(&new_stamps[at / STRIP], round) != round)
             atomic_xchg(last_change, round);
@@ -41,7 +41,7 @@ kernel void relax(global const arc_t *offsets, global const uint *tails,
 // A work-group turns one tile through local memory, so that both reads and writes are coalesced.
 GROUPED kernel void write_rows(global const source_t *sources, uint rows, uint width, uint count,
                                global const value_t *labels, global const value_t *heights,
-                               global cell_t *distances) {
+                               cell_t cutoff, global cell_t *distances) {
     local value_t tile[STRIP][STRIP + 1];
     const uint first = get_group_id(0) * STRIP, first_lane = get_group_id(1) * STRIP;
     for (uint i = get_local_id(0); i < STRIP * STRIP; i += GROUP)
@@ -53,6 +53,6 @@ GROUPED kernel void write_rows(global const source_t *sources, uint rows, uint w
         const uint vertex = first + i % STRIP, lane = first_lane + i / STRIP;
         if (vertex < count && lane < rows)
             distances[(size_t)sources[lane].row * count + vertex] =
-                unweighed(tile[i % STRIP][i / STRIP], heights, sources[lane].vertex, vertex);
+                cell_of(tile[i % STRIP][i / STRIP], heights, sources[lane].vertex, vertex, cutoff);
     }
 }

@@ -11,8 +11,12 @@ from clgraph.plugin import Array, Buffer, Job
 from clgraph_shortest_paths.bands import least_delta
 from clgraph_shortest_paths.reweighted import Reweighted
 
-# `state_t` in near_far_steps.cl takes three cache lines of this size, and four more per core.
 _LINE_BYTES = 128
+
+
+def state_bytes(cores: int) -> int:
+    """`state_t` in near_far_steps.cl takes three cache lines, and four more follow per core."""
+    return (3 + 4 * cores) * _LINE_BYTES
 
 
 def allocate_lists(
@@ -21,7 +25,7 @@ def allocate_lists(
     """The states, near queues and far piles of some searches. Little of them is ever touched."""
     entries = 2 * (capacity + 1) * cores * searches
     return (
-        job.full(searches * (3 + 4 * cores) * _LINE_BYTES // 8, 0, np.uint64),
+        job.full(searches * state_bytes(cores) // 8, 0, np.uint64),
         job.empty(2 * entries, dtype),
         job.empty(entries, np.uint32),
     )

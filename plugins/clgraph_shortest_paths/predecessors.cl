@@ -106,7 +106,8 @@ SERIAL kernel void grow(PACED, BATCH_PARAMETERS, global int *queues, global valu
             for (long arc = offsets[vertex]; arc < offsets[vertex + 1]; arc++) {
                 const int neighbour = ends[arc];
                 const value_t miss = from[vertex] + weights[arc] - from[neighbour];
-                if (!(miss < slack[neighbour]))
+                // A neighbour at INFINITY lies beyond a cutoff.
+                if (!(miss < slack[neighbour]) || from[neighbour] == INFINITY)
                     continue;
                 const value_t scale = fabs(from[vertex]) + fabs(weights[arc]);
                 const bool tight = miss <= (exact ? 0 : 2 * VALUE_EPSILON * scale);

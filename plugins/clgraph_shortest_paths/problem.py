@@ -10,15 +10,16 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
+import clgraph
 from clgraph import ClgraphError, Graph, InputError
 from clgraph.plugin import Array, Converter, Result, Size, Vertices, option, require_memory, spans
 from clgraph_shortest_paths.cells import CELL_TYPES, CellType, require_hops, unreached
 from clgraph_shortest_paths.summary import Summary
-from clgraph_shortest_paths.weights import FLOAT32, Weights
+from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights
 
 WAYS_OUT = (
-    "Write it to a .npy file with `out`, ask for fewer rows with `sources`, take them in batches "
-    "from clgraph_shortest_paths.apsp_rows, or hold hop counts in a `dtype` of uint8"
+    "Write it to a .npy file with `out`, ask for fewer `sources` or `targets`, take rows in "
+    "batches from clgraph_shortest_paths.apsp_rows, or hold hop counts in a `dtype` of uint8"
 )
 
 
@@ -74,6 +75,13 @@ class ApspOptions:
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
     """The type to compute in first."""
+    targets: Vertices | None = option(None, "Only the columns of these vertices, in this order.")
+    cutoff: float | None = option(None, "Stop searching here: a longer distance is inf.", 0)
+
+    @property
+    def limited(self) -> bool:
+        """Whether the result holds less than whole rows."""
+        return self.targets is not None or self.cutoff is not None
 
     @property
     def float_type(self) -> np.dtype[Any]:
@@ -85,13 +93,24 @@ class ApspOptions:
             np.arange(graph.num_vertices, dtype=np.int32) if self.sources is None else self.sources
         )
 
+    def columns(self, graph: Graph) -> Array:
+        """The position of each column's target."""
+        return (
+            np.arange(graph.num_vertices, dtype=np.int32) if self.targets is None else self.targets
+        )
+
     def shape(self, graph: Graph) -> tuple[int, int]:
+        """Of the whole rows that a variant finds."""
         return graph.num_vertices if self.sources is None else len(self.sources), graph.num_vertices
+
+    def result_shape(self, graph: Graph) -> tuple[int, int]:
+        rows, count = self.shape(graph)
+        return rows, count if self.targets is None else len(self.targets)
 
 
 def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
     weights = Weights.of(graph, options.unweighted)
-    dtype, shape = options.dtype, options.shape(graph)
+    dtype, shape = options.dtype, options.result_shape(graph)
     if isinstance(options.out, np.ndarray):
         allowed = [*map(np.dtype, CELL_TYPES)] if dtype is None else [dtype]
         if options.out.shape != shape or options.out.dtype not in allowed:
@@ -102,18 +121,30 @@ def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
         require_hops(weights, dtype.name)
     if options.resume and (options.predecessors or not isinstance(options.out, Path)):
         raise InputError("resume continues a run to a .npy file, which holds no predecessors")
+    cutoff = None if options.cutoff in (None, math.inf) else abs(options.cutoff or 0.0)
+    if cutoff is not None and weights.whole:
+        cutoff = float(math.floor(cutoff))
     value_type = weights.first_type(graph.num_vertices, dtype)
+    if dtype is None and options.limited and weights.may_round(value_type, graph.num_vertices):
+        # Rounding is noticed in the result, from which a rounded sum may have been dropped.
+        unnoticed = weights.negative or (cutoff or 0) >= weights.exact_below(value_type)
+        value_type = FLOAT64 if unnoticed else value_type
     cell = value_type.itemsize * (options.out is None) + 4 * options.predecessors
     if not options.streamed:
         purpose = f"a result of {shape[0]:,} by {shape[1]:,}"
         require_memory(math.prod(shape) * cell, purpose, WAYS_OUT)
-    return replace(options, weights=weights, dtype=dtype, value_type=value_type)
+    return replace(options, weights=weights, dtype=dtype, value_type=value_type, cutoff=cutoff)
 
 
 def result_line(graph: Graph, options: ApspOptions, dtype: np.dtype[Any] | None) -> str:
-    rows, count = options.shape(graph)
+    rows, count = options.result_shape(graph)
     line = f"{rows:,} by {count:,} distances, {'streamed' if dtype is None else dtype.name}"
+    line += "" if options.cutoff is None else f", up to {options.cutoff:,.16g}"
     return line + "; weights were ignored" * (options.unweighted and graph.weighted)
+
+
+def empty_summary(graph: Graph, options: ApspOptions) -> Summary:
+    return Summary(graph.num_vertices, options.weights, options.targets, options.limited)
 
 
 @dataclass(eq=False)
@@ -121,16 +152,22 @@ class ApspResult(Result):
     graph: Graph = field(repr=False)
     options: ApspOptions = field(repr=False)
     distances: Array
-    """One row a source and one column a vertex; inf, or an integer type's maximum, for no path."""
+    """A row per source and a column per target. No path is inf, or an integer type's maximum."""
     predecessors: Array | None = None
     """The position of the vertex before the last on each path; -1 where there is none."""
     details: dict[str, str] = field(default_factory=dict, repr=False)
     """How the variant went about it, for the summary."""
+    _narrowed = False  # Whether `targets` and `cutoff` have been applied.
 
     @property
     def sources(self) -> Array:
         """The label of each row."""
         return np.take(self.graph.vertices, self.options.rows(self.graph))
+
+    @property
+    def targets(self) -> Array:
+        """The label of each column."""
+        return np.take(self.graph.vertices, self.options.columns(self.graph))
 
     def path(self, source: Any, target: Any) -> list[Any] | None:
         """The labels along a shortest path, or None if there is none."""
@@ -140,10 +177,14 @@ class ApspResult(Result):
         (rows,) = np.nonzero(self.options.rows(self.graph) == start)
         if len(rows) == 0:
             raise InputError(f"vertex {source!r} is not among this run's sources")
-        if self.distances[rows[0], path[0]] == unreached(self.distances.dtype):
+        (columns,) = np.nonzero(self.options.columns(self.graph) == path[0])
+        if len(columns) == 0:
+            raise InputError(f"vertex {target!r} is not among this run's targets")
+        if self.distances[rows[0], columns[0]] == unreached(self.distances.dtype):
             return None
+        tree = self._tree(rows[0], source)
         while path[-1] != start:
-            path.append(int(self.predecessors[rows[0], path[-1]]))
+            path.append(int(tree[path[-1]]))
             if path[-1] < 0 or len(path) > self.graph.num_vertices:
                 raise ClgraphError(f"the predecessors of {target!r} do not lead to {source!r}")
         return [self.graph.label(vertex) for vertex in reversed(path)]
@@ -165,16 +206,26 @@ class ApspResult(Result):
         result = result_line(self.graph, self.options, self.distances.dtype)
         return {**self.details, "result": result, **self._summary().lines(self.graph)}
 
+    def _tree(self, row: int, source: Any) -> Array:
+        """Every vertex's predecessor. If the result may lack some on a path, it searches again."""
+        options, tree = self.options, self.predecessors
+        if options.targets is not None or (options.limited and options.weights.negative):
+            how: dict[str, Any] = {"sources": [source], "unweighted": options.unweighted}
+            again = clgraph.run("apsp", self.graph, self.device, predecessors=True, **how)
+            row, tree = 0, again.predecessors
+        assert tree is not None
+        return np.asarray(tree[row])
+
     def _summary(self) -> Summary:
-        summary = Summary(self.graph.num_vertices, self.options.weights)
+        summary = empty_summary(self.graph, self.options)
         summary.add(self.options.rows(self.graph), self.distances)
         return summary
 
     def _table(self, rows: slice) -> dict[str, Array]:
         labels, sources = self.graph.vertices, self.options.rows(self.graph)[rows]
         table = {
-            "source": np.repeat(labels[sources], len(labels)),
-            "target": np.tile(labels, len(sources)),
+            "source": np.repeat(labels[sources], self.distances.shape[1]),
+            "target": np.tile(self.targets, len(sources)),
             "distance": np.asarray(self.distances[rows]).ravel(),
         }
         if self.predecessors is not None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from clgraph import Graph, VerificationError
 from clgraph.plugin import Array
-from clgraph_shortest_paths.batches import RowMethod, in_batches
+from clgraph_shortest_paths.batches import RowMethod, in_batches, narrowing
 from clgraph_shortest_paths.cells import as_floats, store
 from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.reweighted import lifted_weights
-from clgraph_shortest_paths.weights import FLOAT64, Weights, pieces
+from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights, pieces
 
 # The verifier takes every row that this many edge visits pay for, and at least the fewest.
 _VERIFIED_WORK = 2**24
@@ -36,6 +36,16 @@ class HostRows:
 
         found, before = dijkstra(self._searched, indices=sources, return_predecessors=True)
         return found - self._heights[sources, None] + self._heights, np.maximum(before, -1)
+
+    def edge_weights(self, tails: Array, heads: Array) -> Array:
+        """NaN where there is no such edge."""
+        count = len(self._heights)
+        arcs = np.repeat(np.arange(count) * count, np.diff(self.matrix.indptr))
+        arcs += self.matrix.indices
+        wanted = tails.astype(np.int64) * count + heads
+        found = arcs.searchsorted(wanted)
+        exists = np.append(arcs, -1)[found] == wanted
+        return np.where(exists, np.append(self.matrix.data, 0)[found], np.nan)
 
     def nearest(self, sources: Array) -> tuple[Array, Array]:
         """One row, from whichever source is nearest: a search from a vertex joined to them all."""
@@ -63,23 +73,31 @@ def reference(graph: Graph, options: ApspOptions) -> ApspResult:
             predecessors[...] = before
 
     method = RowMethod(max(2**22 // max(graph.num_vertices, 1), 1), fill)
-    return in_batches(graph, options, lambda dtype: method)
+
+    def method_for(dtype: np.dtype[Any]) -> RowMethod:
+        floats = dtype if dtype.kind == "f" else FLOAT32
+        return narrowing(graph, options, method, floats) if options.limited else method
+
+    return in_batches(graph, options, method_for)
 
 
 def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
     distances, sources = result.distances, options.rows(graph)
-    if distances.shape != options.shape(graph):
+    columns = options.columns(graph)
+    if distances.shape != options.result_shape(graph):
         raise VerificationError(f"the distances have the shape {distances.shape}")
     if options.predecessors and getattr(result.predecessors, "shape", None) != distances.shape:
         raise VerificationError("there is not one predecessor for each distance")
     done = 0
     for piece in pieces(distances):
-        if piece[np.arange(len(piece)), sources[done : done + len(piece)]].any():
+        own = sources[done : done + len(piece)]
+        cells = (np.arange(len(own)), own) if options.targets is None else own[:, None] == columns
+        if piece[cells].any():
             raise VerificationError("a vertex is not at distance 0 from itself")
         if np.isnan(piece.min()):
             raise VerificationError("a distance is NaN")
         done += len(piece)
-    if len(sources) == 0:
+    if distances.size == 0:
         return
 
     host = HostRows(graph, options.weights)
@@ -87,20 +105,51 @@ def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
     # One row from each equal stretch, and the last, where tiles are ragged.
     bounds = np.linspace(0, len(sources), min(wanted, len(sources)) + 1).astype(int)
     rows = np.union1d(np.random.default_rng(0).integers(bounds[:-1], bounds[1:]), len(sources) - 1)
-    expected, _ = host(sources[rows])
+    whole, _ = host(sources[rows])
     found = as_floats(distances[rows])
-    allowed = allowed_error(options.weights, expected, found.dtype)
+    margins = allowed_error(options.weights, whole, found.dtype)
+    expected, allowed = whole[:, columns], margins[:, columns]
+    if options.cutoff is not None:  # Within rounding of the cutoff, either answer is right.
+        dropped = np.where(np.isinf(found), expected + allowed, expected - allowed)
+        expected = np.where(dropped > options.cutoff, np.inf, expected)
     with np.errstate(invalid="ignore"):
         wrong = ~((found == expected) | (np.abs(found - expected) <= allowed))
     if wrong.any():
-        row, vertex = np.argwhere(wrong)[0]
+        row, column = np.argwhere(wrong)[0]
+        start, end = graph.label(sources[rows[row]]), graph.label(columns[column])
         raise VerificationError(
-            f"the distance from {graph.label(sources[rows[row]])!r} to {graph.label(vertex)!r} is "
-            f"{expected[row, vertex]}, not {found[row, vertex]}"
+            f"the distance from {start!r} to {end!r} is "
+            f"{expected[row, column]}, not {found[row, column]}"
         )
-    if result.predecessors is not None:
+    if result.predecessors is None:
+        return
+    before = result.predecessors[rows]
+    if options.targets is None and not (options.limited and options.weights.negative):
         roots = np.arange(graph.num_vertices) == sources[rows, None]
-        verify_trees(graph, host, roots, result.predecessors[rows], expected, allowed)
+        verify_trees(graph, host, roots, before, expected, allowed)
+    else:
+        linked = np.isfinite(expected) & (columns != sources[rows, None])
+        _verify_last_edges(graph, host, columns, before, linked, whole, allowed)
+
+
+def _verify_last_edges(
+    graph: Graph,
+    host: HostRows,
+    columns: Array,
+    before: Array,
+    linked: Array,
+    whole: Array,
+    allowed: Array,
+) -> None:
+    """For a result that lacks the rest of each path. `linked` marks the cells that have a path."""
+    expected = whole[:, columns]
+    tails = np.clip(before, 0, graph.num_vertices - 1)
+    lengths = np.take_along_axis(whole, tails, axis=1) + host.edge_weights(tails, columns)
+    with np.errstate(invalid="ignore"):
+        tight = (tails == before) & (tails != columns) & (np.abs(lengths - expected) <= 4 * allowed)
+    if (wrong := np.where(linked, ~tight, before != -1)).any():
+        end = graph.label(columns[np.argwhere(wrong)[0, 1]])
+        raise VerificationError(f"a path to {end!r} has a wrong last edge")
 
 
 def allowed_error(weights: Weights, expected: Array, dtype: np.dtype[Any]) -> Array:
@@ -130,12 +179,10 @@ def verify_trees(
     reached = np.isfinite(expected)
     linked = reached & ~roots
     refuse(np.where(linked, (before < 0) | (before >= count), before != -1), "has a wrong end")
-    arcs = np.repeat(np.arange(count) * count, np.diff(host.matrix.indptr)) + host.matrix.indices
-    wanted = before.astype(np.int64) * count + np.arange(count)
-    found = arcs.searchsorted(wanted)
-    refuse(linked & (np.append(arcs, -1)[found] != wanted), "uses an edge that does not exist")
+    weights = host.edge_weights(before, np.arange(count))
+    refuse(linked & np.isnan(weights), "uses an edge that does not exist")
 
-    lengths = np.where(linked, np.append(host.matrix.data, 0)[found], 0)
+    lengths = np.where(linked, weights, 0)
     ancestors = np.where(linked, before, np.arange(count))
     for _ in range(count.bit_length()):  # Doubles the steps taken towards the source.
         lengths, ancestors = lengths + lengths[rows, ancestors], ancestors[rows, ancestors]

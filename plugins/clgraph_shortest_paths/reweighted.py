@@ -24,6 +24,10 @@ class Reweighted:
     def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
         return self.csr.offsets, self.csr.targets, self.weights
 
+    def limit(self, cutoff: float) -> float:
+        """Where a search may stop. A reweighted one cannot tell where the cutoff is."""
+        return float(cutoff) if self.heights is None else np.inf
+
     def scalar(self, value: float) -> np.generic:
         """A kernel argument of the type `value_t`."""
         return np.float64(value) if self.weights.dtype == FLOAT64 else np.float32(value)

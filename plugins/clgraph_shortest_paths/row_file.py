@@ -1,7 +1,7 @@
 """A .npy file written row by row, so that a run that was stopped can continue.
 
 The rows go to NAME.npy.partial, which gets its header only when it is whole. Beside it,
-NAME.npy.resume is JSON with `format` (1), `run` (what must not change), `dtype`, and `rows`: how
+NAME.npy.resume is JSON with `format`, `run` (what must not change), `dtype`, and `rows`: how
 many are known to be on disk.
 """
 
@@ -20,9 +20,14 @@ import numpy as np
 from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
 from clgraph.plugin import Array, size_text, written_aside
 from clgraph_shortest_paths.problem import ApspOptions
-from clgraph_shortest_paths.stopped_runs import claim, identity, reading_record, require_same_run
+from clgraph_shortest_paths.stopped_runs import (
+    claim,
+    described,
+    identity,
+    reading_record,
+    require_same_run,
+)
 
-_FORMAT = 1
 _CHECKPOINT_SECONDS = 2.0
 
 
@@ -40,7 +45,7 @@ class RowFile:
     """A context manager. The file takes its real name on a clean exit."""
 
     def __init__(self, out: Path, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
-        self._out, self._shape, self._dtype = out, options.shape(graph), dtype
+        self._out, self._shape, self._dtype = out, options.result_shape(graph), dtype
         self._record_path, self._run = record_path(out), identity(graph, options)
         self._path = self._record_path.with_suffix(".partial")
         self._row_bytes, self._saved_at = self._shape[1] * dtype.itemsize, -_CHECKPOINT_SECONDS
@@ -120,7 +125,7 @@ class RowFile:
         """The rows reach the disk before the record that counts them."""
         self._file.flush()
         os.fsync(self._file.fileno())
-        record = {"format": _FORMAT, "run": self._run, "dtype": self._dtype.name, "rows": self.done}
+        record = {**described(self._run), "dtype": self._dtype.name, "rows": self.done}
         with written_aside(self._record_path) as aside:
             aside.write_text(json.dumps(record))
         self._saved_at = time.monotonic()
@@ -135,7 +140,7 @@ def _record(graph: Graph, options: ApspOptions) -> dict[str, Any] | None:
         return None
     with reading_record(path):
         record: dict[str, Any] = json.loads(path.read_bytes())
-        require_same_run(record, _FORMAT, identity(graph, options), options.out)
+        require_same_run(record, identity(graph, options), options.out)
         if record["rows"] not in range(options.shape(graph)[0] + 1):
             raise ValueError
         np.dtype(record["dtype"])

@@ -11,15 +11,27 @@ from clgraph import Graph, InputError
 from clgraph.plugin import GRAPH, fingerprint
 from clgraph_shortest_paths.problem import ApspOptions
 
+_LIMITS = ("targets", "cutoff")
+_NEWEST_FORMAT = 2
+
 
 def identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
     """What a resumed run must share with the stopped one."""
-    return {
+    run: dict[str, Any] = {
         "input": GRAPH.fingerprint(graph),
         "sources": fingerprint(options.rows(graph)),
         "unweighted": options.unweighted,
         "dtype": None if options.dtype is None else options.dtype.name,
     }
+    if options.limited:
+        run["targets"] = None if options.targets is None else fingerprint(options.targets)
+        run["cutoff"] = options.cutoff
+    return run
+
+
+def described(run: Mapping[str, Any]) -> dict[str, Any]:
+    """The start of a record. Format 2 adds `targets` and `cutoff`, and only such runs get it."""
+    return {"format": _NEWEST_FORMAT if _LIMITS[0] in run else 1, "run": run}
 
 
 @contextmanager
@@ -33,13 +45,11 @@ def reading_record(path: Path) -> Iterator[None]:
         raise InputError(f"cannot resume: {path} is damaged; run without resume") from None
 
 
-def require_same_run(
-    record: Mapping[str, Any], newest: int, run: Mapping[str, Any], out: Path
-) -> None:
-    """`newest` is the latest format that this release reads."""
-    if record["format"] > newest:
+def require_same_run(record: Mapping[str, Any], run: Mapping[str, Any], out: Path) -> None:
+    if record["format"] > _NEWEST_FORMAT:
         raise InputError(f"cannot resume {out}: the stopped run is from a later release of clgraph")
-    for key in (key for key, now in run.items() if record["run"][key] != now):
+    stopped, wanted = (dict.fromkeys(_LIMITS) | dict(one) for one in (record["run"], run))
+    for key in (key for key, now in wanted.items() if stopped[key] != now):
         raise InputError(
             f"cannot resume {out}: the stopped run differs in its {key}; "
             "restore that, or run without resume to start again"

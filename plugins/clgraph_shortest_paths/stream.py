@@ -14,7 +14,7 @@ from clgraph.plugin import Array, Progress, Result, plan, spans
 from clgraph_shortest_paths.batches import BATCH_BYTES
 from clgraph_shortest_paths.cells import HopOverflowError
 from clgraph_shortest_paths.choice import ROW_VARIANTS
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult, result_line
+from clgraph_shortest_paths.problem import ApspOptions, ApspResult, empty_summary, result_line
 from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.tiles import count_of
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64
@@ -46,6 +46,8 @@ class _Rows:
         self.reason, self._graph, self._size = chosen.reason, graph, size
         if settings.get("sources") is not None:  # It may have been an iterator.
             settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
+        if settings.get("targets") is not None:
+            settings = settings | {"targets": graph.vertices[self.options.columns(graph)]}
         self._settings: dict[str, Any] = settings | {"variant": chosen.variant}
         self._settings |= {"device": "host"} if chosen.device is None else {}
         self._whole = chosen.variant not in (*ROW_VARIANTS, "reference")
@@ -61,7 +63,8 @@ class _Rows:
         with Progress("rows", len(rows)) as progress:
             while done < len(rows):
                 cell = np.dtype(dtype or self.options.value_type).itemsize
-                row_bytes = graph.num_vertices * (cell + 4 * self.options.predecessors)
+                width = self.options.result_shape(graph)[1] or 1
+                row_bytes = width * (cell + 4 * self.options.predecessors)
                 most, left = max(BATCH_BYTES // 2 // row_bytes, 1), len(rows) - done
                 size = self._size or count_of(left, count_of(left, most))
                 some: dict[str, Any] = {
@@ -131,10 +134,7 @@ class StreamedResult(Result):
         return self._summary
 
     def _read(self, rows: _Rows) -> Iterator[ApspResult]:
-        summary, self._options = (
-            Summary(self.graph.num_vertices, rows.options.weights),
-            rows.options,
-        )
+        summary, self._options = empty_summary(self.graph, rows.options), rows.options
         for part in rows.parts():
             summary.add(part.options.rows(self.graph), part.distances)
             self.add_run(part)

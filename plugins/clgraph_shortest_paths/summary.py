@@ -16,10 +16,14 @@ _CENTRAL = 5
 
 
 class Summary:
-    """A pair is a source and another vertex that it reaches."""
+    """A pair is a source and another vertex that it reaches. Rows that are `limited` to some
+    `targets` or by a cutoff show neither the diameter nor closeness."""
 
-    def __init__(self, count: int, weights: Weights) -> None:
-        self._count, self._weights = count, weights
+    def __init__(
+        self, count: int, weights: Weights, targets: Array | None = None, limited: bool = False
+    ) -> None:
+        self._count, self._weights, self._limited = count, weights, limited
+        self._targets = None if targets is None else np.sort(targets)
         self._sources: list[Array] = [np.empty(0, np.int32)]
         self._reached: list[Array] = [np.empty(0, np.int64)]
         self._totals: list[Array] = [np.empty(0)]
@@ -29,12 +33,25 @@ class Summary:
 
     def add(self, sources: Array, distances: Array) -> None:
         self._sources.append(sources)
+        own, done = self.own_cells(sources), 0
+        if distances.size == 0:
+            self._reached.append(np.zeros(len(sources), np.int64))
+            self._totals.append(np.zeros(len(sources)))
         for block in pieces(distances, 2**18):
-            compact = block.dtype.kind == "u"
-            reached, totals = self._add_hops(block) if compact else self._add_lengths(block)
-            self._counts[_BINS] -= len(block)  # Each source's distance from itself.
-            self._reached.append(reached - 1)
+            zeros, done = own[done : done + len(block)], done + len(block)
+            if block.dtype.kind == "u":
+                reached, totals = self._add_hops(block)
+            else:
+                reached, totals = self._add_lengths(block, int(zeros.sum()))
+            self._counts[_BINS] -= zeros.sum()
+            self._reached.append(reached - zeros)
             self._totals.append(totals)
+
+    def own_cells(self, sources: Array) -> Array:
+        """How many cells of each source's row hold its distance from itself."""
+        if self._targets is None:
+            return np.ones(len(sources), np.int64)
+        return self._targets.searchsorted(sources, "right") - self._targets.searchsorted(sources)
 
     def merge(self, other: "Summary") -> None:
         """Take in the summary of other rows, which is of no further use."""
@@ -49,6 +66,8 @@ class Summary:
     def answer(self, graph: Graph) -> dict[str, Any]:
         sources, reached, totals = map(np.concatenate, (self._sources, self._reached, self._totals))
         pairs, others = int(reached.sum()), self._count - 1
+        width = self._count if self._targets is None else len(self._targets)
+        possible = len(sources) * width - int(self.own_cells(sources).sum())
         used = np.flatnonzero(self._counts)
         bins = range(used[0], used[-1] + 1) if pairs else range(0)
         # Wasserman and Faust's closeness: scaled by the share of the graph that is reached.
@@ -58,7 +77,7 @@ class Summary:
         return {
             "rows": len(sources),
             "reachable_pairs": pairs,
-            "reachable_share": pairs / (len(sources) * others) if others > 0 else None,
+            "reachable_share": pairs / possible if possible > 0 else None,
             "diameter": self._diameter if pairs else None,
             "mean_distance": float(totals.sum() / pairs) if pairs else None,
             "histogram": [
@@ -72,7 +91,7 @@ class Summary:
             "central": [
                 {"vertex": graph.label(sources[row]), "closeness": float(closeness[row])}
                 for row in best
-                if closeness[row] > 0 and not self._weights.negative
+                if closeness[row] > 0 and not (self._weights.negative or self._limited)
             ],
         }
 
@@ -82,7 +101,7 @@ class Summary:
         if not answer["reachable_pairs"]:
             return lines
         lines["reachable"] += f" ({answer['reachable_share']:.1%})"
-        every = len(np.unique(np.concatenate(self._sources))) == self._count
+        every = not self._limited and len(np.unique(np.concatenate(self._sources))) == self._count
         digits = 16 if self._weights.whole else 7
         lines["diameter" if every else "farthest"] = f"{answer['diameter']:,.{digits}g}"
         lines["mean"] = f"{answer['mean_distance']:,.6g}"
@@ -102,27 +121,31 @@ class Summary:
         deepest = int((block + 1).max()) - 1  # The unreached wrap round to 0.
         none = unreached(block.dtype)
         missed = np.array([np.count_nonzero(row) for row in block == none])
-        self._note(0, deepest, deepest)
-        self._count_bins(block, 0, deepest)
+        if deepest >= 0:
+            self._note(0, deepest, deepest)
+            self._count_bins(block, 0, deepest)
         narrow = block.shape[1] * none < 2**32
         totals = block.sum(axis=1, dtype=np.uint32 if narrow else np.uint64)
         return block.shape[1] - missed, totals.astype(np.float64) - missed * none
 
-    def _add_lengths(self, block: Array) -> tuple[Array, Array]:
+    def _add_lengths(self, block: Array, own_cells: int) -> tuple[Array, Array]:
         reached, lengths = np.full(len(block), block.shape[1]), block.ravel()
         if (high := float(lengths.max())) == np.inf:
             finite = block < np.inf
             reached, lengths = np.array([np.count_nonzero(row) for row in finite]), block[finite]
+            if lengths.size == 0:
+                return reached, np.zeros(len(block))
             high = float(lengths.max())
         low, farthest = float(lengths.min()), high
-        if high == 0 and np.count_nonzero(lengths == 0) == len(block):  # Only the sources' own.
+        if high == 0 and np.count_nonzero(lengths == 0) == own_cells:  # Only the sources' own.
             farthest = float(lengths.max(where=lengths < 0, initial=-np.inf))
         self._note(low, high, farthest)
         self._count_bins(lengths, low, high)
         if len(lengths) == block.size:  # reduceat would first make a float64 copy.
             return reached, block.sum(axis=1, dtype=np.float64)
-        starts = reached.cumsum() - reached
-        return reached, np.add.reduceat(lengths, starts, dtype=np.float64)
+        starts, totals = reached.cumsum() - reached, np.zeros(len(block))
+        totals[reached > 0] = np.add.reduceat(lengths, starts[reached > 0], dtype=np.float64)
+        return reached, totals
 
     def _count_bins(self, values: Array, low: float, high: float) -> None:
         """Of the values from `low` to `high`. A comparison is 20 times cheaper than a bincount."""

@@ -40,3 +40,12 @@ def test_a_stopped_run(tmp_path):
     result = clgraph.apsp(graph, device="host", out=tmp_path / "d.npy", resume=True, verify=True)
     assert result.details["resumed"] == "from row 2 of 4"
     assert np.load(tmp_path / "d.npy")[0].tolist() == np.float32([0, 0.1, 2.1, np.inf]).tolist()
+
+
+def test_a_stopped_table(tmp_path):
+    for ending in ("partial", "resume"):
+        shutil.copy(HERE / f"stopped-2.npy.{ending}", tmp_path / f"d.npy.{ending}")
+    graph, what = clgraph.read_graph(HERE / "graph-1.clg.gz"), {"targets": ["c", "é"], "cutoff": 2}
+    result = clgraph.apsp(graph, device="host", out=tmp_path / "d.npy", resume=True, **what)
+    assert result.details["resumed"] == "from row 2 of 4"
+    assert np.array_equal(np.load(tmp_path / "d.npy")[:2], np.float32([[np.inf, 0.1], [2, 0]]))

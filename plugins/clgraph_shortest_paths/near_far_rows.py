@@ -1,0 +1,113 @@
+"""`near-far` for `apsp`: a search of its own for each source, so scattered sources cost no more.
+
+On a CPU each core runs whole searches, and one stops once its `targets` are settled. With fewer
+rows than half the cores, and on a GPU, the whole device runs one search after another.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array, Job, Variant
+from clgraph_shortest_paths import near_far, near_far_cpu, near_far_gpu
+from clgraph_shortest_paths.bands import least_delta
+from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
+from clgraph_shortest_paths.cells import Fill, through_floats
+from clgraph_shortest_paths.limits import cutoff_as
+from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.reweighted import reweighted
+from clgraph_shortest_paths.weights import FLOAT32
+
+# A batch should end within a few seconds, for progress and for checkpoints.
+_EDGES_PER_BATCH = 2**28
+_LEAST_ROWS_PER_CORE = 8
+_ROWS_PER_CORE_WITH_CUTOFF = 1024
+
+
+class _Searches:
+    def __init__(self, job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
+        self._job, self._graph = job, graph
+        self._arcs = arcs = reweighted(job, graph, options.weights, dtype)
+        self._cutoff = cutoff_as(options, dtype)
+        # Predecessors are worked out from whole rows.
+        targets = None if options.predecessors else options.targets
+        self.columns = None if targets is None else job.upload(targets)
+        self.width = graph.num_vertices if targets is None else len(targets)
+        self._program = job.build(
+            Path(__file__).with_suffix(".cl"),
+            CELL_BITS=8 * dtype.itemsize,
+            STATE_BYTES=near_far_cpu.state_bytes(1),
+            **arcs.defines,
+        )
+
+    def one_after_another(self) -> Fill:
+        job, graph, arcs = self._job, self._graph, self._arcs
+        search = near_far_cpu.search if job.shape == "cpu" else near_far_gpu.search
+        found = job.empty(graph.num_vertices, arcs.weights.dtype)
+        start = np.zeros(1, arcs.weights.dtype)
+        cutoff = arcs.limit(self._cutoff)
+        wanted = (self.columns, self.width, self._cutoff)
+
+        def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+            with job.borrowed(distances, read=False) as cells:
+                for row, source in enumerate(sources.tolist()):
+                    search(job, graph, arcs, sources[row : row + 1], start, found, cutoff)
+                    self._program.write_row(
+                        self.width, found, arcs.heights, source, *wanted, row, cells
+                    )
+
+        return fill
+
+    def one_per_core(self, rows: int) -> Fill:
+        job, arcs, count = self._job, self._arcs, self._graph.num_vertices
+        kind = arcs.weights.dtype
+        each = (count + 2) * (5 * kind.itemsize + 12) + near_far_cpu.state_bytes(1)
+        fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
+        workers = max(min(job.device.compute_units, rows, fitting), 1)
+        lists = near_far_cpu.allocate_lists(job, kind, count, 1, workers)
+        scratch = touched = None
+        if self.columns is not None or arcs.heights is not None:
+            scratch = job.full(workers * count, np.inf, kind)
+            touched = job.empty(workers * (count + 2), np.uint32)
+        graph = (*arcs.arguments, arcs.heights, count, least_delta(job, self._graph))
+        fixed = (*graph, *lists, scratch, touched, self.columns, self.width, self._cutoff)
+
+        def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+            next_row, listed = job.full(1, 0, np.uint32), job.upload(sources)
+            with job.borrowed(distances, read=False) as cells:
+                taken = 0
+                while taken < len(sources):
+                    self._program.search_rows(
+                        workers, *fixed, listed, len(sources), next_row, cells
+                    )
+                    (taken,) = job.read(next_row)
+
+        return fill
+
+
+def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
+    floats = dtype if dtype.kind == "f" else FLOAT32
+    searches, cores = _Searches(job, graph, options, floats), job.device.compute_units
+    room = rows_within(job, graph, options, searches.width * floats.itemsize + 4)
+    shared = job.shape != "cpu" or 2 * room <= cores
+    fill = searches.one_after_another() if shared else searches.one_per_core(room)
+    per_core = _EDGES_PER_BATCH // (len(graph.outgoing.targets) + 8 * graph.num_vertices)
+    least = _LEAST_ROWS_PER_CORE if options.cutoff is None else _ROWS_PER_CORE_WITH_CUTOFF
+    return RowMethod(
+        min(room, max(per_core, least) * (cores if job.shape == "cpu" else 1)),
+        fill if dtype == floats else partial(through_floats, fill),
+        picks_targets=searches.columns is not None,
+    )
+
+
+VARIANT = Variant(
+    algorithm="apsp",
+    name="near-far",
+    summary="Few or scattered sources; a whole near-far search per core. Tuned for CPUs and GPUs.",
+    run=partial(solve_rows, prepare=_prepare),
+    harmless_races=near_far.VARIANT.harmless_races,
+    tunables=near_far.VARIANT.tunables,
+)
