@@ -1,22 +1,17 @@
-"""Which variant `auto` runs, and why: the least of a few estimates of time.
-
-The estimates are in nanoseconds on one core, fitted to the benchmark graphs on a CPU. A GPU gets
-the same ranking, except that it never runs a whole search on one work-item.
-"""
+"""Which variant `auto` runs, and why: a dense method, or the best of those that go row by row."""
 
 import math
 from pathlib import Path
 
-import numpy as np
-
 from clgraph import Device, Graph
 from clgraph.plugin import fits_memory, size_text
-from clgraph_shortest_paths.grouping import coordinates, nearby_order, task_width
+from clgraph_shortest_paths.estimates import estimated
 from clgraph_shortest_paths.problem import ApspOptions
 from clgraph_shortest_paths.row_file import record_path
 from clgraph_shortest_paths.tiles import fits_whole, usable_memory
+from clgraph_shortest_paths.trial import by_trial
 
-ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes")
+ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
 _STREAMED_MATRIX_BYTES = 2**30
 # What the row variants need for each vertex, at their narrowest.
 _LEAST_ROW_BYTES = 1200
@@ -30,6 +25,7 @@ def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str
         return "tropical", "the graph is empty"
     arcs = graph.num_edges * (1 if graph.directed else 2)
     work = f"{rows:,} of {count:,} rows at {arcs / count:,.3g} edges a vertex"
+    # In nanoseconds on one core, as the estimates of the row variants are.
     dense = count**3 * 0.6 / max(device.vector_width, 4) + 6 * count**2
     if graph.dense is not None:
         dense -= 20 * arcs + 2 * count**2  # What it would cost to list its edges.
@@ -39,12 +35,8 @@ def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str
     elif memory < _LEAST_ROW_BYTES * count + 16 * arcs:
         dense = 0  # Only blocks of a matrix fit in so little.
 
-    if options.weights.hops and dense > 0:
-        name, cost, why = _by_hops(graph, options, device, arcs)
-    else:
-        name, why = "lanes", "weighted searches share vector lanes"
-        cost = max(rows, 16) * (1.8 * arcs + 6 * count)
-    if cost <= dense:
+    if dense > 0 and (estimate := estimated(graph, options, device)).cost <= dense:
+        name, why = by_trial(graph, options, device, estimate) or (estimate.variant, estimate.why)
         return name, f"{work}; {why}"
     if fits_whole(device, memory, count, options.float_type):
         return "tropical", f"{work} are quickest as a matrix, which fits the device"
@@ -61,35 +53,5 @@ def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:
         return options.matrix_fits
     if options.streamed:
         return size <= max(_STREAMED_MATRIX_BYTES, 8 * graph.num_edges)
-    in_place = options.sources is None and options.value_type.kind == "f"
+    in_place = options.sources is None and not options.limited and options.value_type.kind == "f"
     return in_place or fits_memory(2 * size)
-
-
-def _by_hops(
-    graph: Graph, options: ApspOptions, device: Device, arcs: int
-) -> tuple[str, float, str]:
-    (rows, count), cpu = options.shape(graph), device.shape == "cpu"
-    width = task_width(rows, device.compute_units, 256) if cpu else 32
-    # A queue stops once it has seen every vertex, which takes about n log n edges of a dense graph.
-    queue = rows * (min(arcs, 3 * count * math.log(count + 1)) + 12 * count)
-    if cpu and width < 8:
-        return "bfs-queue", queue, "so few searches have little to share"
-    visits = _visits(graph, options, device, width)
-    bitset = rows / width * visits * (0.5 * arcs + 35 * count) + rows * count
-    bitset += options.predecessors * rows * (0.1 * arcs + 8 * count)
-    if bitset <= queue or not cpu:
-        return "bfs-bitset", bitset, "unweighted searches advance together as bits"
-    if options.predecessors:
-        return "bfs-queue", queue, "a queue finds the predecessors as it goes"
-    return "bfs-queue", queue, "the graph is so long that searches have little to share"
-
-
-def _visits(graph: Graph, options: ApspOptions, device: Device, width: int) -> float:
-    """At how many levels a word of nearby sources reaches a vertex."""
-    points = coordinates(graph, device)[:, options.rows(graph)]
-    order = nearby_order(points, width) if len(points) > 1 else np.arange(points.shape[1])
-    tasks = np.arange(0, len(order), width)
-    sampled = tasks[:: len(tasks) // 8 + 1]
-    return float(
-        np.mean([len(np.unique(row)) for i in sampled for row in points[:, order[i : i + width]]])
-    )

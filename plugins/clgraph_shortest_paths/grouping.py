@@ -20,8 +20,8 @@ def task_width(rows: int, workers: int, most: int) -> int:
     return count_of(rows, count_of(rows, workers * most) * workers)
 
 
-def coordinates(graph: Graph, device: Device) -> Array:
-    """One row a landmark, with -1 for the unreached. A shallow graph has only one."""
+def coordinates(graph: Graph, device: Device, landmarks: int = _LANDMARKS) -> Array:
+    """One row per landmark, with -1 for the unreached. A shallow graph has only one."""
 
     def hops(vertex: int) -> Array:
         variant = "bfs-queue" if device.shape == "cpu" else "bfs-bitset"
@@ -32,14 +32,25 @@ def coordinates(graph: Graph, device: Device) -> Array:
         return np.where(row < np.inf, row, -1).astype(np.int32)
 
     def measure() -> Array:
-        rows = [hops(int(np.diff(graph.outgoing.offsets).argmax()))]
-        while len(rows) < _LANDMARKS and rows[0].max() > _SHALLOW:
+        if landmarks == 1:
+            return hops(int(np.diff(graph.outgoing.offsets).argmax()))[None]
+        rows = [*coordinates(graph, device, 1)]
+        while len(rows) < landmarks and not shallow(graph, device):
             # The farthest from the others, among those that are not a dead end.
             nearest = np.min(np.where(np.array(rows) < 0, rows[0], rows), axis=0)
             rows.append(hops(int(np.argmax(nearest * (np.diff(graph.outgoing.offsets) > 1)))))
         return np.array(rows)
 
-    return graph.derived("shortest-paths.coordinates", measure)
+    return graph.derived(("shortest-paths.coordinates", landmarks), measure)
+
+
+def depth(graph: Graph, device: Device) -> int:
+    """The most hops from the vertex with the most edges."""
+    return graph.derived("shortest-paths.depth", lambda: int(coordinates(graph, device, 1).max()))
+
+
+def shallow(graph: Graph, device: Device) -> bool:
+    return depth(graph, device) <= _SHALLOW
 
 
 def nearby_order(points: Array, width: int) -> Array:

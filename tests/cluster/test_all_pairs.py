@@ -29,15 +29,29 @@ def test_the_same_answer_as_one_machine(client, tmp_path, monkeypatch, variant, 
     assert os.listdir(tmp_path) == ["d.zarr"] * stored
 
 
+@pytest.mark.parametrize("how", [{}, {"unweighted": True, "dtype": "uint8"}])
+def test_a_table_of_some_targets(client, tmp_path, how):
+    graph, out = random_graph(101), tmp_path / "d.zarr"
+    how = how | {"targets": [7, 3, 7], "cutoff": 4 if how else 30}
+    result = clgraph.apsp(graph, cluster=client, out=out, verify=True, **how)
+    alone = clgraph.apsp(graph, device="host", **how)
+    assert np.array_equal(result.distances[:], alone.distances)
+    assert result.answer() == alone.answer()
+    assert json.loads((out / "labels.json").read_text())["target"] == [7, 3, 7]
+    with pytest.raises(InputError, match="neither targets nor a cutoff"):
+        clgraph.apsp(graph, cluster=client, variant="tropical", **how)
+
+
 def test_auto_takes_blocks_for_a_matrix_that_the_workers_can_hold(client, monkeypatch):
     graph = Graph.from_dense(np.random.default_rng(1).integers(1, 99, (300, 300)))
     blocked = clgraph.apsp(graph, cluster=client, memory_limit=3 * 4 * 64**2)
     assert blocked.summary()["blocks"].startswith("25 on ")
-    assert clgraph.apsp(random_graph(3000), [1], cluster=client).variant == "lanes"
+    assert clgraph.apsp(random_graph(3000), [1], cluster=client).variant == "near-far"
 
     monkeypatch.setattr(survey, "_memory", lambda workers: 10**6)
     banded = clgraph.apsp(graph, cluster=client)
-    assert (banded.variant, banded.reason[:20]) == ("lanes", "blocks need 1.03 MiB")
+    assert banded.reason.startswith("blocks need 1.03 MiB")
+    assert "bands of rows" in banded.summary()
     for result in (blocked, banded):
         assert np.array_equal(result.distances, plain_distances(graph))
     with pytest.raises(InputError, match="the workers have 977 KiB"):

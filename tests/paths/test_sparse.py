@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 
 import clgraph
 from clgraph import Graph, InputError
-from clgraph_shortest_paths import NegativeCycleError, bfs_queue
+from clgraph.plugin import plan
+from clgraph_shortest_paths import NegativeCycleError, bfs_queue, estimates, trial
 from support import graphs, plain_distances, public, random_graph
 
 INF = math.inf
-ROWS = ["bfs-queue", "bfs-bitset", "lanes"]
+HOPS = ["bfs-queue", "bfs-bitset"]
+WEIGHTED = ["lanes", "near-far"]
+ROWS = HOPS + WEIGHTED
 
 
 @pytest.fixture(params=["cpu", "gpu"])
@@ -29,7 +32,7 @@ def chain(count):
 @pytest.mark.parametrize("variant", ROWS)
 @pytest.mark.parametrize("count", [0, 1, 2, 17, 257])
 def test_awkward_sizes(apsp, variant, count):
-    graph, unweighted = random_graph(count, negative=True), variant != "lanes"
+    graph, unweighted = random_graph(count, negative=True), variant in HOPS
     result = apsp(graph, variant=variant, unweighted=unweighted, predecessors=True, verify=True)
     assert result.distances.dtype == np.float32
     assert np.array_equal(result.distances, plain_distances(graph, unweighted))
@@ -40,7 +43,7 @@ def test_awkward_sizes(apsp, variant, count):
 @given(graph=graphs(60, st.sampled_from([0, 1, 2, 7, INF])), data=st.data())
 def test_random_rows(apsp, variant, graph, data):
     sources = data.draw(st.lists(st.integers(0, graph.num_vertices - 1), min_size=1, max_size=50))
-    how = {"sources": sources, "unweighted": variant != "lanes", "predecessors": True}
+    how = {"sources": sources, "unweighted": variant in HOPS, "predecessors": True}
     found = apsp(graph, variant=variant, verify=True, **how).distances
     assert np.array_equal(found, plain_distances(graph, how["unweighted"])[sources])
 
@@ -64,7 +67,7 @@ def test_compact_hop_counts(apsp, variant):
         apsp(chain(256), variant=variant, dtype="uint8")
 
 
-@pytest.mark.parametrize("variant", ROWS[:2])
+@pytest.mark.parametrize("variant", HOPS)
 def test_sixteen_bits(device, variant):
     how = {"device": device, "variant": variant, "dtype": "uint16"}
     result = clgraph.apsp(chain(65_536), [1], predecessors=True, **how)
@@ -83,7 +86,7 @@ def test_cases(apsp, variant):
     assert distances((0, 0, 1)).tolist() == [[0]]
     with pytest.raises(InputError, match="vertex 0 is not in the graph"):
         distances((1, 2), sources=0)
-    if variant != "lanes":
+    if variant in HOPS:
         with pytest.raises(InputError, match=r"has weights.*--unweighted"):
             distances((0, 1, 2))
         return
@@ -104,10 +107,11 @@ def test_n_squared_does_not_overflow(device):
         assert clgraph.apsp(graph, device=device, **how).distances[-1, -3:].tolist() == [255, 1, 0]
 
 
+@pytest.mark.parametrize("variant", WEIGHTED)
 @pytest.mark.parametrize("negative", [False, True])
-def test_real_weights(apsp, negative):
+def test_real_weights(apsp, negative, variant):
     graph = random_graph(400, negative, whole=False)
-    assert apsp(graph, variant="lanes", predecessors=True, verify=True).verified
+    assert apsp(graph, variant=variant, predecessors=True, verify=True).verified
 
 
 @pytest.mark.parametrize("unroll", [1, 4])
@@ -126,6 +130,8 @@ def test_a_queue_search_can_pause(device, unroll, monkeypatch):
         ("normal:n=600", {"sources": [5]}, "bfs-queue"),
         ("grid:rows=1,cols=1000", {}, "bfs-queue"),
         ("grid:rows=25,weighted", {}, "lanes"),
+        ("grid:rows=200,weighted", {"sources": range(0, 40_000, 625)}, "near-far"),
+        ("grid:rows=25,weighted", {"cutoff": 100}, "near-far"),
         ("binomial:n=300,sparseness=2,weighted", {}, "tropical"),
         ("binomial:n=300,sparseness=2,weighted", {"memory_limit": 10**5}, "fw-recursive-local"),
         ("binomial:n=300,sparseness=2,weighted", {"unweighted": True}, "bfs-bitset"),
@@ -141,7 +147,31 @@ def test_auto(device, spec, options, variant):
 
 def test_roads(device):
     graph = clgraph.read_graph(public("dimacs/bremen_dist.gr"))
-    assert clgraph.apsp(graph, graph.vertices[::200], device=device, verify=True).variant == "lanes"
+    for variant in WEIGHTED:
+        assert clgraph.apsp(
+            graph, graph.vertices[::200], device=device, variant=variant, verify=True
+        ).verified
+
+
+def test_a_long_run_times_both_rivals_once(device, monkeypatch):
+    graph, tried, run = clgraph.generate("uniform:n=500,degree=8,weighted"), [], clgraph.run
+
+    def timed(name, data, device="auto", variant="auto", **how):
+        result = run(name, data, device, variant, **how)
+        if variant in WEIGHTED:
+            tried.append((variant, len(how["sources"])))
+            result.timings["compute"] = 100.0 * (variant == "lanes")
+        return result
+
+    monkeypatch.setattr(trial, "_LEAST_NANOSECONDS", 0)
+    monkeypatch.setattr(clgraph, "run", timed)
+    sources = np.arange(1000 * device.compute_units) % 500
+    for _ in range(2):
+        options = plan("apsp", graph, {"sources": sources, "device": "host"}).options
+        chosen = trial.by_trial(graph, options, device, estimates.estimated(graph, options, device))
+        assert chosen == ("near-far", "it was quicker than lanes on a trial batch")
+    assert [variant for variant, _ in tried] == ["lanes", "near-far"]
+    assert sum(rows for _, rows in tried) <= len(sources) / 10
 
 
 @pytest.mark.parametrize("width", [4, 16])
