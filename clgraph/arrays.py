@@ -48,6 +48,15 @@ def from_page_start(array: Array) -> Array:
     return as_strided(first, (before + array.size,), (array.itemsize,), writeable=False)
 
 
+def as_words(high: Array, low: Array) -> Array | None:
+    """The int64 array of which two int32 columns are the halves, if they are."""
+    if not all(half.dtype == np.int32 and half.strides == (8,) for half in (high, low)):
+        return None
+    if sys.byteorder != "little" or high.ctypes.data != low.ctypes.data + 4:
+        return None
+    return as_strided(low, (len(low), 2), (8, 4)).view(np.int64)[:, 0]
+
+
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array

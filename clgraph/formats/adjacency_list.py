@@ -36,7 +36,7 @@ def recognises(source: Source) -> bool:
     if any("." in field and is_number(field) for field in neighbours):
         return False
     # Names must come back as vertices, or it may be prose. A sample of a long file shows fewer.
-    whole = re.compile(rb"\S").search(source.text.data, sample[-1].end) is None
+    whole = re.compile(rb"\S").search(source.text.view, sample[-1].end) is None
     return sum(field in heads for field in neighbours) >= len(neighbours) * (0.6 if whole else 0.01)
 
 

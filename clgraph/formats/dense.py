@@ -40,7 +40,7 @@ class _Shape:
 
 def recognises(source: Source) -> bool:
     shape = _shape(source)
-    if shape is None or source.suffix == ".e" or _EDGE_COMMENT.search(source.text.data[:1000]):
+    if shape is None or source.suffix == ".e" or _EDGE_COMMENT.search(source.text.view[:1000]):
         return False
     rows = [split_fields(line.text, shape.delimiter) for line in _body(source, shape)]
     if shape.names and shape.named_rows:
@@ -125,11 +125,8 @@ def _is_cell(field: str) -> bool:
 
 
 def _sampled(source: Source) -> bool:
-    return bool(
-        source.text.data[first_rows(source.text, PLAIN_COMMENT)[-1].end :][:4096].strip(
-            b" \t\r\n,;"
-        )
-    )
+    end = first_rows(source.text, PLAIN_COMMENT)[-1].end
+    return bool(source.text.view[end : end + 4096].strip(b" \t\r\n,;"))
 
 
 def _body(source: Source, shape: _Shape) -> list[Line]:

@@ -38,7 +38,7 @@ def read(source: Source) -> Parsed:
     body = head[1:] if problem else head
     if not problem and not body:
         raise text.error("there is neither a problem line nor an arc")
-    start = body[0].start if body else len(text.data)
+    start = body[0].start if body else len(text.view)
     if _PACE_PROBLEM.match(head[0].text) and not (body and body[0].text.split()[0] in ("a", "e")):
         layout = Layout(start=start, width=2, columns={0: "label", 1: "label"}, comment=_COMMENT)
     else:

@@ -80,7 +80,7 @@ def read(source: Source) -> Parsed:
     elif not comments and found.numbered and _all_upwards(coded[1], coded[2]):
         notes.append("each edge goes to a higher id; if they go both ways, use --undirected")
     weights = table.columns[found.used[2]] if len(found.used) > 2 else None
-    return Parsed(Edges(*coded, weights, (*notes, *table.notes)), undirected)
+    return Parsed(Edges(*coded, weights, (*notes, *table.notes), disposable=True), undirected)
 
 
 def _rows(source: Source, konect: bool, may_count: bool) -> tuple[_Rows, range | None]:
@@ -120,7 +120,7 @@ def _table(source: Source, konect: bool, marks_are_data: bool, start: int = 0) -
     if sniffed is None:
         return None
     found = _Rows(read_table(text, sniffed[0]), *sniffed[1:])
-    if found.numbered and (line := _marked_row(text, sniffed[0].start)):
+    if found.numbered and not found.table.plain and (line := _marked_row(text, sniffed[0].start)):
         # Among the edges, #2 or #N/A may be a comment, or a cell that went wrong.
         found.notes.append(
             f"rows that start with # or % were skipped as comments, from line {line}"
@@ -131,7 +131,7 @@ def _table(source: Source, konect: bool, marks_are_data: bool, start: int = 0) -
 def _with_first_row(rest: _Rows, first: counts.CountLine) -> _Rows | None:
     """The first row was an edge after all. This spares reading the others again."""
     text, layout = rest.table.text, replace(rest.table.layout, start=first.line.start)
-    row = read_table(replace(text, data=text.data[: first.line.end]), layout).columns
+    row = read_table(replace(text, view=text.view[: first.line.end]), layout).columns
     if not all(isinstance(column, np.ndarray) for column in row.values()):
         return None
     columns = rest.table.columns
@@ -181,9 +181,10 @@ def _all_upwards(sources: Array, targets: Array) -> bool:
 
 def _marked_row(text: Text, start: int) -> int | None:
     """The first line from `start` that has a comment mark with no space after it."""
-    last = max(text.data.rfind(mark, start) for mark in (b"#", b"%"))
-    match = _MARKED_ROW.search(text.data, start, last + 2) if last >= 0 else None
-    return match and text.data.count(b"\n", 0, match.start()) + 1
+    if not any(b"#" in piece or b"%" in piece for piece in text.pieces(start)):
+        return None
+    match = _MARKED_ROW.search(text.view, start, max(map(text.view.rfind, (b"#", b"%"))) + 2)
+    return match and text.view[: match.start()].count(b"\n") + 1
 
 
 def _stray_text_note(labels: Array) -> list[str]:

@@ -30,6 +30,10 @@ class Layout:
     tag: str | None = None
     """The letter that must be every row's first field."""
 
+    def delimiter_in(self, data: bytes) -> str:
+        """The one character that separates a block's fields, if the block is a plain one."""
+        return self.delimiter or ("\t" if b"\t" in data[:200] else " ")
+
 
 def field_pattern(delimiter: str | None) -> str:
     """One field and what ends it, for both Python's and Arrow's regular expressions."""

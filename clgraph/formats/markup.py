@@ -18,7 +18,7 @@ _WEIGHTS = ("weight", "value", "cost", "distance", "length")
 
 
 def recognises_graphml(source: Source) -> bool:
-    head = source.text.data[:4096].lstrip()
+    head = source.text.view[:4096].lstrip()
     return head.startswith(b"<") and b"<graphml" in head
 
 
@@ -42,7 +42,7 @@ def read_graphml(source: Source) -> Parsed:
 
 
 def recognises_gml(source: Source) -> bool:
-    return _GML.match(source.text.data[:4096].decode(errors="replace")) is not None
+    return _GML.match(source.text.view[:4096].decode(errors="replace")) is not None
 
 
 def read_gml(source: Source) -> Parsed:

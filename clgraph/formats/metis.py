@@ -41,7 +41,7 @@ def recognises(source: Source) -> bool:
         return named or (header.edges == 0 and text.data.count(b"\n") > header.count > 0)
     if len(widths) == 1 and min(widths) in (2, 3):  # It may be an edge list.
         spans = (sample[-1].end - sample[1].start) / len(rows)
-        if not 0.2 < header.count * spans / (len(text.data) - sample[1].start) < 5:
+        if not 0.2 < header.count * spans / (len(text.view) - sample[1].start) < 5:
             return False
         return _reads_as(source, both_ways=not named)
     heads = [row[0] for row in rows]

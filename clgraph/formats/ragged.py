@@ -45,8 +45,8 @@ class Ragged:
             delimiter=delimiter,
             blank_rows=blanks,
         )
-        blocks = map_blocks(text, start, lambda *bounds: Rows(text, layout, *bounds).ragged())
-        first, lines = text.data.count(b"\n", 0, start) + 1, [np.empty(0, np.int64)]
+        blocks = [*map_blocks(text, start, lambda *ends: Rows(text, layout, *ends).ragged())]
+        first, lines = text.view[:start].count(b"\n") + 1, [np.empty(0, np.int64)]
         for _, _, indices, size in blocks:
             lines.append(indices + first)
             first += size

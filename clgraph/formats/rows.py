@@ -30,7 +30,7 @@ class Rows:
 
     def __init__(self, text: Text, layout: Layout, start: int, end: int) -> None:
         self._text, self._layout, self._start = text, layout, start
-        data = text.data[start:end]
+        data = text.piece(start, end)
         self._quoted = b'"' in data
         lines = pc.utf8_ltrim(_lines(data), leading_blanks(layout.delimiter))
         lines = pc.utf8_rtrim(lines, BLANKS + (layout.delimiter or ""))
@@ -71,7 +71,7 @@ class Rows:
             if self._quoted and self._text.split_lines[self.line_of(row) - 1].count(b'"') % 2:
                 raise self._error(row, f"{found}, and a quote left open: a field cannot span lines")
             raise self._error(row, f"{found}, where {layout.width} are expected" + hint * uneven)
-        block = Block({})
+        block = Block({}, plain=False)
         for column, kind in layout.columns.items():
             values = self._column(column)
             if (empty := to_numpy(pc.binary_length(values)) == 0).any():

@@ -9,10 +9,11 @@ from pathlib import Path
 from clgraph.arrays import require_memory
 from clgraph.errors import HostCapacityError, InputError
 from clgraph.formats import packing
-from clgraph.formats.text import Text, as_text
+from clgraph.formats.text import Text, as_text, mapped_text
 
 _HEAD_BYTES = 4096
 _MOST_LAYERS = 4
+_MAPPED_BYTES = 1 << 23
 
 
 class Source:
@@ -44,14 +45,16 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
-        assert self.path is not None
-        purpose = f"reading {self.name}"
-        require_memory(packing.ROOM_TO_READ * self.path.stat().st_size, purpose)
+        self._require_room()
         return self._read(-1)
 
     @cached_property
     def text(self) -> Text:
         """UTF-8, whatever encoding and line ends it was saved with."""
+        if self.path is not None and self.path.stat().st_size >= _MAPPED_BYTES:
+            self._require_room()
+            if text := mapped_text(self.name, self.path, self._advance):
+                return text
         return as_text(self.name, self.data, self._advance)
 
     @property
@@ -75,6 +78,10 @@ class Source:
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def _require_room(self) -> None:
+        assert self.path is not None
+        require_memory(packing.ROOM_TO_READ * self.path.stat().st_size, f"reading {self.name}")
 
     def _read(self, size: int) -> bytes:
         try:

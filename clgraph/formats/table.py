@@ -1,7 +1,8 @@
 """The columns of a delimited text table, read block by block on all cores.
 
-A block of plain numbers or words goes straight through Arrow's CSV parser. Any other takes the
-slower path in `rows.py`, which defines what the text means and words the errors.
+A block of short whole numbers is parsed by `whole_numbers.py`, and one of plain numbers or words by
+`plain_blocks.py`. Any other takes the slower path in `rows.py`, which defines what the text means
+and words the errors.
 """
 
 import os
@@ -11,19 +12,17 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from clgraph.arrays import Array, keep_temporaries
 from clgraph.errors import InputError
-from clgraph.formats.arrow import from_numpy, to_numpy
+from clgraph.formats import whole_numbers
+from clgraph.formats.columns import Columns
 from clgraph.formats.layout import Layout
 from clgraph.formats.text import Text
 
 T = TypeVar("T")
 
-_BLOCK_BYTES = 1 << 21
-_FEW_BYTES = 1 << 12
+_BLOCK_BYTES = 1 << 20
 
 
 @dataclass(eq=False)
@@ -34,6 +33,8 @@ class Block:
     """A number held a comma that cannot be a thousands mark."""
     doubtful_comma: int | None = None
     """The row of a number, such as 1,234, whose comma could be either."""
+    plain: bool = True
+    """Every line was a row, so none was skipped as a comment."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Table:
     layout: Layout
     columns: dict[int, Any]
     notes: tuple[str, ...]
+    plain: bool
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -74,145 +76,77 @@ class Table:
         return shifted
 
 
-def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> list[T]:
+def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> Iterator[T]:
     """Call `read` on the bounds of each block of whole lines, on all cores."""
-    bounds, found = list(_block_bounds(text, start)), []
+    bounds = list(_block_bounds(text, start))
+    if len(bounds) <= 1:
+        yield from (read(*pair) for pair in bounds)
+        return
     keep_temporaries()
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
         for block in pool.map(lambda pair: read(*pair), bounds):
-            found.append(block)
-            text.advance((len(bounds) > 1) / len(bounds))
+            text.advance(1 / len(bounds))
+            yield block
     finally:
         pool.shutdown(cancel_futures=True)
-    return found
 
 
 def read_table(text: Text, layout: Layout) -> Table:
-    def read(start: int, end: int) -> Block:
-        data = text.data[start:end]
-        block = _read_plain(data, layout) or _read_names(data, layout)
-        if block is None:
-            from clgraph.formats.rows import Rows
+    def read(start: int, end: int) -> tuple[Block, int]:
+        return _read_block(text, layout, start, end), end
 
-            block = Rows(text, layout, start, end).block()
-        return block
-
-    blocks = map_blocks(text, layout.start, read)
-    sizes = np.cumsum([0, *(len(next(iter(block.columns.values()))) for block in blocks)])
-    decimal_comma = any(block.decimal_comma for block in blocks)
-    columns = {
-        column: _join([block.columns.pop(column) for block in blocks], kind)
-        for column, kind in layout.columns.items()
-    }
-    table = Table(text, layout, columns, ("commas were read as decimal marks",) * decimal_comma)
-    for before, block in zip(sizes, blocks, strict=False):
-        if block.doubtful_comma is not None and not decimal_comma:
-            cause = "this comma may mark decimals or thousands; write numbers as 1234.5"
-            raise text.error(cause, table.line_of(before + block.doubtful_comma))
+    columns, rows, decimal_comma = Columns(layout), 0, False
+    doubtful_rows, plain = [], True
+    for block, end in map_blocks(text, layout.start, read):
+        decimal_comma |= block.decimal_comma
+        plain &= block.plain
+        if block.doubtful_comma is not None:
+            doubtful_rows.append(rows + block.doubtful_comma)
+        rows += len(next(iter(block.columns.values())))
+        columns.add(block.columns, (end - layout.start) / (len(text.view) - layout.start))
+    notes = ("commas were read as decimal marks",) * decimal_comma
+    table = Table(text, layout, columns.joined(), notes, plain)
+    if doubtful_rows and not decimal_comma:
+        cause = "this comma may mark decimals or thousands; write numbers as 1234.5"
+        raise table.error(doubtful_rows[0], cause)
     return table
 
 
-def _block_bounds(text: Text, start: int) -> Iterator[tuple[int, int]]:
-    while start < len(text.data):
-        end = text.data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text.data)
-        yield start, end
-        start = end
+def _read_block(text: Text, layout: Layout, start: int, end: int) -> Block:
+    data = text.piece(start, end)
+    block = _read_whole_numbers(data, layout)
+    if block is None:
+        from clgraph.formats.plain_blocks import read_names, read_numbers
 
+        block = read_numbers(data, layout) or read_names(data, layout)
+    if block is None:
+        from clgraph.formats.rows import Rows
 
-def _join(pieces: list[Any], kind: str) -> Any:
-    if not pieces:
-        return np.empty(0, np.int64 if kind == "label" else np.float64)
-    if all(isinstance(piece, np.ndarray) for piece in pieces):
-        return np.concatenate(pieces)
-    # Only plain integers were converted, so turning them back gives the text as it was typed.
-    arrays = [from_numpy(piece) if isinstance(piece, np.ndarray) else piece for piece in pieces]
-    return pa.chunked_array([array.cast(pa.string()) for array in arrays])
-
-
-def _read_plain(data: bytes, layout: Layout) -> Block | None:
-    """The block's columns if it holds only numbers, one separator apart; otherwise None."""
-    delimiter = layout.delimiter or ("\t" if b"\t" in data[:200] else " ")
-    allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
-    if data[:64].translate(None, allowed):
-        return None
-    # Arrow itself refuses the stray characters that come before the digits.
-    if np.frombuffer(data, np.uint8).max() > ord("9") and data.translate(None, allowed):
-        return None
-    types = {str(i): pa.float64() for i in range(layout.width)}
-    types |= {str(i): pa.int64() for i, kind in layout.columns.items() if kind == "label"}
-    if layout.tag:
-        types["0"] = pa.binary(1)
-    table = _parse(data, delimiter, types)
-    if table is None:
-        return None
-    if layout.tag and (to_numpy(table["0"]) != ord(layout.tag)).any():
-        return None
-    if _has_padded_integer(data, delimiter):
-        return None
-    block = Block({column: to_numpy(table[str(column)]) for column in layout.columns})
+        block = Rows(text, layout, start, end).block()
     for column, values in block.columns.items():
-        if (
-            values.dtype.kind == "i"
-            and values.min(initial=0) >= 0
-            and values.max(initial=0) < 2**31
-        ):
+        wide = isinstance(values, np.ndarray) and values.dtype == np.int64
+        if wide and values.min(initial=0) >= 0 and values.max(initial=0) < 2**31:
             block.columns[column] = values.astype(np.int32)
     return block
 
 
-def _read_names(data: bytes, layout: Layout) -> Block | None:
-    """The block's columns if it holds only bare words, one separator apart; otherwise None."""
-    delimiter = layout.delimiter or ("\t" if b"\t" in data[:200] else " ")
-    blanks = b" \t\f\v".replace(delimiter.encode(), b"")
-    marks = (b'"', b"#", b"\n%", "\u00a0".encode(), *(bytes([blank]) for blank in blanks))
-    if (
-        layout.tag
-        or len(data) < _FEW_BYTES
-        or data[:1] == b"%"
-        or any(
-            mark[-1:] in data and mark in data for mark in marks
-        )  # One byte is found far faster.
-    ):
+def _read_whole_numbers(data: bytes, layout: Layout) -> Block | None:
+    delimiter = layout.delimiter_in(data)
+    if layout.tag or data[:256].translate(None, f"0123456789\r\n{delimiter}".encode()):
         return None
-    kinds = {i: layout.columns.get(i) for i in range(layout.width)}
-    types = {str(i): pa.float64() if kind == "number" else pa.string() for i, kind in kinds.items()}
-    table = _parse(data, delimiter, types)
-    if table is None:
+    if (rows := whole_numbers.parse(data, delimiter, layout.width)) is None:
         return None
-    from clgraph.formats.rows import as_labels, has_empty
-
-    block = Block({})
-    for index, kind in kinds.items():
-        column = table[str(index)].combine_chunks()
-        if np.isnan(to_numpy(column)).any() if kind == "number" else has_empty(column):
-            return None
-        if kind is not None:
-            block.columns[index] = to_numpy(column) if kind == "number" else as_labels(column)
-    return block
-
-
-def _parse(data: bytes, delimiter: str, types: dict[str, Any]) -> Any:
-    try:
-        return pa.csv.read_csv(
-            pa.BufferReader(data),
-            pa.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data)),
-            pa.csv.ParseOptions(delimiter=delimiter, quote_char=False),
-            pa.csv.ConvertOptions(column_types=types, null_values=[], check_utf8=False),
-        )
-    except pa.ArrowInvalid:
-        return None
-
-
-def _has_padded_integer(data: bytes, delimiter: str) -> bool:
-    """Whether a field starts like 007 or -0: Arrow reads those as numbers, but they are names."""
-    chars = np.frombuffer(b"\n\n" + data + b"\n", np.uint8)
-    earlier, before, zero, after = chars[:-3], chars[1:-2], chars[2:-1] == ord("0"), chars[3:]
-    starts_field = before <= ord(" ")
-    if delimiter not in " \t":
-        starts_field |= before == ord(delimiter)
-    if (zero & starts_field & (after - ord("0") < 10)).any():
-        return True
-    return b"-" in data and bool(
-        (zero & (before == ord("-")) & (after != ord(".")) & (earlier | 0x20 != ord("e"))).any()
+    return Block(
+        {
+            column: rows[:, column] if kind == "label" else rows[:, column].astype(np.float64)
+            for column, kind in layout.columns.items()
+        }
     )
+
+
+def _block_bounds(text: Text, start: int) -> Iterator[tuple[int, int]]:
+    while start < len(text.view):
+        end = text.view.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text.view)
+        yield start, end
+        start = end

@@ -1,13 +1,16 @@
 """A user's file as UTF-8 text, whatever encoding and line ends it was saved with."""
 
 import codecs
+import mmap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from clgraph.errors import InputError
 from clgraph.graph.csr import check_size
 
+_PIECE_BYTES = 1 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -30,13 +33,25 @@ class Line:
 @dataclass(frozen=True, eq=False)
 class Text:
     name: str
-    data: bytes
-    """UTF-8, with lines that end in LF or CRLF."""
+    view: bytes | mmap.mmap
+    """UTF-8, with lines that end in LF or CRLF. A large file that is so already is only mapped."""
     notes: tuple[str, ...] = ()
     advance: Callable[[float], None] = lambda share: None
     """Is told each share of the text that has been parsed."""
     samples: dict[str, list[Line]] = field(default_factory=dict)
     """First rows, kept since every format looks at them."""
+
+    @cached_property
+    def data(self) -> bytes:
+        """The whole text, in memory."""
+        return self.piece(0, len(self.view))
+
+    def piece(self, start: int, end: int) -> bytes:
+        return _piece(self.view, start, end)
+
+    def pieces(self, start: int) -> Iterator[bytes]:
+        for first in range(start, len(self.view), _PIECE_BYTES):
+            yield self.piece(first, first + _PIECE_BYTES)
 
     @cached_property
     def split_lines(self) -> list[bytes]:
@@ -45,9 +60,9 @@ class Text:
     def lines(self) -> Iterator[Line]:
         """The lines that are not blank. For headers only: it is a Python loop."""
         start, number = 0, 1
-        while start < len(self.data):
-            end = self.data.find(b"\n", start) + 1 or len(self.data)
-            text = self.data[start:end].decode().rstrip("\r\n")
+        while start < len(self.view):
+            end = self.view.find(b"\n", start) + 1 or len(self.view)
+            text = self.view[start:end].decode().rstrip("\r\n")
             if text.strip():
                 yield Line(number, text, start, end)
             start, number = end, number + 1
@@ -68,6 +83,30 @@ def as_text(name: str, data: bytes, advance: Callable[[float], None] = lambda sh
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Text(name, data.removesuffix(b"\x1a"), notes, advance)
+
+
+def mapped_text(name: str, path: Path, advance: Callable[[float], None]) -> Text | None:
+    """A file as it lies on disk, if it is ASCII that `as_text` would leave as it is."""
+    try:
+        with path.open("rb") as file:
+            view = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):  # Not every file system can map.
+        return None
+    for start in range(0, len(view), _PIECE_BYTES):
+        piece = _piece(view, start, start + _PIECE_BYTES + 1)  # A CRLF may straddle two pieces.
+        if not piece.isascii() or b"\0" in piece:
+            return None
+        if b"\r" in piece and piece.count(b"\r", 0, _PIECE_BYTES) != piece.count(b"\r\n"):
+            return None
+    return None if view[-1:] == b"\x1a" else Text(name, view, (), advance)
+
+
+def _piece(view: bytes | mmap.mmap, start: int, end: int) -> bytes:
+    """A copy. The pages of a mapped file are let go, so that it never counts as memory in use."""
+    piece = view[start:end]
+    if isinstance(view, mmap.mmap) and piece and hasattr(mmap, "MADV_DONTNEED"):
+        view.madvise(mmap.MADV_DONTNEED, start - start % mmap.PAGESIZE, len(piece))
+    return piece
 
 
 def _as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:

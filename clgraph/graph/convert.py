@@ -22,6 +22,8 @@ class Edges:
     targets: Array
     weights: Array | None = None
     notes: tuple[str, ...] = ()
+    disposable: bool = False
+    """Whether building a graph may overwrite `sources` and `targets`."""
 
     def once(self) -> "Edges":
         """Of edges that are listed in both directions, one of each."""

@@ -10,6 +10,7 @@ from clgraph.arrays import (
     Array,
     aligned_copy,
     aligned_empty,
+    as_words,
     frozen,
     on_all_cores,
     require_memory,
@@ -85,10 +86,11 @@ def build_csr(
     weights: Array | None,
     directed: bool,
     duplicates: Duplicates,
+    overwrite: bool = False,
 ) -> tuple[Csr, int]:
     """Return the CSR of edges between positions below `count`, and how many are distinct."""
     check_size(count, len(sources) * (1 if directed else 2))
-    keys = _pack(sources, targets, canonical=not directed)
+    keys = _pack(sources, targets, not directed, overwrite)
     if weights is None:
         sort_in_place(keys)
     else:
@@ -126,9 +128,12 @@ def narrowest(weights: Array) -> Array:
     return narrow if np.array_equal(narrow, weights) else aligned_copy(weights, np.float64)
 
 
-def _pack(sources: Array, targets: Array, canonical: bool) -> Array:
+def _pack(sources: Array, targets: Array, canonical: bool, overwrite: bool) -> Array:
     """One sortable key an edge: the source in the high half, the target in the low."""
-    keys = np.empty(len(sources), np.int64)
+    words = as_words(sources, targets) if overwrite else None
+    if words is not None and not canonical:
+        return words
+    keys = np.empty(len(sources), np.int64) if words is None else words
 
     def pack(span: slice) -> None:
         high, low = sources[span], targets[span]
@@ -190,7 +195,14 @@ def _mirror(keys: Array, weights: Array | None) -> tuple[Array, Array | None]:
 
 def _unpack(count: int, keys: Array, weights: Array | None) -> Csr:
     offsets = aligned_empty(count + 1, np.int32 if len(keys) <= _MAX_NARROW_ARCS else np.int64)
-    for span in spans(count + 1):
+    targets = aligned_empty(len(keys), np.int32)
+
+    def find_rows(span: slice) -> None:
         offsets[span] = keys.searchsorted(np.arange(span.start, span.stop, dtype=np.int64) << 32)
-    targets = aligned_copy(keys, np.int32)  # The cast keeps the low half.
+
+    def keep_low_halves(span: slice) -> None:
+        targets[span] = keys[span]
+
+    on_all_cores(find_rows, spans(count + 1, 1 << 16))
+    on_all_cores(keep_low_halves, spans(len(keys), 1 << 20))
     return Csr(offsets, targets, None if weights is None else narrowest(weights))

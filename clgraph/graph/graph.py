@@ -189,7 +189,13 @@ def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Gr
     labels, notes = edges.labels, edges.notes
     try:
         csr, distinct = build_csr(
-            len(labels), edges.sources, edges.targets, edges.weights, directed, duplicates
+            len(labels),
+            edges.sources,
+            edges.targets,
+            edges.weights,
+            directed,
+            duplicates,
+            edges.disposable,
         )
     except RepeatedEdgeError as error:
         raise InputError(

@@ -1,5 +1,6 @@
 """The user's names for vertices, and their positions in the graph's arrays."""
 
+import operator
 import re
 import unicodedata
 from collections.abc import Hashable, Sequence
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array, frozen, on_all_cores, spans
+from clgraph.arrays import Array, as_words, frozen, on_all_cores, spans
 from clgraph.errors import InputError
 
 PLAIN_INTEGER = "0|-?[1-9][0-9]{0,19}"
@@ -186,10 +187,12 @@ def factorize(
     """
     dtype = _common_type(sources, targets)
     if dtype == np.int64 and len(sources):
-        low = int(min(sources.min(), targets.min()))
-        high = int(max(sources.max(), targets.max()))
+        words = as_words(sources, targets) if overwrite else None
+        columns = [sources, targets] if words is None else [words.view(np.int32)]
+        low, high = int(min(c.min() for c in columns)), int(max(c.max() for c in columns))
         if high - low < min(8 * len(sources) + 2**16, 2**31):
-            return _factorize_compact(sources, targets, low, high, overwrite)
+            labels, coded = _factorize_compact(columns, low, high, overwrite)
+            return (labels, coded[0], coded[1]) if words is None else (labels, sources, targets)
     both = np.concatenate([sources.astype(dtype, copy=False), targets.astype(dtype, copy=False)])
     if dtype.kind != "O":
         values, codes = np.unique(both, return_inverse=True)
@@ -206,35 +209,38 @@ def factorize(
 
 
 def _factorize_compact(
-    sources: Array, targets: Array, low: int, high: int, overwrite: bool
-) -> tuple[Labels, Array, Array]:
+    columns: list[Array], low: int, high: int, overwrite: bool
+) -> tuple[Labels, list[Array]]:
     """Ids with few gaps need no sort: a table over their range ranks them."""
     present = np.zeros(high - low + 1, np.bool_)
     coded = [
         end if overwrite and end.dtype == np.int32 else np.empty(len(end), np.int32)
-        for end in (sources, targets)
+        for end in columns
     ]
     pieces = [
         (end[span], codes[span])
-        for end, codes in zip((sources, targets), coded, strict=True)
-        for span in spans(len(end))
+        for end, codes in zip(columns, coded, strict=True)
+        for span in spans(len(end), 1 << 17)
     ]
 
     def shifted(ids: Array) -> Array:
-        places: Array = np.subtract(ids, np.int64(low), dtype=np.int64, casting="unsafe")
+        places = ids.astype(np.int64)
+        if low:
+            places -= low
         return places
 
     def mark(piece: tuple[Array, Array]) -> None:
         present[shifted(piece[0])] = True
 
     def code(piece: tuple[Array, Array]) -> None:
-        piece[1][:] = shifted(piece[0]) if gapless else rank.take(shifted(piece[0]))
+        piece[1][:] = shifted(piece[0]) if gapless else rank.take(shifted(piece[0]), mode="clip")
 
     on_all_cores(mark, pieces)
     gapless, rank = bool(present.all()) and high < 2**63 - 1, np.cumsum(present, dtype=np.int32) - 1
-    on_all_cores(code, pieces)
+    if not (gapless and low == 0 and all(map(operator.is_, columns, coded))):
+        on_all_cores(code, pieces)
     values = range(low, high + 1) if gapless else np.flatnonzero(present) + low
-    return Labels(values), coded[0], coded[1]
+    return Labels(values), coded
 
 
 def _common_type(*columns: Array) -> np.dtype[Any]:
