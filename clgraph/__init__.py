@@ -68,9 +68,9 @@ def __getattr__(name: str) -> Any:
     if not name.startswith("_"):
         from clgraph.plugin.registry import registry
 
-        algorithm = registry().algorithms.get(name.replace("_", "-"))
-        if algorithm is not None and algorithm.function is not None:
-            return algorithm.function
+        algorithm = name.replace("_", "-")
+        if registry().offers(algorithm) and (function := registry().algorithm(algorithm).function):
+            return function
     raise AttributeError(f"module 'clgraph' has no attribute {name!r}")
 
 

@@ -40,7 +40,7 @@ def take_algorithm(words: list[str]) -> Algorithm[Any, Any, Any] | None:
     if words and not words[0].startswith("-"):
         name = words[0]
     else:
-        name = next((word for word in words if word in registry().algorithms), "")
+        name = next((word for word in words if registry().offers(word)), "")
     if not name:
         return None
     words.remove(name)

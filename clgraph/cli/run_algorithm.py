@@ -33,9 +33,9 @@ _OUTPUT_HELP = "Write the answer to a .csv, .tsv, .json, .parquet or .npy file."
 
 def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
     own, reading, tunables = flag_groups(algorithm)
-    spreads = algorithm.name in registry().cluster_methods
+    spreads = registry().runs_on_clusters(algorithm.name)
     input_help = f"{algorithm.input.help} Default: {algorithm.sample}."
-    variant_help = f"auto, or one of: {', '.join(registry().variants[algorithm.name])}."
+    variant_help = f"auto, or one of: {', '.join(registry().variants_of(algorithm.name))}."
 
     def command(
         input: Annotated[str | None, typer.Argument(help=input_help, show_default=False)] = None,

@@ -138,7 +138,7 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
         chosen = registry().variant(name, auto)
     elif chosen is None and callable(auto):
         owners = [
-            v for v in registry().variants[name].values() if tuning.keys() <= v.tunables.keys()
+            v for v in registry().variants_of(name).values() if tuning.keys() <= v.tunables.keys()
         ]
         start = time.perf_counter()
         if tuning and len(owners) == 1:
@@ -187,7 +187,7 @@ def execute(planned: Plan, verify: bool) -> Result:
 def all_tunables(algorithm: str) -> dict[str, dict[str, Tunable]]:
     """Each tunable's name, and its declaration in each variant that has it."""
     found: dict[str, dict[str, Tunable]] = {}
-    for variant in registry().variants[algorithm].values():
+    for variant in registry().variants_of(algorithm).values():
         for name, tunable in variant.tunables.items():
             found.setdefault(name, {})[variant.name] = tunable
     return found

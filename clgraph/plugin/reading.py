@@ -87,7 +87,7 @@ def read_with_format(
 
 def _detect(source: Source) -> Format:
     """Other plugins' formats are asked first, and their order never decides."""
-    built_in = [f for plugin in registry().plugins if plugin.built_in for f in plugin.formats]
+    built_in = registry().built_in_formats
     added = [f for f in registry().formats.values() if f not in built_in and _claims(f, source)]
     if len(added) > 1:
         names = " or ".join(format.name for format in added)

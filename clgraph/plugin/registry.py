@@ -1,65 +1,122 @@
 """Every installed algorithm and variant, by name."""
 
+import threading
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.formats.format import Format
 from clgraph.plugin.loading import Plugin, load_plugin
-from clgraph.plugin.model import Algorithm, Variant
+from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
 from clgraph.plugin.options import declared
 from clgraph.text import unknown
 
 T = TypeVar("T")
 
+_ONLY_FOR = "clgraph.for."
+
 
 class Registry:
-    """A name that two plugins claim stays with a built-in, and otherwise goes to neither."""
+    """A name that two plugins claim stays with a built-in, and otherwise goes to neither.
 
-    def __init__(self, plugins: Iterable[Plugin]) -> None:
-        self.plugins = sorted(plugins, key=lambda p: (not p.built_in, p.name, p.distribution))
+    A `deferred` plugin is loaded only when one of its algorithms is asked for, or a full list is.
+    """
+
+    def __init__(
+        self, plugins: Iterable[Plugin], deferred: Mapping[EntryPoint, Set[str]] | None = None
+    ) -> None:
+        self._deferred, self._lock = dict(deferred or {}), threading.RLock()
+        self._own_problems: dict[Plugin, list[str]] = {}
+        self._add(plugins)
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        return self._loaded_for(None)._plugins
+
+    @property
+    def algorithms(self) -> dict[str, Algorithm[Any, Any, Any]]:
+        return self._loaded_for(None)._algorithms
+
+    @property
+    def variants(self) -> dict[str, dict[str, Variant]]:
+        return self._loaded_for(None)._variants
+
+    @property
+    def cluster_methods(self) -> dict[str, ClusterMethod]:
+        return self._loaded_for(None)._cluster_methods
+
+    def algorithm(self, name: str) -> Algorithm[Any, Any, Any]:
+        found = isinstance(name, str) and self.offers(name)
+        known = self._algorithms if found else self.algorithms
+        return self._find(known, name, "algorithm", _algorithm_key(name))
+
+    def offers(self, algorithm: str) -> bool:
+        return algorithm in self._loaded_for(algorithm)._algorithms
+
+    def variants_of(self, algorithm: str) -> dict[str, Variant]:
+        return self._loaded_for(algorithm)._variants[algorithm]
+
+    def runs_on_clusters(self, algorithm: str) -> bool:
+        return algorithm in self._loaded_for(algorithm)._cluster_methods
+
+    def variant(self, algorithm: str, name: str) -> Variant:
+        key = _variant_key(algorithm, name)
+        return self._find(self.variants_of(algorithm), name, f"{algorithm} variant", key)
+
+    def format(self, name: str) -> Format:
+        return self._find(self.formats, name, "format", _format_key(name))
+
+    def _loaded_for(self, algorithm: str | None) -> "Registry":
+        """Load the deferred plugins of one algorithm, or for None all of them."""
+        with self._lock:
+            due = [e for e, names in self._deferred.items() if algorithm in (None, *names)]
+            if due:
+                self._add([load_plugin(entry) for entry in due])
+                for entry in due:
+                    self._deferred.pop(entry, None)
+        return self
+
+    def _add(self, plugins: Iterable[Plugin]) -> None:
+        """Every name is settled anew, since a newcomer may claim one."""
+        self._own_problems |= {plugin: list(plugin.problems) for plugin in plugins}
+        for plugin, problems in self._own_problems.items():
+            plugin.problems = list(problems)
+        self._plugins = sorted(
+            self._own_problems, key=lambda p: (not p.built_in, p.name, p.distribution)
+        )
         self._clashes: dict[str, str] = {}
-        self.algorithms = self._settle(
+        self._algorithms = self._settle(
             (_algorithm_key(item.name), item.name, plugin, item)
-            for plugin in self.plugins
+            for plugin in self._plugins
             for item in plugin.algorithms
         )
-        self.variants = {
+        self._variants = {
             name: self._settle(
                 (_variant_key(name, item.name), item.name, plugin, item)
-                for plugin in self.plugins
+                for plugin in self._plugins
                 for item in plugin.variants
                 if item.algorithm == name and self._tunables_fit(plugin, item)
             )
-            for name in self.algorithms
+            for name in self._algorithms
         }
-        self.cluster_methods = self._settle(
+        self._cluster_methods = self._settle(
             (f"the cluster method of {item.algorithm!r}", item.algorithm, plugin, item)
-            for plugin in self.plugins
+            for plugin in self._plugins
             for item in plugin.cluster_methods
         )
         self.formats = self._settle(
             (_format_key(item.name), item.name, plugin, item)
-            for plugin in self.plugins
+            for plugin in self._plugins
             for item in plugin.formats
         )
-        for plugin in self.plugins:
-            for name in sorted({v.algorithm for v in plugin.variants} - self.algorithms.keys()):
+        self.built_in_formats = [f for p in self._plugins if p.built_in for f in p.formats]
+        for plugin in self._plugins:
+            for name in sorted({v.algorithm for v in plugin.variants} - self._algorithms.keys()):
                 plugin.problems.append(f"it has variants of {name!r}, which is not available")
-
-    def algorithm(self, name: str) -> Algorithm[Any, Any, Any]:
-        return self._find(self.algorithms, name, "algorithm", _algorithm_key(name))
-
-    def variant(self, algorithm: str, name: str) -> Variant:
-        key = _variant_key(algorithm, name)
-        return self._find(self.variants[algorithm], name, f"{algorithm} variant", key)
-
-    def format(self, name: str) -> Format:
-        return self._find(self.formats, name, "format", _format_key(name))
 
     def _find(self, known: dict[str, T], name: str, kind: str, key: str) -> T:
         clash = self._clashes.get(key)
@@ -92,7 +149,7 @@ class Registry:
         return settled
 
     def _tunables_fit(self, plugin: Plugin, variant: Variant) -> bool:
-        algorithm = self.algorithms[variant.algorithm]
+        algorithm = self._algorithms[variant.algorithm]
         taken = {*declared(algorithm.options), *declared(algorithm.input.options)}
         shared = sorted(taken & variant.tunables.keys())
         if shared:
@@ -116,4 +173,13 @@ def _variant_key(algorithm: str, name: str) -> str:
 
 @cache
 def registry() -> Registry:
-    return Registry(load_plugin(entry) for entry in entry_points(group="clgraph"))
+    """A plugin that is also listed in groups `clgraph.for.ALGORITHM` waits for one of those."""
+    found, algorithms = entry_points(), defaultdict[tuple[str, str], set[str]](set)
+    for group in (group for group in found.groups if group.startswith(_ONLY_FOR)):
+        for entry in found.select(group=group):
+            algorithms[entry.name, entry.value].add(group.removeprefix(_ONLY_FOR))
+    entries = [
+        (entry, algorithms[entry.name, entry.value]) for entry in found.select(group="clgraph")
+    ]
+    at_once = [load_plugin(entry) for entry, names in entries if not names]
+    return Registry(at_once, {entry: names for entry, names in entries if names})
