@@ -67,6 +67,9 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
+    gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
+    # Or NumPy's BLAS threads spin for a tenth of a second, on the cores that reading needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be foreign to the terminal.
         sys.stdout.reconfigure(errors="backslashreplace")
     report_to_logs.set(True)

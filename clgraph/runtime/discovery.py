@@ -1,11 +1,12 @@
 """Finding the system's drivers, and the one that the `cpu` extra installs."""
 
+import ctypes
 import os
 import platform
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -17,6 +18,7 @@ _LIBRARIES = ("libintelocl.so", "intelocl64.dll")
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
 # The loader looks for drivers once a process, on the first request for platforms.
 _PYOPENCL_CAME_FIRST = "pyopencl" in sys.modules
+_MOST_PLATFORMS = 32
 _lock = threading.Lock()
 
 
@@ -24,6 +26,22 @@ def devices() -> list[Device]:
     """Every OpenCL device on this machine, working or not."""
     with _lock:
         return list(_discover())
+
+
+def start_drivers() -> None:
+    """Start the drivers in the background, for a caller that has other work to do first."""
+    # No other library can load while a driver does, and pyopencl changes the environment, which is
+    # not safe while a driver reads it.
+    with suppress(ImportError):
+        import hashlib, json, mmap, queue, unicodedata  # noqa: E401, F401, I001
+        import pyopencl  # noqa: F401
+
+        threading.Thread(target=_try_devices, name="clgraph drivers").start()
+
+
+def _try_devices() -> None:
+    with suppress(Exception):  # The caller's own `devices()` meets the same error, and reports it.
+        devices()
 
 
 def driver_advice() -> str:
@@ -45,6 +63,7 @@ def _discover() -> tuple[Device, ...]:
     with _packaged_runtime_visible():
         import pyopencl as cl
 
+        _load_drivers()
         try:
             platforms = cl.get_platforms()
         except cl.Error:  # The loader reports "no platform" as an error.
@@ -57,6 +76,19 @@ def _discover() -> tuple[Device, ...]:
         except cl.Error:  # Mesa lists platforms that have no device.
             continue
     return tuple(found)
+
+
+def _load_drivers() -> None:
+    """The first calls load the drivers, which takes a tenth of a second. Through ctypes they let
+    other threads run meanwhile, where pyopencl would hold the interpreter's lock."""
+    import pyopencl as cl
+
+    with suppress(OSError, AttributeError):  # On Windows, pyopencl does not pass these names on.
+        loader, count = ctypes.CDLL(cl._cl.__file__), ctypes.c_uint()
+        platforms, every_type = (ctypes.c_void_p * _MOST_PLATFORMS)(), ctypes.c_uint64(0xFFFFFFFF)
+        loader.clGetPlatformIDs(_MOST_PLATFORMS, platforms, ctypes.byref(count))
+        for handle in platforms[: count.value]:
+            loader.clGetDeviceIDs(ctypes.c_void_p(handle), every_type, 0, None, ctypes.byref(count))
 
 
 def _describe(index: int, handle: Any) -> Device:
