@@ -6,8 +6,8 @@
 #include "clgraph/value.cl"
 
 #define MOST_PER_CHUNK 128
-#define BRANCHING_DEGREE 32
 #define MOST_OFFERS (4 * MOST_PER_CHUNK)
+#define MOST_BLOCKS (MOST_OFFERS / 8)
 
 // A vertex is queued each time its distance falls. Only the entry with its latest distance counts.
 typedef struct {
@@ -102,12 +102,15 @@ INLINE void accept(const problem_t *p, const offers_t *offers, size_t size, outp
 #if defined(DEVICE_CPU) && defined(__clang__)
 typedef uint4 __attribute__((aligned(4))) loose_uint4;
 typedef JOIN(VALUE, 4) __attribute__((aligned(sizeof(value_t)))) loose_value4;
+typedef JOIN(VALUE, 8) __attribute__((aligned(sizeof(value_t)))) loose_value8;
 #define COPY_FOUR(vertices, targets, offers, weights, from)                                        \
     (*(loose_uint4 *)(vertices) = *(global const loose_uint4 *)(targets),                          \
      *(loose_value4 *)(offers) = *(global const loose_value4 *)(weights) + (from))
+#define LOAD_EIGHT(weights) (*(global const loose_value8 *)(weights))
 #else
 #define COPY_FOUR(vertices, targets, offers, weights, from)                                        \
     (vstore4(vload4(0, targets), 0, vertices), vstore4(vload4(0, weights) + (from), 0, offers))
+#define LOAD_EIGHT(weights) vload8(0, weights)
 #endif
 
 typedef struct {
@@ -134,6 +137,66 @@ INLINE size_t offer_short_rows(const problem_t *p, const row_t *rows, size_t cou
     return size;
 }
 
+// Eight edges of a long row, and a bit for each one that would lower a distance.
+typedef struct {
+    arc_t first;
+    uint lowering;
+    value_t from;
+} block_t;
+
+// `size` of the eight edges are the row's own.
+INLINE block_t compare_block(const problem_t *p, size_t first, int size, value_t from) {
+    global const uint *to = p->targets + first;
+    global const value_t *held = p->distances;
+    const JOIN(VALUE, 8) offers = LOAD_EIGHT(p->weights + first) + from;
+    const int8 lower =
+        convert_int8(offers < (JOIN(VALUE, 8))(held[to[0]], held[to[1]], held[to[2]], held[to[3]],
+                                               held[to[4]], held[to[5]], held[to[6]], held[to[7]]));
+    const int8 own = (int8)(0, 1, 2, 3, 4, 5, 6, 7) < size;
+    const ulong4 bits = as_ulong4(lower & own & (int8)(1, 2, 4, 8, 16, 32, 64, 128));
+    const ulong joined = bits.x | bits.y | bits.z | bits.w;
+    return (block_t){first, joined | joined >> 32, from};
+}
+
+// One loop over the bits of all the blocks, so that it ends only once.
+INLINE void accept_blocks(const problem_t *p, block_t *blocks, size_t count, offers_t *offers,
+                          output_t *out, bool alone) {
+    size_t size = 0;
+    for (size_t i = 0; i < count; size++) {
+        const uint bits = blocks[i].lowering, rest = bits & (bits - 1);
+        const size_t arc = blocks[i].first + popcount((bits ^ rest) - 1);
+        offers->vertices[size] = p->targets[arc];
+        offers->distances[size] = TO_BITS(blocks[i].from + p->weights[arc]);
+        blocks[i].lowering = rest, i += rest == 0;
+    }
+    accept(p, offers, size, out, alone);
+}
+
+INLINE void relax_long_rows(const problem_t *p, const row_t *rows, size_t count, offers_t *offers,
+                            output_t *out, bool alone) {
+    block_t blocks[MOST_BLOCKS];
+    size_t size = 0;
+    const size_t arcs = p->offsets[p->count];
+    for (size_t i = 0; i < count; i++) {
+        const row_t row = rows[i];
+        out->edges += row.degree;
+        const size_t ahead = rows[min(i + 2, count - 1)].first, end = row.first + row.degree;
+        PREFETCH(&p->targets[ahead + 32]);
+        PREFETCH(&p->weights[ahead + 32]);
+#pragma nounroll
+        for (size_t arc = row.first; arc < end; arc += 8) {
+            if (arc + 8 <= arcs)
+                blocks[size] = compare_block(p, arc, end - arc, row.distance);
+            else // The graph's last edges are all offered, since no block may read past them.
+                blocks[size] = (block_t){arc, (1u << (end - arc)) - 1, row.distance};
+            size += blocks[size].lowering != 0;
+            if (size == MOST_BLOCKS)
+                accept_blocks(p, blocks, size, offers, out, alone), size = 0;
+        }
+    }
+    accept_blocks(p, blocks, size, offers, out, alone);
+}
+
 INLINE void relax(const problem_t *p, global const entry_t *entries, size_t count, output_t *out,
                   bool alone) {
     row_t short_rows[MOST_PER_CHUNK], long_rows[MOST_PER_CHUNK];
@@ -145,6 +208,8 @@ INLINE void relax(const problem_t *p, global const entry_t *entries, size_t coun
         const row_t row = {first, p->offsets[(size_t)entry.vertex + 1] - first, entry.distance};
         PREFETCH(&p->targets[first]);
         PREFETCH(&p->weights[first]);
+        PREFETCH(&p->targets[first + min(row.degree, 16u)]);
+        PREFETCH(&p->weights[first + min(row.degree, 16u)]);
         const bool latest = TO_BITS(entry.distance) == held_by(p, entry.vertex);
         const bool is_short = (row.degree <= 4) & (first + 4 <= arcs);
         short_rows[shorts] = long_rows[longs] = row;
@@ -152,35 +217,8 @@ INLINE void relax(const problem_t *p, global const entry_t *entries, size_t coun
     }
 
     offers_t offers;
-    size_t size = offer_short_rows(p, short_rows, shorts, &offers, out);
-    for (size_t i = 0; i < longs; i++) {
-        const row_t row = long_rows[i];
-        out->edges += row.degree;
-        const size_t ahead = long_rows[min(i + 2, longs - 1)].first;
-        PREFETCH(&p->targets[ahead + 16]);
-        PREFETCH(&p->weights[ahead + 16]);
-        PREFETCH(&p->targets[ahead + 32]);
-        PREFETCH(&p->weights[ahead + 32]);
-        for (size_t arc = row.first, end = arc + row.degree; arc < end;) {
-            if (size > MOST_OFFERS / 2)
-                accept(p, &offers, size, out, alone), size = 0;
-            const size_t pause = min(arc + MOST_OFFERS / 2, end);
-            // Few offers along a long row succeed, so there a branch is well predicted.
-            if (row.degree >= BRANCHING_DEGREE) {
-#pragma nounroll
-                for (; arc < pause; arc++) {
-                    const bits_t bits = TO_BITS(row.distance + p->weights[arc]);
-                    if (bits < held_by(p, p->targets[arc]))
-                        offers.vertices[size] = p->targets[arc], offers.distances[size++] = bits;
-                }
-            }
-#pragma nounroll
-            for (; arc < pause; arc++)
-                size = offer(p, &offers, size, p->targets[arc],
-                             TO_BITS(row.distance + p->weights[arc]));
-        }
-    }
-    accept(p, &offers, size, out, alone);
+    accept(p, &offers, offer_short_rows(p, short_rows, shorts, &offers, out), out, alone);
+    relax_long_rows(p, long_rows, longs, &offers, out, alone);
 }
 
 // A null `pile` stands for the vertices themselves.
