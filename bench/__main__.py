@@ -5,6 +5,7 @@ import sys
 
 BENCHMARKS = (
     "real",
+    "synthetic",
     "bfs",
     "dense",
     "sparse",
@@ -14,6 +15,7 @@ BENCHMARKS = (
     "backend",
     "cluster",
     "startup",
+    "studies",
 )
 
 statuses = [subprocess.call([sys.executable, "-m", f"bench.{name}"]) for name in BENCHMARKS]

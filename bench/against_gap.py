@@ -34,6 +34,8 @@ class Work:
     from_source: bool = True
 
 
+MOST_MEMORY = {"bfs": 3, "pagerank": 4, "sssp": 3}
+"""In multiples of the graph's CSR arrays."""
 _TO_TOLERANCE = ("-t", 1e-6, "-i", 1000)
 WORK = {
     "bfs": Work("BFS with parents", "bfs", {"parents": True}, [gap.Command("bfs")]),

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 import clgraph
-from bench.report import Targets, print_records, working_devices
+from bench.report import Targets, working_devices
 from clgraph.measure.harness import Contender, interleave
 
 _VOTES = Path("../shared/data/snap/wiki-Vote.txt")
@@ -49,7 +49,7 @@ def _race(
         Contender("NetworkX", lambda _: function(graph, backend="networkx"), check, few=3),
     ]
     records, work = interleave(contenders, range(5), warm_ups=0), function.__name__ + note
-    print_records(f"{work}: {graph}", records, "first call")
+    targets.show(f"{work}: {graph}", records, "first call")
     for ours, floor in floors.items():
         targets.speed_up(work, records, ours, NetworkX=floor)
 
@@ -57,7 +57,7 @@ def _race(
 def main() -> None:
     working_devices()
     nx.config.warnings_to_ignore.add("cache")
-    targets = Targets()
+    targets = Targets("backend")
     graph = _as_networkx(clgraph.generate("binomial:n=2000,sparseness=20,weighted"))
     _race(nx.floyd_warshall_numpy, graph, {"first call": 30}, targets)
     if _VOTES.exists():

@@ -21,7 +21,7 @@ import zarr
 from distributed import Client, LocalCluster
 
 import clgraph
-from bench.report import Devices, Targets, print_records, run_parts
+from bench.report import Devices, Targets, run_parts
 from clgraph.cluster import _LOCAL_SETTINGS
 from clgraph.measure.harness import Contender, interleave
 from clgraph_dask.shipping import shipped
@@ -95,7 +95,7 @@ def _measure(
         Contender("one killed halfway", lambda _: bed.spread_with_a_kill(seconds / 2), check),
     ]
     records = interleave(contenders, range(repeats), warm_ups=0)
-    print_records(f"{name}: {bed.graph}", records, "two workers")
+    targets.show(f"{name}: {bed.graph}", records, "two workers")
     modelled, spread, alone, _ = (record.median for record in records.values())
     targets.at_least(f"{name}: seconds of one process", alone, 20)
     targets.at_least(f"{name}: two workers' share of its speed", alone / spread, 0.75)
@@ -140,4 +140,4 @@ def dense(devices: Devices, repeats: int, targets: Targets) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(sparse, dense)
+    run_parts("cluster", sparse, dense)

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 
 import clgraph
 from bench import memory
-from bench.report import Devices, Targets, installed, print_records, print_table, run_parts
+from bench.report import Devices, Targets, installed, publish, run_parts
 from clgraph.arrays import Array, aligned_copy
 from clgraph.measure.harness import Contender, interleave
 from clgraph.plugin.registry import registry
@@ -69,7 +69,7 @@ def minplus(devices: Devices, repeats: int, targets: Targets) -> None:
 
         contenders.append(Contender("tropical_gemm", lambda _: minplus_matmul(*pair), check, few=3))
     records = interleave(contenders, range(repeats), warm_ups=0)
-    print_records("minplus, n = 4096", records, devices[0].platform)
+    targets.show("minplus, n = 4096", records, devices[0].platform)
     for device in devices:
         targets.speed_up("minplus", records, device.platform, tropical_gemm=4)
 
@@ -83,7 +83,7 @@ def share(devices: Devices, repeats: int, targets: Targets) -> None:
         records = interleave([*contenders, *tiles.values()], range(repeats), warm_ups=0)
         best = max(np.prod(shape) / records[tile.name].median for shape, tile in tiles.items())
         title = f"apsp on {device.platform}; the tile does {best / 1e9:.1f} G relaxations/s"
-        print_records(title, records, "n = 4096")
+        targets.show(title, records, "n = 4096")
         for count in graphs:
             rate = count**3 / records[f"n = {count}"].median
             targets.at_least(
@@ -92,7 +92,7 @@ def share(devices: Devices, repeats: int, targets: Targets) -> None:
         ratio = records["predecessors"].median / records["n = 4096"].median
         targets.at_most(f"{device.platform}: with / without predecessors", ratio, 3)
     grown = memory.growth(lambda: clgraph.run("apsp", graphs[4096], devices[0]))
-    targets.at_most("matrices held, the input included", 1 + grown / (4 * 4096**2), 2.2)
+    targets.at_most("matrices held, the input included", 1 + grown / (4 * 4096**2), 2.2, noted=True)
 
 
 def _rivals(matrix: Array) -> Iterator[Contender]:
@@ -115,7 +115,7 @@ def peers(devices: Devices, repeats: int, targets: Targets) -> None:
         return Contender(device.platform, run)
 
     records = interleave([*map(ours, devices), *_rivals(matrix)], range(repeats))
-    print_records("apsp, n = 2048, from a NumPy matrix", records, devices[0].platform)
+    targets.show("apsp, n = 2048, from a NumPy matrix", records, devices[0].platform)
     for device in devices:
         targets.speed_up("n = 2048", records, device.platform, SciPy=50, rustworkx=30)
 
@@ -134,7 +134,7 @@ def streamed(devices: Devices, repeats: int, targets: Targets) -> None:
         )
         contenders = [Contender(c.name, c.run, check) for c in (in_core, capped)]
         records = interleave(contenders, range(min(repeats, 3)), warm_ups=0)
-        print_records(f"apsp, n = 8192, on {device.platform}", records, "in core")
+        targets.show(f"apsp, n = 8192, on {device.platform}", records, "in core")
         ratio = records["in 64 MiB"].median / records["in core"].median
         targets.at_most(f"{device.platform}: out of core / in core", ratio, 1.3)
 
@@ -148,8 +148,8 @@ def variants(devices: Devices, repeats: int, targets: Targets) -> None:
         rows.append(
             [device.platform, *(f"{2048**3 / r.median / 1e9:.1f}" for r in records.values())]
         )
-    print_table("G relaxations/s at n = 2048", ["runtime", *names], rows)
+    publish("dense variants", ["runtime", *names], rows)
 
 
 if __name__ == "__main__":
-    run_parts(minplus, share, peers, streamed, variants)
+    run_parts("dense", minplus, share, peers, streamed, variants)

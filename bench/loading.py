@@ -12,7 +12,7 @@ import pyarrow.csv
 import typer
 
 from bench import gap, memory
-from bench.report import Targets, print_records, working_devices
+from bench.report import Targets, working_devices
 from clgraph.graph.generators import rmat
 from clgraph.measure.harness import Contender, interleave
 
@@ -37,8 +37,8 @@ def _write(path: Path, lines: int, named: bool = False) -> int:
     return int(np.bincount(ends[0]).argmax())
 
 
-def main(lines: int = 20_000_000, repeats: int = 5) -> None:
-    device, targets, peaks = working_devices()[0], Targets(), dict[str, int]()
+def main(lines: int = 16_000_000, repeats: int = 7) -> None:
+    device, targets, peaks = working_devices()[0], Targets("loading"), dict[str, int]()
 
     def process(name: str, *command: object) -> Contender:
         def run(_: int) -> float:
@@ -62,13 +62,15 @@ def main(lines: int = 20_000_000, repeats: int = 5) -> None:
             contenders.append(process("GAP", program, "-f", whole, "-n", 1, "-r", source))
         contenders[1].run(0)  # Builds the kernels.
         records = interleave(contenders, range(repeats))
-    print_records(f"{lines:,} lines to a BFS answer", records, "clgraph")
-    print(", ".join(f"{name}: {peak / 2**20:,.0f} MiB" for name, peak in peaks.items()))
-    targets.speed_up("loading", records, "clgraph", GAP=1, pandas=1.3)
+    targets.show(f"{lines:,} lines to a BFS answer", records, "clgraph")
+    targets.note("peak MiB", "; ".join(f"{name} {peak >> 20:,}" for name, peak in peaks.items()))
+    targets.speed_up("loading", records, "clgraph", GAP=2.2, pandas=1.3)
     seconds = records["clgraph"].median
-    targets.at_most("text labels / integers", records["text labels"].median / seconds, 3)
+    targets.at_most(
+        "text labels / pandas", records["text labels"].median / records["pandas"].median, 2.2
+    )
     targets.at_most("ten times the lines", seconds / records["a tenth of the lines"].median, 13)
-    targets.at_most("peak bytes a line", peaks["clgraph"] / lines, 48)
+    targets.at_most("peak bytes per line", peaks["clgraph"] / lines, 32, noted=True)
     raise typer.Exit(targets.finish())
 
 

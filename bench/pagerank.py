@@ -1,26 +1,24 @@
-"""PageRank to an L1 change of 1e-6, beside its peers: `python -m bench.pagerank`."""
+"""PageRank to an L1 change of 1e-6, beside libraries: `python -m bench.pagerank`."""
 
 import copy
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 import clgraph
-from bench import gap, memory, peers
-from bench.report import Targets, installed, print_records, print_table, working_devices
+from bench import peers
+from bench.report import Targets, installed, working_devices
 from clgraph.arrays import Array
 from clgraph.measure.harness import Contender, Record, interleave
 
 TOLERANCE, DAMPING = 1e-6, 0.85
-# Each graph's spec, then the floors against GAP and against SciPy.
+# Each graph's spec, then the floor against SciPy.
 GRAPHS = {
-    "rmat": ("rmat:scale=21,edge_factor=16", {"GAP": 1.5, "SciPy": 3}),
-    "uniform": ("uniform:scale=21,degree=32", {"GAP": 1.3}),
+    "rmat": ("rmat:scale=21,edge_factor=16", 3),
+    "uniform": ("uniform:scale=21,degree=32", 3),
 }
 
 
@@ -90,18 +88,7 @@ def _measure(
     matrix = graph.to_scipy().astype(np.float32)
     contenders.append(contender("SciPy", partial(_power_iteration, graph, matrix.dot)))
     contenders += [contender(*peer, few=1) for peer in (_libraries(graph) if libraries else ())]
-    with tempfile.TemporaryDirectory() as folder:
-        if gap.available():
-            file = gap.write_graph(graph, Path(folder))
-
-            def run_gap(program: str, _: int) -> float:
-                return gap.Command(program, ("-t", TOLERANCE, "-i", 1000)).seconds(file, None, 1)
-
-            contenders += [
-                Contender(f"GAP {p}", partial(run_gap, p), own_clock=True)
-                for p in ("pr", "pr_spmv")
-            ]
-        return interleave(contenders, range(repeats), warm_ups=0), errors
+    return interleave(contenders, range(repeats), warm_ups=0), errors
 
 
 def main(
@@ -109,23 +96,18 @@ def main(
     repeats: int = 3,
     libraries: Annotated[bool, typer.Option(help="igraph, NetworKit and GraphBLAS.")] = True,
 ) -> None:
-    devices, targets = working_devices(), Targets()
+    devices, targets = working_devices(), Targets("pagerank", complete=not graphs)
     for name in graphs or GRAPHS:
-        spec, floors = GRAPHS[name]
+        spec, floor = GRAPHS[name]
         graph = clgraph.generate(spec)
         records, errors = _measure(graph, devices, repeats, libraries)
-        print_records(f"{spec}: {graph}", records, devices[0].platform)
-        print_table(
-            "L1 error against float64", list(errors), [[f"{e:.1e}" for e in errors.values()]]
+        targets.show(f"`{spec}`", records, devices[0].platform)
+        targets.note(
+            "its L1 error against float64", "; ".join(f"{n} {e:.0e}" for n, e in errors.items())
         )
-        if gap.available():
-            records["GAP"] = min(records["GAP pr"], records["GAP pr_spmv"], key=lambda r: r.median)
         for device in devices:
-            targets.speed_up(name, records, device.platform, **floors)
+            targets.speed_up(name, records, device.platform, SciPy=floor)
             targets.speed_up(name, records, f"{device.platform}, first call", SciPy=1.5)
-        csr = graph.outgoing.offsets.nbytes + graph.outgoing.targets.nbytes
-        grown = memory.growth(partial(clgraph.run, "pagerank", copy.copy(graph), devices[0]))
-        targets.at_most(f"{name}: memory / CSR", 1 + grown / csr, 4)
     raise typer.Exit(targets.finish())
 
 

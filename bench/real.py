@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from bench import gap, graphs
-from bench.against_gap import WORK, mean_speed_up, measure, publish_outcomes
+from bench.against_gap import MOST_MEMORY, WORK, mean_speed_up, measure, publish_outcomes
 from bench.report import Targets, working_devices
 
-# Against GAP: the warm mean, the worst warm graph, and the first call's mean. Then memory / CSR.
-_TARGETS = {"bfs": (1.5, 1.0, 1.0, 3), "pagerank": (2.0, 1.3, 1.2, 4), "sssp": (1.4, 1.0, 1.0, 3)}
+# Against GAP: the warm mean, the worst warm graph, and the first call's mean.
+_TARGETS = {"bfs": (1.5, 1.0, 1.0), "pagerank": (2.0, 1.3, 1.2), "sssp": (1.4, 1.0, 1.0)}
 
 
 def main(
@@ -19,13 +19,13 @@ def main(
     ] = None,
     repeats: int = 15,
 ) -> None:
-    devices, targets, names = working_devices(), Targets(), graph or graphs.real_kinds()
+    devices, targets, names = working_devices(), Targets("real"), graph or graphs.real_kinds()
     for algorithm in (algorithms or WORK) if names else ():
-        work, (mean, worst, first_call, memory) = WORK[algorithm], _TARGETS[algorithm]
+        work, (mean, worst, first_call) = WORK[algorithm], _TARGETS[algorithm]
         outcomes = {name: measure(work, name, devices, repeats) for name in names}
         publish_outcomes(f"real {algorithm}" + ", in part" * bool(graph), work, outcomes)
         most = max(outcome.memory for outcome in outcomes.values())
-        targets.at_most(f"{algorithm}: memory / CSR", most, memory)
+        targets.at_most(f"{algorithm}: memory / CSR", most, MOST_MEMORY[algorithm])
         if gap.available():
             least = min(outcome.speed_up("warm") for outcome in outcomes.values())
             targets.at_least(f"{algorithm}: warm, mean", mean_speed_up(outcomes, "warm"), mean)

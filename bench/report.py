@@ -50,30 +50,40 @@ def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
         MANUAL.write_text(text, encoding="utf-8")
 
 
-def print_records(title: str, records: Mapping[str, Record], ours: str) -> None:
-    rows = [
-        (
-            name,
-            seconds_text(record.median),
-            " to ".join(map(seconds_text, record.quartiles)),
-            f"{record.median / records[ours].median:.2f}",
-        )
-        for name, record in records.items()
-    ]
-    print_table(title, ("contender", "median", "quartiles", f"time / {ours}"), rows)
-
-
 class Targets:
-    """Collects each figure beside its floor, and gives the exit status."""
+    """One benchmark's figures beside their floors. They become its table in the manual."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str, complete: bool = True) -> None:
+        """The table of a run that is not `complete` is only printed."""
+        self._name = name if complete else f"{name}, in part"
         self._rows: list[tuple[str, str, str, str]] = []
+        self._figures: list[tuple[str, str, str]] = []
 
-    def at_least(self, name: str, value: float, floor: float) -> None:
-        self._add(name, value, f"at least {floor:g}", value >= floor)
+    def show(self, work: str, records: Mapping[str, Record], ours: str) -> None:
+        """Print each contender's time, and keep a row of their times over that of `ours`."""
+        ratios = {name: record.median / records[ours].median for name, record in records.items()}
+        rows = [
+            (
+                name,
+                seconds_text(record.median),
+                " to ".join(map(seconds_text, record.quartiles)),
+                f"{ratios[name]:.2f}",
+            )
+            for name, record in records.items()
+        ]
+        print_table(work, ("contender", "median", "quartiles", f"time / {ours}"), rows)
+        others = "; ".join(f"{name} {ratio:.3g}x" for name, ratio in ratios.items() if name != ours)
+        self._figures.append((work, f"{ours}: {seconds_text(records[ours].median)}", others))
 
-    def at_most(self, name: str, value: float, limit: float) -> None:
-        self._add(name, value, f"at most {limit:g}", value <= limit)
+    def note(self, name: str, figure: str) -> None:
+        """A figure for the manual that is no contender's time."""
+        self._figures.append((name, figure, ""))
+
+    def at_least(self, name: str, value: float, floor: float, noted: bool = False) -> None:
+        self._add(name, value, f"at least {floor:g}", value >= floor, noted)
+
+    def at_most(self, name: str, value: float, limit: float, noted: bool = False) -> None:
+        self._add(name, value, f"at most {limit:g}", value <= limit, noted)
 
     def speed_up(
         self, work: str, records: Mapping[str, Record], ours: str, **floors: float
@@ -84,14 +94,19 @@ class Targets:
             self.at_least(f"{work}: {peer} / {ours}", ratio, floors[peer])
 
     def finish(self) -> int:
+        """The exit status."""
+        if self._figures:
+            publish(self._name, ("work", "measured", "the others' time over it"), self._figures)
         print_table("Targets", ("figure", "measured", "target", "verdict"), self._rows)
         return int(any(row[-1] != "met" for row in self._rows))
 
-    def _add(self, name: str, value: float, target: str, met: bool) -> None:
+    def _add(self, name: str, value: float, target: str, met: bool, noted: bool) -> None:
         self._rows.append((name, f"{value:.2f}", target, "met" if met else "MISSED"))
+        if noted:
+            self.note(name, f"{value:.3g}")
 
 
-def run_parts(*known: Callable[[Devices, int, Targets], None]) -> None:
+def run_parts(benchmark: str, *known: Callable[[Devices, int, Targets], None]) -> None:
     """The command line of a benchmark whose parts can be run one by one."""
     by_name = {part.__name__: part for part in known}
 
@@ -99,7 +114,7 @@ def run_parts(*known: Callable[[Devices, int, Targets], None]) -> None:
         parts: Annotated[list[str] | None, typer.Argument(help=", ".join(by_name))] = None,
         repeats: int = 5,
     ) -> None:
-        devices, targets = working_devices(), Targets()
+        devices, targets = working_devices(), Targets(benchmark, complete=not parts)
         for name in parts or by_name:
             by_name[name](devices, repeats, targets)
         raise typer.Exit(targets.finish())

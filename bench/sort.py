@@ -8,7 +8,7 @@ import typer
 
 import clgraph
 from bench import memory
-from bench.report import Targets, print_records, working_devices
+from bench.report import Targets, working_devices
 from clgraph.arrays import Array
 from clgraph.measure.harness import Contender, interleave
 from clgraph_merge_sort.keys import PATTERNS, generate
@@ -34,7 +34,7 @@ def _numpy(function: Any, keys: Array) -> list[Contender]:
 
 
 def main(powers: list[int] | None = None, repeats: int = 7) -> None:
-    devices, targets = working_devices(), Targets()
+    devices, targets = working_devices(), Targets("sort")
     for power in powers or (22, 25):
         keys = generate(f"random:n=2^{power}")
         for function, order, floors in (
@@ -44,16 +44,16 @@ def main(powers: list[int] | None = None, repeats: int = 7) -> None:
             work = f"2^{power}, np.{function.__name__}"
             contenders = [_ours(device.platform, keys, device, order) for device in devices]
             records = interleave([*contenders, *_numpy(function, keys)], range(repeats))
-            print_records(work, records, devices[0].platform)
+            targets.show(work, records, devices[0].platform)
             for device in devices:
                 targets.speed_up(work, records, device.platform, **floors)
             grown = memory.growth(partial(clgraph.run, "sort", keys, devices[0], order=order))
             held = grown / (keys.nbytes + 8 * len(keys) * order)
-            targets.at_most(f"{work}: memory / keys and order", held, 3)
+            targets.at_most(f"{work}: memory / keys and order", held, 3, noted=True)
 
         inputs = [_ours(name, generate(f"{name}:n=2^{power}"), devices[0]) for name in PATTERNS]
         records = interleave(inputs, range(repeats), warm_ups=0)
-        print_records(f"2^{power} keys by pattern", records, "random")
+        targets.show(f"2^{power} keys by pattern", records, "random")
         worst = max(record.median for record in records.values()) / records["random"].median
         targets.at_most(f"2^{power}: slowest pattern / random", worst, 1.5)
     raise typer.Exit(targets.finish())

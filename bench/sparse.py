@@ -1,8 +1,9 @@
 """Shortest paths on sparse graphs beside their peers: `python -m bench.sparse`."""
 
 import copy
+import itertools
+import statistics
 import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,13 +13,15 @@ import numpy as np
 from scipy.sparse import csgraph
 
 import clgraph
-from bench import gap, memory, peers
-from bench.report import Devices, Targets, installed, print_records, print_table, run_parts
-from clgraph.measure.harness import Contender, Record, interleave
+from bench import graphs, memory, peers
+from bench.report import Devices, Targets, installed, publish, run_parts
+from clgraph.arrays import Array
+from clgraph.measure.harness import Contender, interleave, turns
 from clgraph.plugin.registry import registry
 from clgraph.text import seconds_text
 
 _ROADS = Path("../shared/data/dimacs/bremen_dist.gr")
+_MANY_SOURCES = {"road": 64, "mesh": 256, "web": 512, "social": 2048}
 
 
 def _ours(name: str, graph: clgraph.Graph, device: clgraph.Device, **options: Any) -> Contender:
@@ -47,23 +50,11 @@ def _against(
     contenders = [_ours(device.platform, graph, device, **options) for device in devices]
     contenders.append(_ours("first call", graph, devices[0], **options))
     records = interleave([*contenders, *rivals], range(repeats))
-    print_records(f"{work}: {graph}", records, devices[0].platform)
+    targets.show(work, records, devices[0].platform)
     if rivals:
         records["the best peer"] = min((records[c.name] for c in rivals), key=lambda r: r.median)
     for device in devices:
         targets.speed_up(work, records, device.platform, **{"the best peer": floor})
-
-    if graph.weighted:  # The only other choice, a dense variant, would take most of an hour.
-        return
-    # The variant that auto runs is timed once, so that noise is not counted as a wrong choice.
-    chosen = clgraph.run("apsp", graph, devices[0]).variant
-    variants = {
-        v: _ours(v, graph, devices[0], variant=v) for v in ("bfs-bitset", "bfs-queue", "lanes")
-    }
-    records = interleave([Contender(c.name, c.run) for c in variants.values()], range(3), 0)
-    print_records(f"{work}, by variant; auto runs {chosen}", records, chosen)
-    best = min(record.median for record in records.values())
-    targets.at_most(f"{work}: auto / the best variant", records[chosen].median / best, 1.25)
 
 
 def _rustworkx(graph: clgraph.Graph) -> Iterator[Contender]:
@@ -76,7 +67,9 @@ def _rustworkx(graph: clgraph.Graph) -> Iterator[Contender]:
 
 def normal(devices: Devices, repeats: int, targets: Targets) -> None:
     graph = clgraph.generate("normal:n=10000")
-    _against("normal", graph, [*_rustworkx(graph)], 20, devices, repeats, targets)
+    _against(
+        "all pairs of `normal:n=10000`", graph, [*_rustworkx(graph)], 20, devices, repeats, targets
+    )
 
 
 def grid(devices: Devices, repeats: int, targets: Targets) -> None:
@@ -86,7 +79,7 @@ def grid(devices: Devices, repeats: int, targets: Targets) -> None:
     if installed("igraph"):
         as_igraph = peers.as_igraph(graph)
         rivals.append(Contender("igraph", lambda _: as_igraph.distances(), few=1))
-    _against("grid", graph, rivals, 3, devices, repeats, targets)
+    _against("all pairs of a 100 by 100 grid", graph, rivals, 3, devices, repeats, targets)
 
 
 def roads(devices: Devices, repeats: int, targets: Targets) -> None:
@@ -102,36 +95,59 @@ def roads(devices: Devices, repeats: int, targets: Targets) -> None:
 
         search = partial(SPSP, peers.as_networkit(graph), rows.tolist())
         rivals.append(Contender("NetworKit", lambda _: search().run().getDistances(True), few=3))
-    _against("roads", graph, rivals, 3, devices, repeats, targets, sources=graph.vertices[rows])
+    _against(
+        "1,024 sources on Bremen's roads",
+        graph,
+        rivals,
+        3,
+        devices,
+        repeats,
+        targets,
+        sources=graph.vertices[rows],
+    )
 
 
-def sssp(devices: Devices, repeats: int, targets: Targets) -> None:
-    graph = clgraph.generate("rmat:scale=20,edge_factor=16,weighted")
+def scattered(devices: Devices, repeats: int, targets: Targets) -> None:
+    if not graphs.real_kinds():
+        return
+    graph = graphs.with_weights(graphs.load("road"))
+    rows, matrix = _random_sources(graph, 64), graph.to_scipy()
+    rivals = [Contender("SciPy", lambda _: csgraph.dijkstra(matrix, indices=rows), few=1)]
+    _against(
+        "64 random sources on the road graph", graph, rivals, 6, devices, 3, targets, sources=rows
+    )
+
+    table = {"sources": _random_sources(graph, 1000), "targets": _random_sources(graph, 999)}
+    near = _ours(devices[0].platform, graph, devices[0], cutoff=5000, **table)
+    work = "1,000 by 999 on it, with a cutoff of 5,000"
+    targets.show(work, interleave([Contender(near.name, near.run)], range(repeats)), near.name)
+
+
+def _random_sources(graph: clgraph.Graph, count: int) -> Array:
     connected = np.flatnonzero(np.diff(graph.outgoing.offsets))
-    starts = np.random.default_rng(1).choice(connected, 8, replace=False).tolist()
-    matrix = graph.to_scipy()
-    clgraph.run("sssp", graph, devices[0], source=starts[0], verify=True)
+    return np.random.default_rng(count).choice(connected, count, replace=False)
 
-    def ours(device: clgraph.Device, parents: bool, source: int) -> Any:
-        return clgraph.run("sssp", graph, device, source=source, parents=parents)
 
-    contenders = [Contender(device.platform, partial(ours, device, False)) for device in devices]
-    contenders.append(Contender("with parents", partial(ours, devices[0], True)))
-    contenders.append(Contender("SciPy", lambda s: csgraph.dijkstra(matrix, indices=s), few=4))
-    with tempfile.TemporaryDirectory() as folder:
-        deltas = {f"GAP, delta {delta}": delta for delta in (1, 2, 8) if gap.available()}
-        file = gap.write_graph(graph, Path(folder))
-
-        def run_gap(delta: int, source: int) -> float:
-            return gap.Command("sssp", ("-d", delta)).seconds(file, source)
-
-        contenders += [Contender(n, partial(run_gap, d), own_clock=True) for n, d in deltas.items()]
-        records: dict[str, Record] = interleave(contenders, starts)
-    print_records(f"sssp: {graph}", records, devices[0].platform)
-    if deltas:
-        records["GAP"] = min(map(records.__getitem__, deltas), key=lambda record: record.median)
-    for device in devices:
-        targets.speed_up("sssp", records, device.platform, SciPy=5, GAP=1)
+def auto(devices: Devices, repeats: int, targets: Targets) -> None:
+    """The variant that auto runs is timed once, so that noise is not counted as a wrong choice."""
+    rows = []
+    for kind, weighted in itertools.product(graphs.real_kinds(), (False, True)):
+        graph = graphs.with_weights(graphs.load(kind)) if weighted else graphs.load(kind)
+        variants = ("near-far", "lanes") if weighted else ("near-far", "bfs-queue", "bfs-bitset")
+        rows.append([kind + ", weighted" * weighted])
+        for count in (4, _MANY_SOURCES[kind]):
+            run = partial(clgraph.apsp, graph, _random_sources(graph, count), device=devices[0])
+            chosen, times = run().variant, {v: [run(variant=v).seconds] for v in variants}
+            close = [v for v in variants if v == chosen or times[v][0] < 2 * times[chosen][0]]
+            for _, variant in turns(close, repeats * (len(close) > 1)):
+                times[variant].append(run(variant=variant).seconds)
+            medians = {variant: statistics.median(times[variant]) for variant in variants}
+            ratio = medians[chosen] / min(medians.values())
+            targets.at_most(f"{rows[-1][0]}, {count} sources: auto / the best", ratio, 1.25)
+            rows[-1].append(
+                f"{count:,}: `{chosen}`, {seconds_text(medians[chosen])} ({ratio:.2f}x)"
+            )
+    publish("auto", ["graph", "few sources", "many sources"], rows)
 
 
 def sizes(devices: Devices, repeats: int, targets: Targets) -> None:
@@ -142,15 +158,15 @@ def sizes(devices: Devices, repeats: int, targets: Targets) -> None:
             contender = _ours("", clgraph.generate(f"{family}n={count}"), devices[0])
             record = interleave([Contender("", contender.run)], range(3), 0)[""]
             rows[-1].append(seconds_text(record.median))
-    print_table("All pairs, float32", ["graph", *(f"n = {count:,}" for count in counts)], rows)
+    publish("sizes", ["graph", *(f"n = {count:,}" for count in counts)], rows)
 
 
 def streamed(devices: Devices, repeats: int, targets: Targets) -> None:
     spec = "uniform:n=100000,degree=16"
     seconds, peak = memory.whole_process(sys.executable, "-m", "clgraph", "run", "apsp", spec)
-    print(f"\nclgraph run apsp {spec} took {seconds_text(seconds)}")
+    targets.note(f"`clgraph run apsp {spec}`", f"{seconds_text(seconds)}, {peak / 2**30:.2f} GiB")
     targets.at_most("streaming 100,000 vertices: GiB", peak / 2**30, 2)
 
 
 if __name__ == "__main__":
-    run_parts(normal, grid, roads, sssp, sizes, streamed)
+    run_parts("sparse", normal, grid, roads, scattered, auto, sizes, streamed)

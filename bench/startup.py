@@ -1,17 +1,19 @@
-"""A whole warm run on a small file, beside merely starting pyopencl: `python -m bench.startup`."""
+"""Fixed costs: a whole run on a tiny file, and a warm call. `python -m bench.startup`."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
-import numpy as np
 import typer
 
 import clgraph
-from bench.peers import edges_once
-from bench.report import Targets, print_records
+from bench.report import Targets, working_devices
 from clgraph.measure.harness import Contender, interleave
+
+_BASE = "`clgraph.devices()`"
 
 
 def _process(name: str, *arguments: object) -> Contender:
@@ -19,21 +21,36 @@ def _process(name: str, *arguments: object) -> Contender:
     return Contender(name, lambda _: subprocess.run(line, capture_output=True, check=True))
 
 
-def main(repeats: int = 15) -> None:
-    sources, targets, _ = edges_once(clgraph.generate("uniform:n=7000,degree=15,directed"))
+def main(repeats: int = 21) -> None:
+    devices, targets = working_devices(), Targets("startup")
+    algorithms, run = ("bfs", "pagerank", "sssp"), ("-m", "clgraph", "run")
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "edges.txt"
-        np.savetxt(file, np.column_stack([sources, targets]), "%d")
+        numbered, named = Path(folder, "numbered.txt"), Path(folder, "named.csv")
+        numbered.write_text("0 1\n1 2\n2 3\n")
+        named.write_text("source,target\na,b\nb,c\nc,d\n")
         contenders = [
-            _process("pyopencl", "-c", "import pyopencl; pyopencl.get_platforms()"),
-            _process("clgraph run", "-m", "clgraph", "run", "bfs", file),
-            _process("clgraph --help", "-m", "clgraph", "--help"),
+            _process(_BASE, "-c", "import clgraph; clgraph.devices()"),
+            *(_process(f"`run {name}`", *run, name, numbered) for name in algorithms),
+            _process("`run bfs` with text labels", *run, "bfs", named),
+            _process("`--help`", "-m", "clgraph", "--help"),
         ]
         records = interleave(contenders, range(repeats))
-    print_records(f"Whole processes, on a file of {len(sources):,} edges", records, "pyopencl")
-    goals = Targets()
-    goals.at_most("run / pyopencl", records["clgraph run"].median / records["pyopencl"].median, 3)
-    raise typer.Exit(goals.finish())
+    targets.show("whole processes, on three edges", records, _BASE)
+    for name in algorithms:
+        ratio = records[f"`run {name}`"].median / records[_BASE].median
+        targets.at_most(f"run {name} / listing the devices", ratio, 1.4)
+
+    graph = clgraph.Graph.from_edges([0, 1, 2], [1, 2, 3])
+    for device in devices:
+        times = timeit.repeat(lambda d=device: clgraph.run("bfs", graph, d), number=1, repeat=5000)  # type: ignore[misc]
+        name, milliseconds = (
+            f"a warm BFS of them on {device.platform}",
+            1e3 * statistics.median(times),
+        )
+        targets.note(name, f"{milliseconds:.3f} ms")
+        if "Intel" in device.platform:
+            targets.at_most(f"{name}, ms", milliseconds, 0.15)
+    raise typer.Exit(targets.finish())
 
 
 if __name__ == "__main__":
