@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 _UNITS = ("B", "KiB", "MiB", "GiB", "TiB", "PiB")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
-_FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)(?:\s*[-=+@]|[\t\r])")
+_FORMULA = re.compile(r"'*(?![-+]\d+\.?\d*\Z)(?:\s*[-=+@]|[\t\r])")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[,.'\u00a0\u202f]\d{3})+(?:[.,]\d+)?")
 
 
 def size_text(size: float) -> str:
@@ -30,14 +31,29 @@ def listed(items: Sequence[object], most: int = 12) -> str:
     return ", ".join(map(str, items[:most])) + more
 
 
+def is_number(field: str) -> bool:
+    """With a decimal point or comma, and maybe with marks between its thousands."""
+    try:
+        float(field.replace(",", "."))
+    except ValueError:
+        return _GROUPED.fullmatch(field) is not None
+    return True
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a label cannot drive the terminal."""
     return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
 
 
 def not_a_formula(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. A plain number is left alone."""
+    """Put an apostrophe before text that a spreadsheet would run. A plain number is left alone.
+    Such text gets one more if it has apostrophes already, so that `unguarded` can undo it."""
     return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    """Undo `not_a_formula`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

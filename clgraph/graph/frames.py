@@ -1,0 +1,98 @@
+"""A DataFrame's rows as edges."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from clgraph.arrays import Array
+from clgraph.errors import InputError
+from clgraph.graph.convert import Edges, from_columns, real_numbers
+from clgraph.graph.roles import CHOOSE, Roles, find_roles, named_endpoints, weight_name
+from clgraph.text import unknown
+
+_SAMPLE_ROWS = 200
+
+
+def from_named_columns(
+    frame: Any, source: Hashable, target: Hashable, weight: Hashable | None
+) -> Edges:
+    """From the columns that the caller names."""
+    if not hasattr(frame, "columns"):
+        raise InputError(f"from_pandas takes a DataFrame, not {type(frame).__name__}")
+    for name in (source, target) if weight is None else (source, target, weight):
+        if name not in frame.columns:
+            raise InputError(unknown("column", name, map(str, frame.columns)))
+    weights = None if weight is None else _weights(frame[weight])
+    edges = from_columns(frame[source], frame[target], weights, None)
+    others = [str(name) for name in frame.columns if name not in (source, target)]
+    if weight is None and (likely := weight_name(others, [False] * len(others))) is not None:
+        note = f"the column {others[likely]!r} was not used (else: weight={others[likely]!r})"
+        edges = replace(edges, notes=(note,))
+    used = "no weight" if weight is None else f"weight {weight!r}"
+    return replace(edges, columns=f"source {source!r}, target {target!r}, {used}")
+
+
+def from_frame(frame: Any, chosen: str | None = None) -> Edges:
+    """From the columns that `find_roles` picks, as it does for a file."""
+    frame = with_its_index(frame)
+    roles = roles_of(frame, chosen)
+    sources, targets = (frame.iloc[:, index] for index in (roles.source, roles.target))
+    weights = None if roles.weight is None else _weights(frame.iloc[:, roles.weight], CHOOSE)
+    edges = replace(from_columns(sources, targets, weights, None), notes=roles.notes)
+    if roles.direction is not None:
+        edges = replace(edges, two_way=_two_way(frame.iloc[:, roles.direction], roles))
+    return replace(edges, columns=str(roles))
+
+
+def with_its_index(frame: Any) -> Any:
+    """An index that holds the ends, as `groupby` and OSMnx leave them, becomes columns."""
+    levels = [str(name) for name in frame.index.names]
+    indexed = named_endpoints(levels) or levels[:2] == ["u", "v"]
+    return frame.reset_index(allow_duplicates=True) if indexed else frame
+
+
+def roles_of(frame: Any, chosen: str | None = None) -> Roles:
+    names = [str(name) for name in frame.columns]
+    if (
+        len(frame) == len(names) > 1
+        and set(frame.index) == set(frame.columns)
+        and _may_be_a_matrix(frame)
+    ):
+        raise InputError(
+            "the rows and the columns have the same labels, so this may be a matrix; "
+            "use Graph.from_dense, in which inf is no edge, or Graph.from_pandas"
+        )
+    if len(names) < 2:
+        raise InputError("an edge needs two vertices, and there are fewer columns")
+    cells = [_as_text(frame.iloc[:_SAMPLE_ROWS, index]) for index in range(len(names))]
+    numbered = names == [str(index) for index in range(len(names))]
+    return find_roles(None if numbered else names, cells, chosen)
+
+
+def _may_be_a_matrix(frame: Any) -> bool:
+    """Two or three rows with pandas' default labels are edges, unless the diagonal is zero."""
+    default = len(frame) <= 3 and list(frame.columns) == list(range(len(frame)))
+    return not default or all(frame.iat[index, index] == 0 for index in range(len(frame)))
+
+
+def _as_text(column: Any) -> list[str]:
+    return ["" if gone else str(cell) for cell, gone in zip(column, column.isna(), strict=True)]
+
+
+def _weights(column: Any, advice: str = "") -> Array:
+    try:
+        return real_numbers(column, f"the column {column.name!r}")
+    except InputError as error:
+        raise InputError(f"{error}; {advice}" if advice else str(error)) from None
+
+
+def _two_way(column: Any, roles: Roles) -> Array:
+    codes, values = column.factorize()
+    meanings = [roles.two_way.get(str(value).lower()) for value in values]
+    if None in meanings:
+        stranger = values[meanings.index(None)]
+        raise InputError(f"{stranger!r} in the column {column.name!r} is not a direction")
+    flags: Array = np.array([*meanings, False])[codes]  # A missing value has the code -1.
+    return flags
