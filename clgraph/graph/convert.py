@@ -1,16 +1,17 @@
-"""Other libraries' objects, checked and turned into edges between positions."""
+"""Columns and matrices, checked and turned into edges between positions."""
 
+import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.errors import InputError
+from clgraph.errors import ClgraphWarning, InputError
 from clgraph.graph.csr import check_size
 from clgraph.graph.labels import Labels, factorize, given_labels, label_array
-from clgraph.text import unknown
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +25,27 @@ class Edges:
     notes: tuple[str, ...] = ()
     disposable: bool = False
     """Whether building a graph may overwrite `sources` and `targets`."""
+    two_way: Array | None = None
+    """Which edges go both ways, if each edge says so itself."""
+    columns: str = ""
+    """Which of a table's columns became the source, the target and the weight."""
 
     def once(self) -> "Edges":
         """Of edges that are listed in both directions, one of each."""
         kept = self.sources <= self.targets
         weights = None if self.weights is None else self.weights[kept]
         return Edges(self.labels, self.sources[kept], self.targets[kept], weights, self.notes)
+
+    def mirrored(self, which: Array | bool) -> "Edges":
+        """With the reverse of some edges added."""
+        extra, weights = (self.sources != self.targets) & which, self.weights
+        return replace(
+            self,
+            sources=np.append(self.sources, self.targets[extra]),
+            targets=np.append(self.targets, self.sources[extra]),
+            weights=None if weights is None else np.append(weights, weights[extra]),
+            two_way=None,
+        )
 
 
 def from_columns(
@@ -71,55 +87,78 @@ def from_scipy(matrix: Any, weighted: bool) -> Edges:
         entries = matrix.tocoo()
     except ValueError as error:
         raise InputError(f"the sparse matrix is damaged: {error}") from error
-    weights = entries.data if weighted else None
-    return from_columns(entries.row, entries.col, weights, matrix.shape[0])
-
-
-def from_pandas(frame: Any, source: Hashable, target: Hashable, weight: Hashable | None) -> Edges:
-    if not hasattr(frame, "columns"):
-        raise InputError(f"from_pandas takes a DataFrame, not {type(frame).__name__}")
-    for name in (source, target) if weight is None else (source, target, weight):
-        if name not in frame.columns:
-            raise InputError(unknown("column", name, map(str, frame.columns)))
-    weights = None if weight is None else frame[weight]
-    return from_columns(frame[source], frame[target], weights, None)
-
-
-def from_networkx(graph: Any, weight: str | None) -> Edges:
-    if not hasattr(graph, "is_multigraph"):
-        raise InputError(f"from_networkx takes a NetworkX graph, not {type(graph).__name__}")
-    position = {node: i for i, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    sources = np.array([position[u] for u, _, _ in edges], np.int32)
-    targets = np.array([position[v] for _, v, _ in edges], np.int32)
-    weights = None
-    if weight is not None and any(weight in data for _, _, data in edges):
-        weights = real_numbers([data.get(weight, 1) for _, _, data in edges], "weights")
-    return Edges(given_labels(list(position)), sources, targets, weights)
+    rows, columns, values, notes = entries.row, entries.col, entries.data, []
+    if zeros := len(values) - np.count_nonzero(values):
+        # A block is filled up with zeros, and they cannot be told from any that were meant.
+        if values.dtype == bool or (matrix.format == "bsr" and matrix.blocksize != (1, 1)):
+            rows, columns, values = (array[values != 0] for array in (rows, columns, values))
+        else:
+            notes.append(f"stored zeros were read as edges: there are {zeros:,}")
+    edges = from_columns(rows, columns, values if weighted else None, matrix.shape[0])
+    return replace(edges, notes=tuple(notes))
 
 
 def square_weights(matrix: Any) -> Array:
+    """A full matrix in which inf is no edge. So is a masked entry, and so is False."""
+    if hasattr(matrix, "columns") and len(matrix) > 1 and _is_reordered(matrix):
+        matrix = matrix.loc[:, matrix.index]
+    if _has_masked_rows(matrix):
+        matrix = np.ma.stack(matrix)
+    absent, matrix = (
+        np.ma.getmask(matrix),
+        np.ma.filled(matrix, 0) if np.ma.isMA(matrix) else matrix,
+    )
     array = real_numbers(matrix, "matrix")
     _require_square(array.shape)
-    return array
+    if (
+        not (isinstance(matrix, np.ndarray) and matrix.dtype != bool)
+        and np.asarray(matrix).dtype == bool
+    ):
+        absent = absent | (array == 0)
+    return np.where(absent, np.inf, array) if absent.any() else array
 
 
 def real_numbers(values: Any, name: str) -> Array:
     """`values` as float32 or float64, with no NaN. It may share the caller's memory."""
-    if np.ma.is_masked(values):
+    if np.ma.is_masked(values) or _has_masked_rows(values):
         raise InputError(f"{name} has masked entries; fill them first")
     try:
-        array = np.asarray(values)
-        if array.dtype.kind not in "biufO":
-            raise TypeError(f"its type is {array.dtype}")
-        if array.dtype != np.float32:
-            array = array.astype(np.float64, copy=False)
+        given = np.asarray(values)
+        if given.dtype.kind not in "biufO":
+            raise TypeError(f"its type is {given.dtype}")
+        array = given if given.dtype == np.float32 else given.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold real numbers: {error}") from error
     if np.isnan(array.min(initial=0)):
         where = ", ".join(map(str, np.argwhere(np.isnan(array))[0]))
         raise InputError(f"{name}[{where}] is NaN or missing, which is not a weight")
+    if _was_rounded(values, given, array):
+        message = f"float64 cannot hold all of {name} exactly, so some values were rounded"
+        warnings.warn(message, ClgraphWarning, stacklevel=2)
     return array
+
+
+def _was_rounded(values: Any, given: Array, array: Array) -> bool:
+    """Whether a long double or a large whole number lost digits."""
+    if given.dtype.kind == "f" and not isinstance(values, list | tuple):
+        return given.itemsize > 8 and bool((given != array).any())
+    large = np.abs(array) >= 2.0**53
+    if not large.any() or not (large := large & np.isfinite(array)).any():
+        return False
+    exact = np.asarray(values, object)[large]
+    return any(isinstance(x, Integral) and int(x) != int(float(x)) for x in exact)
+
+
+def _has_masked_rows(values: Any) -> bool:
+    """NumPy drops the masks of a list's items."""
+    nested = isinstance(values, list | tuple) and values and isinstance(values[0], np.ndarray)
+    return bool(nested) and any(map(np.ma.is_masked, values))
+
+
+def _is_reordered(frame: Any) -> bool:
+    """Whether a DataFrame's columns are its rows' labels, in another order."""
+    rows, columns = list(frame.index), list(frame.columns)
+    return rows != columns and len(set(rows)) == len(columns) and set(rows) == set(columns)
 
 
 def _require_square(shape: tuple[int, ...]) -> None:

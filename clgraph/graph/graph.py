@@ -1,16 +1,17 @@
 """The immutable Graph that every algorithm takes."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 
 from clgraph.arrays import Array, frozen
 from clgraph.errors import InputError
-from clgraph.graph import convert
+from clgraph.graph import convert, frames, libraries
 from clgraph.graph.convert import Edges
 from clgraph.graph.csr import Csr, Duplicates, RepeatedEdgeError, build_csr, narrowest, transpose
 from clgraph.graph.labels import Labels
+from clgraph.graph.look_alikes import look_alike_notes
 from clgraph.text import counted, unknown
 
 T = TypeVar("T")
@@ -29,6 +30,7 @@ class Graph:
     _dense: Array | None
     _num_edges: int | None
     _notes: tuple[str, ...]
+    _origin: Mapping[str, str]
     _derived: dict[Hashable, Any]
 
     def __init__(self) -> None:
@@ -59,12 +61,14 @@ class Graph:
         *,
         duplicates: Duplicates = "min",
     ) -> "Graph":
-        """From a square sparse matrix. Every stored entry is an edge, zeros too."""
+        """From a square sparse matrix. Every stored entry is an edge, zeros too, except for
+        False and for the zeros that fill up a BSR matrix's blocks."""
         return assemble(convert.from_scipy(matrix, weighted), directed, duplicates)
 
     @classmethod
     def from_dense(cls, matrix: Any) -> "Graph":
-        """From a square matrix of weights, where inf means no edge. The graph keeps a copy."""
+        """From a square matrix of weights, where inf, False and a masked entry mean no edge. The
+        graph keeps a copy."""
         dense = convert.square_weights(matrix)
         return dense_graph(dense, Labels(range(len(dense))))
 
@@ -80,16 +84,32 @@ class Graph:
         duplicates: Duplicates = "min",
     ) -> "Graph":
         """From the named columns of a DataFrame."""
-        return assemble(convert.from_pandas(frame, source, target, weight), directed, duplicates)
+        edges = frames.from_named_columns(frame, source, target, weight)
+        return assemble(edges, directed, duplicates)
 
     @classmethod
     def from_networkx(
-        cls, nx_graph: Any, weight: str | None = "weight", *, duplicates: Duplicates = "min"
+        cls, nx_graph: Any, weight: libraries.Weight = "weight", *, duplicates: Duplicates = "min"
     ) -> "Graph":
         """From a NetworkX graph, in its node order. It is weighted if any edge has the attribute
-        `weight`; the other edges then weigh 1."""
-        edges = convert.from_networkx(nx_graph, weight)
-        return assemble(edges, nx_graph.is_directed(), duplicates)
+        `weight`; the other edges then weigh 1. A function is called as NetworkX calls it."""
+        return assemble(*libraries.from_networkx(nx_graph, weight), duplicates)
+
+    @classmethod
+    def from_igraph(
+        cls, graph: Any, weight: str | None = "weight", *, duplicates: Duplicates = "min"
+    ) -> "Graph":
+        """From an igraph graph, in its vertex order. The labels are the attribute `name` if each
+        vertex has a different one, and otherwise the vertices' numbers."""
+        return assemble(*libraries.from_igraph(graph, weight), duplicates)
+
+    @classmethod
+    def from_rustworkx(
+        cls, graph: Any, weight: libraries.Weight = "weight", *, duplicates: Duplicates = "min"
+    ) -> "Graph":
+        """From a rustworkx graph, whose node indices become the labels. An edge's payload is its
+        weight, or holds it under the name `weight`, or is passed to the function `weight`."""
+        return assemble(*libraries.from_rustworkx(graph, weight), duplicates)
 
     @property
     def vertices(self) -> Array:
@@ -186,7 +206,9 @@ def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Gr
         raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
     if not isinstance(directed, bool | np.bool_):
         raise InputError(f"directed must be True or False, not {directed!r}")
-    labels, notes = edges.labels, edges.notes
+    if directed and edges.two_way is not None and edges.two_way.any():
+        edges = edges.mirrored(edges.two_way)
+    labels, notes = edges.labels, (*edges.notes, *look_alike_notes(edges.labels))
     try:
         csr, distinct = build_csr(
             len(labels),
@@ -214,10 +236,13 @@ def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Gr
         and ((abs(csr.weights) >= 2.0**53) & (abs(csr.weights) <= 2.0**64)).any()
     ):
         notes = (*notes, "weights are float64, which may round whole numbers from 2^53")
-    return _new(labels, bool(directed), csr=csr, num_edges=distinct, notes=notes)
+    graph = _new(labels, bool(directed), csr=csr, num_edges=distinct, notes=notes)
+    graph._origin = {"columns": edges.columns} if edges.columns else {}
+    return graph
 
 
 def dense_graph(weights: Array, labels: Labels, notes: tuple[str, ...] = ()) -> Graph:
+    notes = (*notes, *look_alike_notes(labels))
     return _new(labels, True, dense=frozen(narrowest(weights)), notes=notes)
 
 
@@ -245,5 +270,5 @@ def _new(
     graph = object.__new__(Graph)
     graph._labels, graph._directed, graph._notes = labels, directed, notes
     graph._csr, graph._dense, graph._num_edges = csr, dense, num_edges
-    graph._derived = {}
+    graph._origin, graph._derived = {}, {}
     return graph

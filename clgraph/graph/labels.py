@@ -14,6 +14,8 @@ from clgraph.arrays import Array, as_words, frozen, on_all_cores, spans
 from clgraph.errors import InputError
 
 PLAIN_INTEGER = "0|-?[1-9][0-9]{0,19}"
+# A whole number as a program writes a float: 2.0, R's 1e+05, or NumPy's 2.000e+00.
+FLOAT_INTEGER = r"(?:0|-?[1-9][0-9]{0,15})\.0+|0\.0+e\+00|-?[1-9](?:\.[0-9]+)?e\+(?:0[0-9]|1[0-5])"
 
 
 class Labels:
@@ -56,6 +58,8 @@ class Labels:
         found = self.find(text)
         if found is None and re.fullmatch(PLAIN_INTEGER, text):
             return self.find(int(text))
+        if found is None and "." in text and re.fullmatch(FLOAT_INTEGER, text):
+            return self.find(float(text))
         for form in ("NFC", "NFD") if found is None and not text.isascii() else ():
             if (found := self.find(unicodedata.normalize(form, text))) is not None:
                 break  # Systems differ in whether an accent is a character of its own.
@@ -122,6 +126,8 @@ class Labels:
 
 def label_array(values: Any, name: str) -> Array:
     """A column of labels as integers where they all are, and otherwise as Python objects."""
+    if isinstance(values, np.ndarray) and hasattr(values, "mask") and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; every vertex needs a label")
     if hasattr(values, "__array__"):
         array = np.asarray(values)
     elif isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
@@ -170,12 +176,20 @@ def given_labels(vertices: int | Sequence[Hashable] | Array) -> Labels:
 
 
 def typed_labels(names: list[str]) -> Labels:
-    """Distinct labels from a file, in its order: integers if all are plain ones, and else text."""
+    """Distinct labels from a file, in its order: integers if all are whole, and else text."""
     if all(re.fullmatch(PLAIN_INTEGER, name) for name in names):
         numbers = label_array([int(name) for name in names], "the labels")
         if numbers.dtype != object:
             return given_labels(numbers)
+    elif all(re.fullmatch(f"{PLAIN_INTEGER}|{FLOAT_INTEGER}", name) for name in names):
+        floats = np.array(names, np.float64)
+        if are_exact_integers(floats) and len(np.unique(floats)) == len(floats):
+            return given_labels(floats)
     return given_labels(names)
+
+
+def are_exact_integers(floats: Array) -> bool:
+    return bool(((np.abs(floats) < 2**53) & (floats == np.floor(floats))).all())
 
 
 def factorize(
