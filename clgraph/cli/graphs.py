@@ -36,12 +36,15 @@ def info(input: Input, format: FormatOption = Format.table, **flags: Any) -> Non
     if format == Format.json:
         print(
             json.dumps(
-                json_ready({"input": input, "format": kind, "notes": graph.notes, **found}),
+                json_ready(
+                    {"input": input, "format": kind, **graph._origin, "notes": graph.notes, **found}
+                ),
                 indent=2,
             )
         )
         return
-    fields = [("input", input), ("format", kind), *(("note", note) for note in graph.notes)]
+    fields = [("input", input), ("format", kind), *graph._origin.items()]
+    fields += [("note", note) for note in graph.notes]
     first = [repr(graph.label(position)) for position in range(min(graph.num_vertices, 4))]
     labels = f"{found['labels']}: {listed(first)}"
     fields += [("graph", str(graph)), ("labels", labels + ", ..." * (graph.num_vertices > 4))]
@@ -75,7 +78,6 @@ def generate(
 
 
 def _load(text: str, flags: dict[str, Any]) -> tuple[Graph, str]:
-
     return load_with_format(text, checked(Reading, parsed(declared(Reading), flags, None), None))
 
 
@@ -83,7 +85,7 @@ def _write(graph: Graph, path: Path, raw_labels: bool) -> None:
     for note in graph.notes:
         notice(note)
     write_graph(graph, path, raw_labels=raw_labels)
-    print_fields([("graph", str(graph)), ("output", str(path))])
+    print_fields([("graph", str(graph)), *graph._origin.items(), ("output", str(path))])
 
 
 def _degree_lines(name: str, degrees: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -38,5 +38,12 @@ def from_numpy(values: Array) -> Any:
     return pa.Array.from_buffers(kind, len(values), [valid, *buffers])
 
 
+def matches(values: Any, pattern: str) -> Array:
+    """Which texts hold a match of a regular expression."""
+    import pyarrow.compute as pc
+
+    return to_numpy(pc.match_substring_regex(values, pattern))
+
+
 def _bits(flags: Array) -> Any:
     return pa.py_buffer(np.packbits(flags, bitorder="little"))

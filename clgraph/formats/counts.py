@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from clgraph.arrays import Array
+from clgraph.formats.format import BY_NAME, UNSAID
 from clgraph.formats.layout import split_fields
 from clgraph.formats.sniff import first_rows, separator
 from clgraph.formats.source import Source
@@ -109,12 +110,13 @@ def commented_vertices(text: Text, comments: list[Line], rows: int, konect: bool
     return None
 
 
-def graphalytics_undirected(source: Source, notes: list[str]) -> bool:
-    """An `.e` file leaves its direction to the `.properties` beside it, or to its name."""
+def graphalytics_direction(source: Source, notes: list[str]) -> tuple[bool, str]:
+    """Whether an `.e` file is undirected, and why. It leaves that to the `.properties` beside it,
+    or to its name."""
     properties = source.beside(".properties")
     if properties is not None and (match := _DIRECTION.search(properties.data)):
-        return match[1] == b"false"
-    return named_undirected(source, notes)
+        return match[1] == b"false", f"{source.stem}.properties says so"
+    return (True, BY_NAME) if named_undirected(source, notes) else (False, UNSAID)
 
 
 def named_undirected(source: Source, notes: list[str]) -> bool:

@@ -11,18 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.formats.format import Parsed
-from clgraph.formats.layout import is_number, split_fields
-from clgraph.formats.npy import array_in
-from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, named_endpoints, separator
+from clgraph.formats.format import UNSAID, Parsed
+from clgraph.formats.headers import counts_rows
+from clgraph.formats.layout import split_fields
+from clgraph.formats.npy import array_in, edges_in
+from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.formats.source import Source
 from clgraph.formats.text import Line
 from clgraph.graph.convert import Edges, square_weights
 from clgraph.graph.graph import Graph, dense_graph
-from clgraph.graph.labels import Labels, typed_labels
+from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, typed_labels
+from clgraph.graph.roles import named_endpoints
+from clgraph.text import is_number
 
 _NO_EDGE = "^(|-|∞|\\+?inf|\\+?infinity)$"
-_EDGE_COMMENT = re.compile(rb"^% *a?sym |^#.*Edges:", re.MULTILINE)
+_EDGE_COMMENT = re.compile(rb"^% *a?sym |^#.*Edges:|^# *source\b", re.MULTILINE)
 _MOST_TITLE_ROWS = 5
 
 
@@ -44,7 +47,7 @@ def recognises(source: Source) -> bool:
         return False
     rows = [split_fields(line.text, shape.delimiter) for line in _body(source, shape)]
     if shape.names and shape.named_rows:
-        return True
+        return not _is_default_frame(shape.names, rows)
     if shape.size + shape.named_rows > 3:
         body, width = _body(source, shape), shape.size + shape.named_rows
         cells = (
@@ -53,6 +56,12 @@ def recognises(source: Source) -> bool:
             else map(len, rows)
         )
         square = shape.size >= len(rows) if _sampled(source) else shape.size == len(rows)
+        indexed = shape.delimiter and [row[0] for row in rows] == ["0", "1", "2", "3"]
+        if square and indexed and any(row[i : i + 1] != ["0"] for i, row in enumerate(rows)):
+            raise source.error(
+                "this may be a matrix, or edges beside an index; "
+                "say which with --input-format adjacency-matrix or --columns 2,3,4"
+            )
         return square and sum(count >= width for count in cells) > 0.7 * len(rows)
     if (
         shape.named_rows
@@ -73,6 +82,11 @@ def recognises(source: Source) -> bool:
             "this may be a matrix or three edges; "
             "say which with --input-format adjacency-matrix or edge-list"
         )
+    if shape.size == 2 and hollow and fractions and all(_is_whole(field) for field in ends):
+        raise source.error(
+            "this may be a matrix or two edges; "
+            "say which with --input-format adjacency-matrix or edge-list"
+        )
     return hollow and (shape.size == 3 or fractions)
 
 
@@ -81,8 +95,10 @@ def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
     notes: list[str] = []
     if source.head.startswith(b"\x93NUMPY"):
         array = array_in(source)
-        if array.ndim == 2 and len(array) != array.shape[1] and zero_is_edge is None:
-            return _edge_array(source, array)
+        if zero_is_edge is None and (edges := _as_edges(source, array, notes)):
+            return edges
+        if array.dtype == bool:
+            array, zero_is_edge = array.view(np.uint8), False
         matrix, labels = square_weights(array), None
     else:
         matrix, labels = _read_text(source, notes)
@@ -102,22 +118,55 @@ def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
         return dense_graph(np.where(present, matrix, np.inf), labels, tuple(notes))
     rows, columns = np.nonzero(present)
     weights = matrix[rows, columns] if weighted else None
-    return Parsed(Edges(labels, rows, columns, weights, tuple(notes)), False)
+    return Parsed(Edges(labels, rows, columns, weights, tuple(notes)), False, UNSAID)
 
 
-def _edge_array(source: Source, array: Array) -> Parsed:
-    turned = len(array) == 2 and array.shape[1] > 3
-    if not turned and array.shape[1] not in (2, 3):
-        raise source.error(
-            f"the array is {len(array):,} by {array.shape[1]:,}: "
-            "neither a square matrix nor rows of source, target and maybe weight"
-        )
-    note = f"each {'column' if turned else 'row'} of the array was read as an edge"
-    return Parsed.of(*(array if turned else array.T), notes=[note])
+def _as_edges(source: Source, array: Array, notes: list[str]) -> Parsed | None:
+    """None for a matrix. The smallest arrays can be either."""
+    if array.dtype.names or source.columns is not None:
+        return edges_in(source, array, "row")
+    if array.ndim != 2:
+        return None
+    rows, columns = array.shape
+    numeric = array.dtype.kind in "iuf" and rows <= 3 and columns <= 3
+    whole = np.isfinite(array) & (array == np.floor(array)) if numeric else np.zeros((1, 1), bool)
+    if rows != columns:
+        if (rows, columns) == (2, 3) and whole.all():
+            raise source.error(
+                "this may be two weighted edges or an edge_index of three; "
+                "say which with --input-format edge-list or edge-index"
+            )
+        turned = rows == 2 and columns > 3
+        return edges_in(source, array.T, "column") if turned else edges_in(source, array, "row")
+    if rows > 1 and (whole[:, :2].all() or whole[:2].all()):
+        if array.diagonal().any() and not source.format_given:
+            raise source.error(
+                f"this may be a matrix or {rows} edges; "
+                "say which with --input-format adjacency-matrix, edge-list or edge-index"
+            )
+        notes.append("it is square, so it was read as a matrix (else: --input-format edge-list)")
+    return None
+
+
+def _is_default_frame(names: list[str], rows: list[list[str]]) -> bool:
+    """Edges with pandas' default index and header can be square by chance. A matrix so small has
+    zeros, on its diagonal at least."""
+    if len(names) > 3 or not counts_rows(names):
+        return False
+    if len(rows) != len(names):
+        return True
+    diagonal = [row[index + 1] if len(row) > index + 1 else "" for index, row in enumerate(rows)]
+    ends = [field for row in rows for field in row[1:3]]
+    ids = all(_is_whole(field) or not _is_cell(field) for field in ends)
+    return ids and not all(re.fullmatch(r"|0(\.0+)?", cell) for cell in diagonal)
 
 
 def _key(label: str) -> str:
     return unicodedata.normalize("NFKC", label).casefold()
+
+
+def _is_whole(field: str) -> bool:
+    return re.fullmatch(f"{PLAIN_INTEGER}|{FLOAT_INTEGER}", field) is not None
 
 
 def _is_cell(field: str) -> bool:
@@ -219,7 +268,7 @@ def _read_text(source: Source, notes: list[str]) -> tuple[Array, Labels | None]:
             raise text.error(f"no column is labelled {names[row]!r}", int(table.lines[row]))
         matrix = matrix[:, [column[spelt(name)] for name in names]]
     notes += [*shape.notes, *table.notes]
-    if not shape.named_rows:
+    if not shape.named_rows or (size <= 3 and shape.names and counts_rows(shape.names)):
         notes.append("it is square, so it was read as a matrix (else: --input-format edge-list)")
     return matrix, None if names is None else typed_labels(names)
 

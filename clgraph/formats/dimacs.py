@@ -16,7 +16,8 @@ from clgraph.graph.convert import Edges
 from clgraph.graph.csr import MAX_VERTICES
 from clgraph.graph.labels import Labels, factorize
 
-_COMMENT = r"c(?:\s|$)"
+# A flow problem marks its source and its sink as `n ID s` and `n ID t`.
+_COMMENT = r"(?:c(?:\s|$)|n\s+\d+\s+[st]\s*$)"
 _PROBLEM = re.compile(r"\s*p\s+[A-Za-z]+\s+([0-9]{1,20})\s+([0-9]{1,20})\s*")
 # The PACE problems whose rows are undirected edges. Others, such as `p hs`, list sets of any size.
 _PACE_PROBLEM = re.compile(r"\s*p\s+(tw|td|tdp|tww|cep|ds)\s")

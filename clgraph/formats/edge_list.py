@@ -2,7 +2,6 @@
 a weight."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any
@@ -11,31 +10,44 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.formats import counts
-from clgraph.formats.format import Parsed
-from clgraph.formats.layout import Layout, is_number
-from clgraph.formats.sniff import PLAIN_COMMENT, sniff
+from clgraph.formats.evidence import check_edges
+from clgraph.formats.format import UNSAID, Parsed, by_each_edge
+from clgraph.formats.layout import Layout, split_fields
+from clgraph.formats.own_text import TEXT_LABELS, unguarded_label
+from clgraph.formats.sniff import PLAIN_COMMENT, Sniffed, first_rows, sniff
 from clgraph.formats.source import Source
 from clgraph.formats.table import Table, read_table
-from clgraph.formats.text import Text
+from clgraph.formats.text import Line, Text
 from clgraph.graph.convert import Edges
 from clgraph.graph.labels import PLAIN_INTEGER, Labels, factorize, given_labels
+from clgraph.text import is_number
 
 _KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\s+\w+")
-_UNDIRECTED = re.compile(r"\s*(%\s*sym\b|#\s*undirected\b)", re.IGNORECASE)
+_DIRECTION = re.compile(r"\s*(?:%\s*(?:(sym)|asym)|#\s*(un)?directed)\b", re.IGNORECASE)
+_SUFFIXES = (".el", ".wel", ".edges", ".edgelist", ".ncol")
+_OWN_TITLES = ["'source'", "'target'", "'weight'"]
 _MARKED_ROW = re.compile(rb"^[ \t]*[#%][^\s#%]", re.MULTILINE)
 # With this many edges, it is no accident if each goes from a lower id to a higher.
 _TELLING_EDGES = 100
 
 
 @dataclass(frozen=True)
+class _How:
+    konect: bool
+    trusted: bool
+    """Whether something beside its rows says that the file is an edge list."""
+
+
+@dataclass(frozen=True)
 class _Rows:
     table: Table
-    used: list[int]
+    sniffed: Sniffed
     notes: list[str]
 
     @property
     def ends(self) -> list[Any]:
-        return [self.table.columns[column] for column in self.used[:2]]
+        roles = self.sniffed.roles
+        return [self.table.columns[column] for column in (roles.source, roles.target)]
 
     @property
     def numbered(self) -> bool:
@@ -43,6 +55,10 @@ class _Rows:
 
 
 def read(source: Source) -> Parsed:
+    if source.head.startswith(b"\x93NUMPY"):
+        from clgraph.formats.npy import read_edge_rows
+
+        return read_edge_rows(source)
     text = source.text
     comments = list(takewhile(lambda line: line.text.lstrip().startswith(("#", "%")), text.lines()))
     konect = _KONECT.match(comments[0].text) if comments else None
@@ -50,13 +66,16 @@ def read(source: Source) -> Parsed:
         raise text.error("a bipartite KONECT file numbers its two sides apart; renumber one side")
     # A file that describes itself in comments, or has its vertices beside it, needs no count line.
     listed = source.beside(".v") if source.suffix == ".e" else None
-    described = konect or listed or any("Edges:" in line.text for line in comments)
-    found, vertices = _rows(source, bool(konect), may_count=not described)
-    table, notes = found.table, found.notes
+    described = bool(konect or listed or any("Edges:" in line.text for line in comments))
+    trusted = described or source.format_given or source.suffix in _SUFFIXES
+    found, vertices = _rows(source, _How(bool(konect), trusted), may_count=not described)
+    table, roles, notes = found.table, found.sniffed.roles, found.notes
 
     declared = counts.commented_vertices(text, comments, len(table), bool(konect))
     if listed is not None:
         coded = _among(found, listed)
+    elif any(line.text.strip() == TEXT_LABELS for line in comments):
+        coded = _text_labels(found, as_text=True)
     elif found.numbered:
         if declared and all(1 <= end.min() <= end.max() <= declared for end in found.ends):
             vertices = range(1, declared + 1)
@@ -67,28 +86,65 @@ def read(source: Source) -> Parsed:
             else _within(found, vertices)
         )
     else:
-        from clgraph.formats.rows import factorize_text
-
-        coded = factorize_text(*found.ends)
-        notes += _stray_text_note(coded[0].array) + _look_alike_note(coded[0])
+        coded = _text_labels(found, as_text=False, guarded=not comments)
     if declared is not None and declared < len(coded[0]):
         raise text.error(f"its header counts {declared:,} vertices, but {len(coded[0]):,} occur")
-    undirected = any(_UNDIRECTED.match(line.text) for line in comments)
+
+    edges = Edges(*coded, disposable=True, columns=str(roles))
+    if roles.weight is not None:
+        edges = replace(edges, weights=table.columns[roles.weight])
+    if not (trusted or found.sniffed.named or source.columns is not None):
+        check_edges(text, edges)
+    if source.suffix == ".e" and listed is None:
+        notes.append(f"there is no {source.stem}.v, so isolated vertices are unknown")
+    if roles.direction is not None:
+        edges = replace(edges, two_way=table.columns[roles.direction])
+        parsed = by_each_edge(edges, f"the column {roles.titles[roles.direction]}")
+    else:
+        parsed = Parsed(edges, *_direction(source, comments, edges, notes))
+    return replace(parsed, edges=replace(edges, notes=(*notes, *table.notes)))
+
+
+def _direction(
+    source: Source, comments: list[Line], edges: Edges, notes: list[str]
+) -> tuple[bool, str]:
+    """Whether the graph is undirected, and why."""
     if source.suffix == ".e":
-        undirected = counts.graphalytics_undirected(source, notes)
-        notes += [f"there is no {source.stem}.v, so isolated vertices are unknown"] * (not listed)
-    elif not comments and found.numbered and _all_upwards(coded[1], coded[2]):
+        return counts.graphalytics_direction(source, notes)
+    if marks := [mark for line in comments if (mark := _DIRECTION.match(line.text))]:
+        return any(mark[1] or mark[2] for mark in marks), "a comment at the top says so"
+    numbered = edges.labels.array.dtype != object
+    if not comments and numbered and _all_upwards(edges.sources, edges.targets):
         notes.append("each edge goes to a higher id; if they go both ways, use --undirected")
-    weights = table.columns[found.used[2]] if len(found.used) > 2 else None
-    return Parsed(Edges(*coded, weights, (*notes, *table.notes), disposable=True), undirected)
+    return False, UNSAID
 
 
-def _rows(source: Source, konect: bool, may_count: bool) -> tuple[_Rows, range | None]:
+def _text_labels(found: _Rows, as_text: bool, guarded: bool = False) -> tuple[Labels, Array, Array]:
+    from clgraph.formats.rows import factorize_text
+
+    labels, sources, targets = factorize_text(found.ends[0], found.ends[1], found.notes, as_text)
+    names = labels.array
+    if as_text or names.dtype != object:
+        return labels, sources, targets
+    # In the CSV that clgraph writes, an apostrophe keeps a spreadsheet from changing a label.
+    own_layout = list(found.sniffed.roles.titles) in (_OWN_TITLES[:2], _OWN_TITLES)
+    if guarded and own_layout and names.searchsorted("'") < names.searchsorted("("):
+        plain, rank = np.unique(
+            np.array([*map(unguarded_label, names)], object), return_inverse=True
+        )
+        if not np.array_equal(plain, names):
+            found.notes.append("the apostrophe before labels such as '=A1 was taken off")
+            return Labels(plain), rank[sources], rank[targets]
+    found.notes.extend(_stray_text_note(names))
+    return labels, sources, targets
+
+
+def _rows(source: Source, how: _How, may_count: bool) -> tuple[_Rows, range | None]:
     """The edges, and the vertices if a first line counts them."""
     text, header = source.text, source.header
     first = counts.count_line(text) if may_count and header is not False else None
     if first is not None:
-        rest = _table(source, konect, marks_are_data=False, start=first.line.end)
+        rest = _table(source, how, marks_are_data=False, start=first.line.end)
         if rest is not None and rest.numbered:
             if header:
                 return rest, None
@@ -102,11 +158,13 @@ def _rows(source: Source, konect: bool, may_count: bool) -> tuple[_Rows, range |
             if (whole := _with_first_row(rest, first)) is not None:
                 return whole, None
 
-    found = _table(source, konect, marks_are_data=False)
+    found = _table(source, how, marks_are_data=False)
     # Among integer ids a leading # or % is a comment mark. Among names it may start one.
-    if not (found and found.numbered) and _marked_row(text, 0):
+    if not (found and found.numbered) and _marked_row(
+        text, found.table.layout.start if found and found.sniffed.named else 0
+    ):
         without = len(found.table) if found else 0
-        found = _table(source, konect, marks_are_data=True)
+        found = _table(source, how, marks_are_data=True)
         if found and len(found.table) > without:
             found.notes.append("rows that start with # or % and no space were read as edges")
     if found is None or len(found.table) == 0:
@@ -114,13 +172,22 @@ def _rows(source: Source, konect: bool, may_count: bool) -> tuple[_Rows, range |
     return found, None
 
 
-def _table(source: Source, konect: bool, marks_are_data: bool, start: int = 0) -> _Rows | None:
-    text, header = source.text, False if start else source.header
-    sniffed = sniff(text, source.columns, header, marks_are_data, konect, start)
+def _table(source: Source, how: _How, marks_are_data: bool, start: int = 0) -> _Rows | None:
+    text, header, columns = source.text, False if start else source.header, source.columns
+    notes = []
+    if how.konect and columns is None:
+        first = first_rows(text, "[#%]")[:1]
+        if first and len(split_fields(first[0].text, None)) > 3:
+            columns, notes = "1,2,3", ["KONECT's times were not used (else: --columns)"]
+    sniffed = sniff(text, columns, header, marks_are_data, how.trusted or start > 0, start)
     if sniffed is None:
         return None
-    found = _Rows(read_table(text, sniffed[0]), *sniffed[1:])
-    if found.numbered and not found.table.plain and (line := _marked_row(text, sniffed[0].start)):
+    found = _Rows(read_table(text, sniffed.layout), sniffed, [*sniffed.notes, *notes])
+    if (
+        found.numbered
+        and not found.table.plain
+        and (line := _marked_row(text, sniffed.layout.start))
+    ):
         # Among the edges, #2 or #N/A may be a comment, or a cell that went wrong.
         found.notes.append(
             f"rows that start with # or % were skipped as comments, from line {line}"
@@ -194,14 +261,3 @@ def _stray_text_note(labels: Array) -> list[str]:
         return []
     odd = next((label for label in labels if not re.fullmatch(PLAIN_INTEGER, label)), labels[-1])
     return [f"the ids are text, as typed, since {odd!r} is not a plain 64-bit integer"]
-
-
-def _look_alike_note(labels: Labels) -> list[str]:
-    """Labels stay as typed, so a no-break space or a separate accent makes another vertex."""
-    plain: dict[str, str] = {}
-    for label in (x for x in labels.array.tolist() if isinstance(x, str) and not x.isascii()):
-        form = unicodedata.normalize("NFKC", label)
-        twin = form if labels.find(form) is not None else plain.setdefault(form, label)
-        if twin != label:
-            return [f"{label!a} and {twin!a} look alike, and are two vertices"]
-    return []

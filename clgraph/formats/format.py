@@ -9,7 +9,11 @@ import numpy as np
 from clgraph.arrays import Array
 from clgraph.formats.source import Source
 from clgraph.graph.convert import Edges, from_columns
+from clgraph.graph.frames import from_frame
 from clgraph.graph.graph import Graph
+
+UNSAID = "the file does not say otherwise (else: --undirected)"
+BY_NAME = "the file's name says so (else: --directed)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,8 @@ class Parsed:
     edges: Edges
     undirected: bool
     """Whether the file itself says that its edges go both ways."""
+    why: str = ""
+    """What settled the direction, if it was not the format's own mark."""
 
     @classmethod
     def of(
@@ -46,6 +52,24 @@ class Format:
     """It raises `source.error(...)` for a damaged file."""
     tabular: bool = False
     """Whether it follows `source.columns` and `source.header`."""
+
+
+def by_each_edge(edges: Edges, where: str) -> Parsed:
+    """For edges that each have a direction, which is given in `where`."""
+    assert edges.two_way is not None
+    two_way, count = np.count_nonzero(edges.two_way), len(edges.two_way)
+    if 0 < two_way < count:
+        why = f"{where} marks only {two_way:,} of {count:,} edges as undirected; those go both ways"
+        return Parsed(edges, False, why)
+    return Parsed(edges, bool(two_way), f"{where} says so")
+
+
+def from_table(frame: Any, columns: str | None) -> Parsed:
+    """From a DataFrame that a file was read into."""
+    edges = from_frame(frame, columns)
+    if edges.two_way is None:
+        return Parsed(edges, False, UNSAID)
+    return by_each_edge(edges, "its column of directions")
 
 
 def mirrored(sources: Array, targets: Array, weights: Array | None) -> tuple[bool, bool]:

@@ -1,6 +1,7 @@
 """`clgraph.write_graph`. The extension picks the format, and a notice says what it cannot hold."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -15,7 +16,9 @@ from clgraph.errors import ClgraphWarning, InputError
 from clgraph.files import check_writable, writing
 from clgraph.formats import binary
 from clgraph.formats.output import write_delimited, write_parquet
+from clgraph.formats.own_text import TEXT_LABELS, guarded_label
 from clgraph.graph.graph import Graph
+from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER
 from clgraph.text import counted
 
 _LISTS = (".txt", ".el", ".wel", ".edges", ".edgelist")
@@ -60,12 +63,11 @@ def write_graph(graph: Graph, path: str | os.PathLike[str], *, raw_labels: bool 
 class _Edges:
     """Each edge once, as a table. An undirected one is in the lower triangle if `numbered`."""
 
-    def __init__(self, graph: Graph, numbered: bool = False) -> None:
-        self._graph, self._numbered = graph, numbered
+    def __init__(self, graph: Graph, labels: Array, numbered: bool = False) -> None:
+        self._graph, self._labels, self._numbered = graph, labels, numbered
 
     def batches(self) -> Iterator[dict[str, Array]]:
-        graph, csr = self._graph, self._graph.outgoing
-        labels = np.arange(1, graph.num_vertices + 1) if self._numbered else graph.vertices
+        graph, csr, labels = self._graph, self._graph.outgoing, self._labels
         for sources, arcs in csr.blocks() if graph.num_edges else [(np.empty(0, int), slice(0))]:
             targets = csr.targets[arcs]
             once: Any = slice(None)
@@ -89,7 +91,7 @@ def _write_matrix_market(graph: Graph, file: BinaryIO) -> None:
     )
     file.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n".encode())
     file.write(f"{count} {count} {graph.num_edges}\n".encode())
-    write_delimited(_Edges(graph, numbered=True), file, " ", header=False)
+    write_delimited(_Edges(graph, np.arange(1, count + 1), numbered=True), file, " ", header=False)
 
 
 def _write_edges(graph: Graph, file: BinaryIO, kind: str, raw_labels: bool) -> None:
@@ -99,22 +101,46 @@ def _write_edges(graph: Graph, file: BinaryIO, kind: str, raw_labels: bool) -> N
     if not joined.all():
         lone = counted(int(np.count_nonzero(~joined)), "isolated vertex", "isolated vertices")
         _notice(f"a list of edges leaves out {lone}; {_KEEPS_ALL}")
+    labels = _as_text(graph.vertices) if named else graph.vertices
     if kind == ".parquet":
         from clgraph.formats.parquet import DIRECTED
 
-        write_parquet(_Edges(graph), file, {DIRECTED: str(graph.directed).lower().encode()})
+        write_parquet(_Edges(graph, labels), file, {DIRECTED: str(graph.directed).lower().encode()})
         return
-    for label in map(str, graph.vertices[joined]) if named else ():
+    for label in labels[joined] if named else ():
         if not label or any(mark in label for mark in "\r\n\0"):
             raise InputError(f"a line of text cannot hold the label {label!r}; {_KEEPS_ALL}")
+    numbers = f"{PLAIN_INTEGER}|{FLOAT_INTEGER}"
+    like_numbers = named and all(re.fullmatch(numbers, label) for label in labels[joined])
     if kind in _SHEETS:
         if not graph.directed:
             _notice(f"a {kind} file cannot say that it is undirected; read it with --undirected")
-        write_delimited(_Edges(graph), file, _SHEETS[kind], raw_labels=raw_labels, quoted=True)
+        if named and not raw_labels:
+            labels = _guarded(labels, like_numbers)
+        if like_numbers and all(re.fullmatch(numbers, label) for label in labels[joined]):
+            _notice(f"in a {kind} file, these text labels read back as integers; {_KEEPS_ALL}")
+        write_delimited(_Edges(graph, labels), file, _SHEETS[kind], raw_labels=True, quoted=True)
         return
     file.write(f"# {'Directed' if graph.directed else 'Undirected'} graph\n".encode())
     file.write(f"# Nodes: {np.count_nonzero(joined)} Edges: {graph.num_edges}\n".encode())
-    write_delimited(_Edges(graph), file, "\t", header=named, raw_labels=True, quoted=True)
+    file.write(f"{TEXT_LABELS}\n".encode() * like_numbers)
+    write_delimited(_Edges(graph, labels), file, "\t", header=named, raw_labels=True, quoted=True)
+
+
+def _as_text(labels: Array) -> Array:
+    texts = np.array([str(label) for label in labels.tolist()], object)
+    if len(set(texts.tolist())) < len(texts):
+        raise InputError("two labels are the same as text, so a list of edges would merge them")
+    if any(type(label) is not str for label in labels.tolist()):
+        _notice("labels that are neither all integers nor all text read back as text")
+    return texts
+
+
+def _guarded(labels: Array, like_numbers: bool) -> Array:
+    safe = np.array([guarded_label(label, like_numbers) for label in labels.tolist()], object)
+    if not np.array_equal(safe, labels):
+        _notice("labels that a spreadsheet would change got an apostrophe; --raw-labels keeps them")
+    return safe
 
 
 def _notice(message: str) -> None:

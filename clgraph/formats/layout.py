@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from clgraph.formats.notation import Notation
+
+Kind: TypeAlias = Literal["label", "number", "flag"]
 
 BLANKS = " \t\r\n\f\v\u00a0"
 _QUOTED = '"(?:[^"]|"")*"'
@@ -15,8 +19,14 @@ class Layout:
     """The offset of the first row."""
     width: int
     """Fields in a row."""
-    columns: Mapping[int, Literal["label", "number"]]
+    columns: Mapping[int, Kind]
     """The fields to read."""
+    flags: Mapping[str, bool] = field(default_factory=dict)
+    """What each value of a flag column means, in lower case."""
+    notation: Notation | None = None
+    """How numbers are written, once that is known."""
+    advice: str = ""
+    """Ends an error about a column."""
     delimiter: str | None = None
     """None for runs of spaces and tabs."""
     comment: str
@@ -53,15 +63,7 @@ def split_fields(line: str, delimiter: str | None) -> list[str]:
     line = line.lstrip(leading_blanks(delimiter)).rstrip(BLANKS + (delimiter or ""))
     if delimiter is None:
         line = re.sub(r"\s+#\s.*", "", line) if '"' not in line else line
-    fields = [field.strip(BLANKS) for field in re.findall(field_pattern(delimiter), line, re.ASCII)]
+    fields = [cell.strip(BLANKS) for cell in re.findall(field_pattern(delimiter), line, re.ASCII)]
     while fields and not fields[-1]:
         fields.pop()
     return [f[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, f) else f for f in fields]
-
-
-def is_number(field: str) -> bool:
-    try:
-        float(field.replace(",", "."))
-    except ValueError:
-        return False
-    return True

@@ -4,18 +4,21 @@ import os
 import re
 import warnings
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.errors import ClgraphWarning
-from clgraph.formats.layout import BLANKS, Layout, is_number, split_fields
+from clgraph.errors import ClgraphWarning, InputError
+from clgraph.formats.layout import BLANKS, Kind, Layout, split_fields
 from clgraph.formats.npy import array_in
-from clgraph.formats.sniff import PLAIN_COMMENT, column_index, first_rows, separator
+from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.formats.source import Source
+from clgraph.formats.table import read_table
 from clgraph.formats.text import Line
 from clgraph.graph.graph import Graph
+from clgraph.graph.roles import column_index
+from clgraph.text import is_number, unguarded
 
 # Not a typo in a number, such as 1O, and not a missing value.
 _NAME = re.compile(r"(?!(?:na|n/a|null|none)$)[^\W\d]|$", re.IGNORECASE)
@@ -23,15 +26,17 @@ _VERTEX_HEADING = re.compile(
     r"(vertex|vertices|node|id|label|name|source|start|page)[ _]?(s|id)?", re.IGNORECASE
 )
 _MOST_HEADING_ROWS = 4
+_KINDS: tuple[Kind, ...] = ("label", "number")
 
 
-def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Array:
+def read_numbers(
+    path: str | os.PathLike[str], column: str | None = None, *, sheet: str | None = None
+) -> Array:
     """A .npy array; or one column, named or numbered from 1, as 64-bit integers if all are, and
     otherwise as float64."""
-    from clgraph.formats.rows import loose_numbers
-    from clgraph.formats.table import read_table
+    from clgraph.formats.numerals import loose_numbers
 
-    source = Source(path)
+    source = Source(path, sheet=sheet)
     if source.head.startswith(b"\x93NUMPY") or source.suffix == ".npy":
         if column is not None:
             raise source.error("--column applies to text files")
@@ -75,7 +80,7 @@ def read_numbers(path: str | os.PathLike[str], column: str | None = None) -> Arr
     if column is None and width > 1:
         shown = f" ({', '.join(names)})" if names else ""
         raise text.error(f"there are {width} columns{shown}; choose one with --column")
-    index = column_index(text, column or "1", names, width)
+    index = _column(source, column or "1", names, width, "--column")
     layout = Layout(
         start=sample[skipped - 1].end if skipped else sample[0].start,
         width=width,
@@ -102,15 +107,18 @@ def read_vertex_values(
 ) -> tuple[Array, Array]:
     """Positions and values from rows of `label value`, or of a label alone, which counts 1.
 
-    Unless they are `valued`, the labels may also share one row.
+    Unless they are `valued`, the labels may also share one row. A path that ends in `:LABEL` or
+    `:LABEL,VALUE` picks columns, by name or by number from 1.
     """
-    from clgraph.formats.table import read_table
 
+    file, _, picked = os.fspath(path).rpartition(":")
+    if not os.path.exists(path) and os.path.isfile(file):
+        return _picked_values(Source(file), graph, picked.split(",")[: 1 + valued])
     source = Source(path)
     text = source.text
 
     def is_vertex(label: str) -> bool:
-        return graph._labels.find_text(label.strip(BLANKS)) is not None
+        return _find(graph, label.strip(BLANKS)) is not None
 
     sample = first_rows(text, PLAIN_COMMENT)
     if not sample:
@@ -127,7 +135,9 @@ def read_vertex_values(
             graph, rows[0], lambda _, cause: text.error(cause, sample[0].number)
         ), np.ones(width)
     if width > 1 + valued:
-        raise text.error("expected a vertex" + ", and maybe its value" * valued, sample[-1].number)
+        cause = "expected a vertex" + ", and maybe its value" * valued
+        advice = f"pick columns by name or number, as in {source.name}:1{',3' * valued}"
+        raise text.error(f"{cause}; {advice}", sample[-1].number)
     swapped = width == 2 and not is_number(rows[-1][1]) and is_vertex(rows[-1][1])
     rows = [row[::-1] if swapped else row for row in rows]
 
@@ -145,22 +155,58 @@ def read_vertex_values(
         return not is_vertex(rows[index][0]) and any(headed)
 
     skipped = _heading_rows(source, sample, is_heading)
-    kinds: tuple[Literal["label", "number"], ...] = ("label", "number")
     layout = Layout(
         start=sample[skipped - 1].end if skipped else sample[0].start,
         width=width,
-        columns=dict(enumerate(kinds[::-1] if swapped else kinds[:width])),
+        columns=dict(enumerate(_KINDS[::-1] if swapped else _KINDS[:width])),
         delimiter=delimiter,
         comment=PLAIN_COMMENT,
     )
-    table = read_table(text, layout)
+    return _vertex_values(source, graph, layout)
+
+
+def _picked_values(source: Source, graph: Graph, picked: list[str]) -> tuple[Array, Array]:
+    sample = first_rows(source.text, PLAIN_COMMENT)
+    if not sample:
+        raise source.error("it lists no vertex")
+    delimiter = separator(sample)
+    rows = [split_fields(line.text, delimiter) for line in sample]
+    width, wanted = max(map(len, rows)), picked[0].strip().lower()
+    top = next(
+        (i for i, row in enumerate(rows[:_MOST_HEADING_ROWS]) if wanted in map(str.lower, row)), 0
+    )
+    by_number = all(name.strip().isdecimal() for name in picked)
+    names = None if by_number else rows[top]
+    indices = [_column(source, name.strip(), names, width, "columns") for name in picked]
+    if len(set(indices)) < len(indices):
+        raise source.error("the labels and the values must be in different columns")
+    start = sample[top].end
+    if by_number:
+        first = [*rows[0], *[""] * width]
+        is_row = _find(graph, first[indices[0]]) is not None or is_number(first[indices[-1]])
+        start = sample[0].start if is_row else sample[0].end
+        source.notes.extend([f"line {sample[0].number} was read as a header"] * (not is_row))
+    layout = Layout(
+        start=start,
+        width=width,
+        columns=dict(zip(indices, _KINDS, strict=False)),
+        delimiter=delimiter,
+        comment=PLAIN_COMMENT,
+        short_rows=True,
+    )
+    return _vertex_values(source, graph, layout)
+
+
+def _vertex_values(source: Source, graph: Graph, layout: Layout) -> tuple[Array, Array]:
+    text, table = source.text, read_table(source.text, layout)
     if len(table) == 0:
         raise text.error("it lists no vertex")
-    labels = table.columns[swapped]
+    by_kind = {kind: table.columns[column] for column, kind in layout.columns.items()}
+    labels = by_kind["label"]
     names = labels.tolist() if isinstance(labels, np.ndarray) else labels.to_pylist()
     positions = _positions(graph, names, table.error)
     _tell(source, [*source.notes, *text.notes, *table.notes])
-    return positions, table.columns.get(not swapped, np.ones(len(table)))
+    return positions, by_kind.get("number", np.ones(len(table)))
 
 
 def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int], bool]) -> int:
@@ -175,11 +221,24 @@ def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int]
 
 
 def _positions(graph: Graph, names: list[Any], error: Callable[[int, str], Exception]) -> Array:
-    positions = [graph._labels.find_text(str(name)) for name in names]
+    positions = [_find(graph, str(name)) for name in names]
     if None in positions:
         row = positions.index(None)
         raise error(row, f"vertex {names[row]!r} is not in the graph")
     return np.array(positions, np.int32)
+
+
+def _find(graph: Graph, text: str) -> int | None:
+    """A label as it is typed, or as clgraph's own CSV files have it."""
+    found = graph._labels.find_text(text)
+    return graph._labels.find_text(unguarded(text)) if found is None else found
+
+
+def _column(source: Source, name: str, names: list[str] | None, width: int, flag: str) -> int:
+    try:
+        return column_index(name, names, width, flag)
+    except InputError as error:
+        raise source.error(str(error)) from None
 
 
 def _tell(source: Source, notes: list[str]) -> None:

@@ -3,9 +3,10 @@
 import re
 from itertools import pairwise
 
-from clgraph.formats.layout import is_number, split_fields
+from clgraph.formats.layout import split_fields
 from clgraph.formats.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.formats.source import Source
+from clgraph.text import is_number
 
 _ANSWER_NAME = re.compile(r"[-_](output|[A-Z]{2,4})$")
 _UNREACHED = str(2**63 - 1)
@@ -18,11 +19,9 @@ def reason(source: Source) -> str | None:
         return None
     start = sample[0].text.lstrip()
     if re.match(r"<(\?xml|!doctype|html)", start, re.IGNORECASE):
-        return "this is a web page or other markup, and not GraphML"
+        return "this is a web page or other markup, and neither GraphML nor GEXF"
     if start.startswith("version https://git-lfs"):
         return "this is a Git LFS pointer, and not the file that it stands for"
-    if re.match(r'\{\s*("|$)|\[\s*([\[{]|$)', start):
-        return "this is JSON, which is not a format that clgraph reads"
     if all(re.match(r"\s*[\w.-]+\s*=", line.text) for line in sample):
         return "this is a list of settings, `name = value`, and not of edges"
 

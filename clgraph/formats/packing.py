@@ -1,13 +1,11 @@
-"""Compression, archives and workbooks. All stays in memory: no member is ever written to disk."""
+"""Compression and archives. All stays in memory: no member is ever written to disk."""
 
-import csv
 import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from typing import IO, Any
 
 from clgraph.arrays import host_memory, require_memory
@@ -51,7 +49,7 @@ def decompressed(codec: str, data: bytes, advance: Callable[[float], None]) -> b
 
         return pa.CompressedInputStream(pa.BufferReader(data), "zstd")
 
-    with _damage(f"{'xz' if codec == 'lzma' else codec} data"):
+    with damage(f"{'xz' if codec == 'lzma' else codec} data"):
         return read_within_memory(opened, _USUAL_RATIO * len(data) + _CHUNK, advance)
 
 
@@ -80,7 +78,7 @@ def members(data: bytes) -> dict[str, Callable[[], bytes]]:
     import tarfile
     import zipfile
 
-    with _damage("archive"):
+    with damage("archive"):
         if data.startswith(b"PK"):
             zipped = zipfile.ZipFile(io.BytesIO(data))
             files = [i for i in zipped.infolist() if not i.is_dir()]
@@ -91,7 +89,7 @@ def members(data: bytes) -> dict[str, Callable[[], bytes]]:
     require_memory(ROOM_TO_READ * sum(size for _, size, _ in entries), "what it expands to")
 
     def read(opened: Callable[[], IO[bytes]]) -> bytes:
-        with _damage("archive"):
+        with damage("archive"):
             return read_within_memory(opened)
 
     found: dict[str, Callable[[], bytes]] = {}
@@ -115,33 +113,8 @@ def the_graph(names: list[str], stem: str, notes: list[str]) -> str:
     return files[0]
 
 
-def sheet_as_text(data: bytes, notes: list[str]) -> bytes:
-    """A workbook's first sheet that has cells, with tabs between them. A line is a row."""
-    if find_spec("openpyxl") is None:
-        raise InputError(
-            'workbooks need openpyxl; in clgraph\'s folder, run: pip install ".[xlsx]"'
-        )
-    import pandas as pd
-
-    with _damage("workbook"):
-        how = {"header": None, "dtype": object, "na_filter": False, "engine": "openpyxl"}
-        sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, **how)
-    filled = [name for name, sheet in sheets.items() if not sheet.empty]
-    if len(filled) > 1:
-        notes.append(f"the sheet {filled[0]!r} was read, and not {listed(filled[1:])}")
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for number, row in enumerate(sheets[filled[0]].to_numpy().tolist() if filled else [], start=1):
-        if any(cell != cell for cell in row):
-            raise InputError(f"row {number} has a cell with an error, such as #N/A")
-        if any("\n" in cell for cell in row if isinstance(cell, str)):
-            row = [" ".join(str(cell).splitlines()) for cell in row]
-        writer.writerow(row)
-    return text.getvalue().encode()
-
-
 @contextmanager
-def _damage(what: str) -> Iterator[None]:
+def damage(what: str) -> Iterator[None]:
     """These libraries fail on damaged input in many ways."""
     try:
         yield

@@ -87,12 +87,9 @@ def read(source: Source) -> Parsed:
         parts.append((name.startswith("*arcs"), next(ends), next(ends), weights))
 
     directed = any(one_way and len(tails) for one_way, tails, _, _ in parts)
-    if directed:
-        parts += [
-            (True, b[a != b], a[a != b], w[a != b]) for one_way, a, b, w in parts if not one_way
-        ]
+    two_way = np.repeat([not p[0] for p in parts], [len(p[1]) for p in parts]).astype(bool)
     sources, targets, weights = (
         np.concatenate([np.empty(0, int), *(p[i] for p in parts)]) for i in (1, 2, 3)
     )
-    edges = Edges(labels, sources, targets, weights if weighted else None)
+    edges = Edges(labels, sources, targets, weights if weighted else None, two_way=two_way)
     return Parsed(replace(edges, notes=(*notes, *table.notes)), not directed)

@@ -1,5 +1,6 @@
 """Parquet: an edge list with typed columns. clgraph's own files also say if it is directed."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,15 @@ import pyarrow.parquet
 
 from clgraph.arrays import require_memory
 from clgraph.formats.arrow import to_numpy
-from clgraph.formats.format import Parsed
-from clgraph.formats.rows import factorize_text
-from clgraph.formats.sniff import given_columns, likely_columns
+from clgraph.formats.format import UNSAID, Parsed, by_each_edge
+from clgraph.formats.rows import as_flags, factorize_text
 from clgraph.formats.source import Source
-from clgraph.formats.text import Text
-from clgraph.graph.convert import Edges
+from clgraph.graph.convert import Edges, real_numbers
 from clgraph.graph.csr import check_size
+from clgraph.graph.roles import Roles, find_roles
 
 DIRECTED = b"clgraph.v1.directed"
+_SAMPLE_ROWS = 200
 
 
 def read(source: Source) -> Parsed:
@@ -29,28 +30,52 @@ def read(source: Source) -> Parsed:
         check_size(0, about.num_rows)
         size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         require_memory(2 * size, "what it expands to")
-        names = [name for name in schema.names if not name.startswith("__index_level_")]
-        blamed = Text(source.name, b"")
-        if source.columns is not None:
-            used = given_columns(blamed, source.columns, names, len(names))
-        else:
-            used = likely_columns(blamed, None, names, len(names))
-        table = file.read([names[index] for index in used])
+        names = _names(schema)
+        roles = _roles(source, file, names)
+        used = [i for i in (roles.source, roles.target, roles.weight) if i is not None]
+        table = file.read([names[i] for i in (*used, roles.direction) if i is not None])
         table.validate(full=True)
         columns = [_column(source, table, names[index]) for index in used]
     except (OSError, pa.ArrowException, UnicodeError, KeyError) as error:
         raise source.error(f"damaged or cut-off Parquet data: {error}") from None
 
-    unused = [name for index, name in enumerate(names) if index not in used]
-    notes = (f"columns not used: {', '.join(unused)} (else: --columns)",) * bool(unused)
-    undirected = (schema.metadata or {}).get(DIRECTED) == b"false"
+    notes, stated = list(roles.notes), (schema.metadata or {}).get(DIRECTED)
     numeric = [isinstance(column, np.ndarray) for column in columns]
     if not all(numeric[2:]):
         raise source.error(f"the weights in {names[used[2]]!r} are not numbers (else: --columns)")
     if all(numeric):
-        return Parsed.of(*columns, undirected=undirected, notes=notes)
-    weights = columns[2].astype(np.float64) if len(columns) > 2 else None
-    return Parsed(Edges(*factorize_text(*columns[:2]), weights, notes), undirected)
+        edges = Parsed.of(*columns).edges
+    else:
+        weights = real_numbers(columns[2], "weights") if len(columns) > 2 else None
+        ends = factorize_text(columns[0], columns[1], notes, as_text=stated is not None)
+        edges = Edges(*ends, weights)
+    edges = replace(edges, notes=tuple(notes), columns=str(roles))
+    if roles.direction is None:
+        return Parsed(edges, stated == b"false", "" if stated else UNSAID)
+    where = f"the column {roles.titles[roles.direction]}"
+    meanings = as_flags(
+        table[names[roles.direction]].cast(pa.string()).fill_null(""), roles.two_way
+    )
+    for row in np.flatnonzero(meanings < 0)[:1]:
+        raise source.error(f"in row {row + 1:,}, {where} does not say whether the edge is directed")
+    return by_each_edge(replace(edges, two_way=meanings > 0), where)
+
+
+def _names(schema: Any) -> list[str]:
+    return [name for name in schema.names if not name.startswith("__index_level_")]
+
+
+def _roles(source: Source, file: Any, names: list[str]) -> Roles:
+    first = next(file.iter_batches(_SAMPLE_ROWS, columns=names), None)
+    cells = [[] if first is None else _as_text(first[name]) for name in names]
+    return find_roles(names, cells, source.columns)
+
+
+def _as_text(column: Any) -> list[str]:
+    kinds = (pa.types.is_temporal, pa.types.is_nested, pa.types.is_binary, pa.types.is_large_binary)
+    if any(is_kind(column.type) for is_kind in kinds):
+        return [str(column.type)]
+    return ["" if cell is None else str(cell) for cell in column.to_pylist()]
 
 
 def _column(source: Source, table: Any, name: str) -> Any:

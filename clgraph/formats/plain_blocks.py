@@ -17,7 +17,7 @@ def read_numbers(data: bytes, layout: Layout) -> Block | None:
     """The block's columns if it holds only numbers, one separator apart; otherwise None."""
     delimiter = layout.delimiter_in(data)
     allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
-    if data[:64].translate(None, allowed):
+    if layout.flags or data[:64].translate(None, allowed):
         return None
     # Arrow itself refuses the stray characters that come before the digits.
     if np.frombuffer(data, np.uint8).max() > ord("9") and data.translate(None, allowed):
@@ -55,14 +55,21 @@ def read_names(data: bytes, layout: Layout) -> Block | None:
     table = _parse(data, delimiter, types)
     if table is None:
         return None
-    from clgraph.formats.rows import as_labels, has_empty
+    from clgraph.formats.rows import as_flags, as_labels, has_empty
 
     block = Block({})
     for index, kind in kinds.items():
+        if kind is None and layout.delimiter is not None:
+            continue
         column = table[str(index)].combine_chunks()
         if np.isnan(to_numpy(column)).any() if kind == "number" else has_empty(column):
             return None
-        if kind is not None:
+        if kind == "flag":
+            meanings = as_flags(column, layout.flags)
+            if (meanings < 0).any():
+                return None
+            block.columns[index] = meanings > 0
+        elif kind is not None:
             block.columns[index] = to_numpy(column) if kind == "number" else as_labels(column)
     return block
 

@@ -12,7 +12,8 @@ from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.formats.arrow import from_numpy, to_numpy
 from clgraph.formats.layout import Layout
-from clgraph.formats.rows import Rows, loose_integers, loose_numbers
+from clgraph.formats.numerals import loose_integers, loose_numbers
+from clgraph.formats.rows import Rows
 from clgraph.formats.table import map_blocks
 from clgraph.formats.text import Text
 

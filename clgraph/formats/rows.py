@@ -1,9 +1,8 @@
 """A block of text split into rows and fields by Arrow's string kernels, with line numbers."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,16 +10,14 @@ import pyarrow.compute as pc
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
-from clgraph.formats.arrow import from_numpy, to_numpy
+from clgraph.formats.arrow import from_numpy, matches, to_numpy
 from clgraph.formats.layout import BLANKS, Layout, field_pattern, leading_blanks
 from clgraph.formats.numbering import numbered
+from clgraph.formats.numerals import as_floats, clues_in, with_points
 from clgraph.formats.table import Block
 from clgraph.formats.text import Text
-from clgraph.graph.labels import PLAIN_INTEGER, Labels
+from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, are_exact_integers
 from clgraph.text import counted
-
-Blame: TypeAlias = Callable[[int, str], InputError]
-"""Makes the error for a row and a cause."""
 
 _SEPARATOR = "\0"  # Never in the text: a file that holds it is refused as binary.
 
@@ -36,7 +33,7 @@ class Rows:
         lines = pc.utf8_rtrim(lines, BLANKS + (layout.delimiter or ""))
         if layout.delimiter is None and b"#" in data:
             lines = pc.replace_substring_regex(lines, r'^([^"]*?)\s+#\s.*', r"\1")
-        wanted = ~_matches(lines, f"^(?:{'' if layout.blank_rows else '$|'}{layout.comment})")
+        wanted = ~matches(lines, f"^(?:{'' if layout.blank_rows else '$|'}{layout.comment})")
         wanted[-1] &= not data.endswith(b"\n")
         self._line_count = len(wanted) - 1
         self._indices = np.flatnonzero(wanted)
@@ -46,7 +43,7 @@ class Rows:
         offsets = to_numpy(split.offsets)
         self._fields, self._firsts, self._widths = split.values, offsets[:-1], np.diff(offsets)
         if layout.marks:
-            rows = (self._widths == layout.width) | ~_matches(lines, f"^[{layout.marks}]")
+            rows = (self._widths == layout.width) | ~matches(lines, f"^[{layout.marks}]")
             self._indices, self._firsts = self._indices[rows], self._firsts[rows]
             self._widths = self._widths[rows]
 
@@ -60,22 +57,27 @@ class Rows:
         layout = self._layout
         if layout.tag:
             tags = self._column(0)
-            self._refuse(~_matches(tags, f"^{layout.tag}$"), tags, f"is not {layout.tag!r}")
-        fewest = max(layout.columns) + 1 if layout.short_rows else layout.width
+            self._refuse(~matches(tags, f"^{layout.tag}$"), tags, f"is not {layout.tag!r}")
+        needed = [column for column, kind in layout.columns.items() if kind != "flag"]
+        fewest = max(needed) + 1 if layout.short_rows else layout.width
         misfits = (self._widths < fewest) | (self._widths > layout.width)
         if misfits.any():
             row = int(misfits.argmax())
             found = counted(int(self._widths[row]), "field")
             uneven = layout.comment != "%" and not layout.tag and int(misfits.sum()) > 1
-            hint = " (for a vertex and its neighbours a line: --input-format adjacency-list)"
+            hint = " (for a vertex and its neighbours per line: --input-format adjacency-list)"
             if self._quoted and self._text.split_lines[self.line_of(row) - 1].count(b'"') % 2:
                 raise self._error(row, f"{found}, and a quote left open: a field cannot span lines")
-            raise self._error(row, f"{found}, where {layout.width} are expected" + hint * uneven)
+            cause = f"{found}, where {layout.width} are expected" + hint * uneven
+            raise (self._column_error if self._widths[row] > 1 else self._error)(row, cause)
         block = Block({}, plain=False)
         for column, kind in layout.columns.items():
+            if kind == "flag":
+                block.columns[column] = self._flags(column)
+                continue
             values = self._column(column)
             if (empty := to_numpy(pc.binary_length(values)) == 0).any():
-                raise self._error(int(empty.argmax()), f"field {column + 1} is empty")
+                raise self._column_error(int(empty.argmax()), f"field {column + 1} is empty")
             is_label = kind == "label"
             block.columns[column] = as_labels(values) if is_label else self._numbers(values, block)
         return block
@@ -106,76 +108,77 @@ class Rows:
         return values
 
     def _numbers(self, values: Any, block: Block) -> Array:
-        typed = values
-        commas = _matches(values, ",")
-        if commas.any():
-            self._refuse(_matches(values, r"\."), typed, "has a point, and other weights a comma")
-            doubtful = _matches(values, r"^[-+]?[1-9]\d{0,2},\d{3}$")
-            block.decimal_comma = bool((commas & ~doubtful).any())
-            block.doubtful_comma = int(doubtful.argmax()) if doubtful.any() else None
-            values = pc.replace_substring(values, ",", ".")
-        try:
-            numbers = to_numpy(values.cast(pa.float64()))
-        except pa.ArrowInvalid:
-            row = _first_uncastable(values, pa.float64())
-            raise self._error(row, f"the weight {typed[row].as_py()!r} is not a number") from None
-        self._refuse(np.isnan(numbers), typed, "is not a number, so it cannot be a weight")
+        notation = self._layout.notation
+        if notation is None:
+            block.clues = clues_in(values)
+            if block.clues.need_context:  # The table is read again once all blocks are known.
+                return np.zeros(len(values))
+            notation = block.clues.notation
+        plain = with_points(values, notation, self._error)
+        numbers = as_floats(plain, values, self._column_error, "the weight ")
+        self._refuse(np.isnan(numbers), values, "is not a number, so it cannot be a weight")
         return numbers
+
+    def _flags(self, column: int) -> Array:
+        """A row may end before this column."""
+        given = self._widths > column
+        values = self._unquoted(self._fields.take(from_numpy(self._firsts + column * given)))
+        meanings = as_flags(values, self._layout.flags)
+        self._refuse((meanings < 0) & given, values, "does not say whether the edge is directed")
+        flags: Array = (meanings > 0) & given
+        return flags
+
+    def _column_error(self, row: int, cause: str) -> InputError:
+        return self._error(row, cause + self._layout.advice)
 
     def _refuse(self, wrong: Array, values: Any, cause: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
-            raise self._error(row, f"{values[row].as_py()!r} {cause}")
+            raise self._column_error(row, f"{values[row].as_py()!r} {cause}")
 
     def _error(self, row: int, cause: str) -> InputError:
         return self._text.error(cause, self.line_of(row))
 
 
-def loose_integers(values: Any, error: Blame) -> Array:
-    """Vertex numbers in a format that numbers its vertices, where 007 is 7."""
-    digits = pc.utf8_ltrim(values, "+")
-    for row in np.flatnonzero(~_matches(digits, r"^-?\d{1,18}$"))[:1]:
-        raise error(row, f"{values[int(row)].as_py()!r} is not a vertex number")
-    return to_numpy(digits.cast(pa.int64()))
-
-
-def loose_numbers(values: Any, error: Blame, notes: list[str], exact: bool = True) -> Array:
-    """Floats; or, if `exact`, 64-bit integers where there is nothing else."""
-    whole = exact and bool(_matches(values, r"^[-+]?\d+$").all())
-    plain, commas = pc.utf8_ltrim(values, "+"), _matches(values, ",")
-    if commas.any():
-        doubtful = _matches(plain, r"^-?[1-9]\d{0,2},\d{3}$")
-        if _matches(plain, r"\.").any() or doubtful[commas].all():
-            cause = "has a comma that may mark decimals or thousands; write numbers as 1234.5"
-            raise error(int(commas.argmax()), f"{values[int(commas.argmax())].as_py()!r} {cause}")
-        plain = pc.replace_substring(plain, ",", ".")
-        notes.append("commas were read as decimal marks")
-    kinds = (pa.int64(), pa.uint64()) if whole else (pa.float64(),)
-    for kind in kinds:
-        with suppress(pa.ArrowInvalid):
-            return to_numpy(plain.cast(kind))
-    row = _first_uncastable(plain, kinds[0])
-    cause = "does not fit 64 bits with the others" if whole else "is not a number"
-    raise error(row, f"{values[row].as_py()!r} {cause}")
-
-
-def factorize_text(sources: Any, targets: Any) -> tuple[Labels, Array, Array]:
-    """Like `labels.factorize`, for columns of which at least one is Arrow text."""
+def factorize_text(
+    sources: Any, targets: Any, notes: list[str] | None = None, as_text: bool = False
+) -> tuple[Labels, Array, Array]:
+    """Like `labels.factorize`, for columns of which at least one is Arrow text. Unless they are to
+    stay `as_text`, labels that are all whole numbers become integers."""
     with ThreadPoolExecutor(2) as pool:
         (first, source_codes), (second, target_codes) = pool.map(_encoded, (sources, targets))
     names, codes = _encoded(pa.concat_arrays([first, second]))
-    integers = _integers(names, pa.int64())
-    integers = _integers(names, pa.uint64()) if integers is None else integers
+    integers = None if as_text else _whole_numbers(names, [] if notes is None else notes)
+    rank: Array
     if integers is not None:
-        order = integers.argsort()
-        labels = integers[order]
+        labels, rank = np.unique(integers, return_inverse=True)
     else:
         order = to_numpy(pc.sort_indices(names)).astype(np.int64)
         labels = np.array(names.take(from_numpy(order)).to_pylist(), object)
-    rank = np.empty(len(order), np.int32)
-    rank[order] = np.arange(len(order))
-    rank = rank[codes]
+        rank = np.empty(len(order), np.int32)
+        rank[order] = np.arange(len(order))
+    rank = rank.astype(np.int32, copy=False)[codes]
     return Labels(labels), rank[source_codes], rank[len(first) :][target_codes]
+
+
+def _whole_numbers(names: Any, notes: list[str]) -> Array | None:
+    for kind in (pa.int64(), pa.uint64()):
+        if (integers := _integers(names, kind)) is not None:
+            return integers
+    pattern = f"^(?:{PLAIN_INTEGER}|{FLOAT_INTEGER})$"
+    if not (matches(names[:8], pattern).all() and matches(names, pattern).all()):
+        return None
+    written_as_float = matches(names, "[.e]")
+    floats = to_numpy(names.take(from_numpy(np.flatnonzero(written_as_float))).cast(pa.float64()))
+    plain = _integers(names.take(from_numpy(np.flatnonzero(~written_as_float))), pa.int64())
+    if plain is None or not are_exact_integers(floats):
+        return None
+    integers = np.empty(len(names), np.int64)
+    integers[written_as_float], integers[~written_as_float] = floats, plain
+    notes.append(
+        f"ids such as {names[int(written_as_float.argmax())].as_py()} were read as integers"
+    )
+    return integers
 
 
 def _encoded(column: Any) -> tuple[Any, Array]:
@@ -191,8 +194,12 @@ def _lines(data: bytes) -> Any:
     return pa.Array.from_buffers(pa.large_string(), len(offsets) - 1, buffers)
 
 
-def _matches(values: Any, pattern: str) -> Array:
-    return to_numpy(pc.match_substring_regex(values, pattern))
+def as_flags(values: Any, meanings: Mapping[str, bool]) -> Array:
+    """1 or 0 for each value, and -1 for one that has no meaning."""
+    names, codes = numbered(values)
+    table = np.array([meanings.get(name.lower(), -1) for name in names.to_pylist()], np.int8)
+    flags: Array = table[codes]
+    return flags
 
 
 def has_empty(values: Any) -> bool:
@@ -206,22 +213,9 @@ def as_labels(values: Any) -> Any:
 
 def _integers(values: Any, kind: Any) -> Array | None:
     pattern = f"^(?:{PLAIN_INTEGER})$"
-    if not (_matches(values[:8], pattern).all() and _matches(values, pattern).all()):
+    if not (matches(values[:8], pattern).all() and matches(values, pattern).all()):
         return None
     try:
         return to_numpy(values.cast(kind))
     except pa.ArrowInvalid:  # Out of range.
         return None
-
-
-def _first_uncastable(values: Any, kind: Any) -> int:
-    low, high = 0, len(values)
-    while high - low > 1:
-        middle = (low + high) // 2
-        try:
-            values[low:middle].cast(kind)
-        except pa.ArrowInvalid:
-            high = middle
-        else:
-            low = middle
-    return low

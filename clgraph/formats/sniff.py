@@ -3,24 +3,31 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
-from typing import Literal
 
-from clgraph.formats.layout import BLANKS, Layout, is_number, split_fields
+from clgraph.errors import InputError
+from clgraph.formats.evidence import check_layout
+from clgraph.formats.headers import find_heading
+from clgraph.formats.layout import BLANKS, Kind, Layout, split_fields
 from clgraph.formats.text import Line, Text
 from clgraph.graph.labels import PLAIN_INTEGER
-from clgraph.text import unknown
+from clgraph.graph.roles import Roles, find_roles, named_endpoints, paired_endpoints
+from clgraph.text import is_number
 
 _SAMPLE_ROWS = 200
 _WIDE_ROW = 1000
 _ANY_MARK, PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
-_NOUN = "(?:node|vertex|n)?(?:id|name|label)?"
-_SOURCE = re.compile(f"(?:source|src|from|origin|start){_NOUN}|(?:node|vertex|id)[1a]")
-_TARGET = re.compile(f"(?:target|dst|dest|destination|to|end){_NOUN}|(?:node|vertex|id)[2b]")
-_WEIGHT = re.compile("weights?|cost|distance|dist|length")
-_TIME = re.compile("timestamp|date|datetime|ts|year")
+
+
+@dataclass(frozen=True)
+class Sniffed:
+    layout: Layout
+    roles: Roles
+    named: bool
+    """Whether the names of the columns say that they hold edges."""
+    notes: tuple[str, ...]
 
 
 def sniff(
@@ -28,10 +35,10 @@ def sniff(
     columns: str | None,
     header: bool | None,
     marks_are_data: bool,
-    konect: bool,
+    trusted: bool,
     start: int = 0,
-) -> tuple[Layout, list[int], list[str]] | None:
-    """The layout, its source, target and weight columns, and what was assumed. None if no rows."""
+) -> Sniffed | None:
+    """None if there are no rows. A `trusted` file is known to be a plain edge list."""
     comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
     sample = [line for line in first_rows(text, comment) if line.start >= start]
     if not sample:
@@ -45,45 +52,33 @@ def sniff(
         ]
     if width < 2:
         cause = "an edge needs two vertices, set apart by spaces, tabs, commas or semicolons"
-        raise text.error(f"{cause}; found {rows[0][0].text[:60]!r}", rows[0][0].number)
+        raise text.error(f"{cause}; found {sample[0].text[:60]!r}", sample[0].number)
 
-    notes = []
-    titles = _title_rows([fields for _, fields in rows], width) if header is not False else 0
-    if titles:
-        notes.append(f"the text above line {rows[titles][0].number} was skipped as a title")
-    (first_line, first), *others = rows[titles:]
-    if header is None:
-        by_name = columns is not None and not re.fullmatch(r"[\d,\s]*", columns)
-        header = by_name or _is_header(first, [fields for _, fields in others])
-        if header and not (by_name or named_endpoints(first)):
-            notes.append(f"line {first_line.number} was read as a header (else: --no-header)")
-        elif not header and _could_be_header(first, [fields for _, fields in others]):
-            notes.append(f"line {first_line.number} was read as an edge (else: --header)")
-    names = first if header else None
-    width = max(width, len(first)) if header else width
-
-    if columns is not None:
-        used = given_columns(text, columns, names, width)
-    else:
-        used = (
-            [0, 1, 2][:width] if konect else likely_columns(text, first_line.number, names, width)
-        )
-        unused = [
-            names[i] if names and i < len(names) else i + 1 for i in range(width) if i not in used
-        ]
-        if unused:
-            notes.append(f"columns not used: {', '.join(map(str, unused))} (else: --columns)")
-    kinds: tuple[Literal["label", "number"], ...] = ("label", "label", "number")
+    heading = find_heading(text, rows, width, delimiter, columns, header)
+    names, width = heading.names, heading.width
+    doubts = (
+        check_layout(text, heading) if names is None and columns is None and not trusted else ()
+    )
+    padded = [[*fields, *[""] * width][:width] for _, fields in heading.body]
+    try:
+        roles = find_roles(names, [[row[i] for row in padded] for i in range(width)], columns)
+    except InputError as error:
+        raise text.error(str(error), heading.line) from None
+    kinds: dict[int | None, Kind] = {roles.source: "label", roles.target: "label"}
+    kinds |= {roles.weight: "number", roles.direction: "flag"}
     layout = Layout(
-        start=first_line.end if header else first_line.start,
+        start=heading.start,
         width=width,
-        columns=dict(zip(used, kinds, strict=False)),
+        columns={column: kind for column, kind in kinds.items() if column is not None},
+        flags=roles.two_way,
+        advice=" (for other columns: --columns)",
         delimiter=delimiter,
         comment=comment,
         marks="#%" if marks_are_data else "",
-        short_rows=header or columns is not None,
+        short_rows=names is not None or columns is not None,
     )
-    return layout, used, notes
+    named = bool(names and (named_endpoints(names) or paired_endpoints(names)))
+    return Sniffed(layout, roles, named, heading.notes + doubts + roles.notes)
 
 
 def first_rows(text: Text, comment: str) -> list[Line]:
@@ -113,7 +108,8 @@ def _separator(sample: Sequence[Line]) -> str | None:
         tabbed = all(
             split_fields(line.text, "\t") == f for line, f in zip(body, spaced, strict=True)
         )
-        return "\t" if tabbed and " " in sample[0].text.strip() and "\t" in sample[0].text else None
+        top = sample[0].text
+        return "\t" if tabbed and "\t" in top and (" " in top.strip() or top[0] == "\t") else None
     weighted = (
         len(f) == 3 and re.fullmatch("[^,;]*", f[0] + f[1]) and is_number(f[2]) for f in spaced
     )
@@ -136,82 +132,6 @@ def _usual_width(rows: list[list[str]]) -> int:
     """The commonest width; among equals, that of the earliest row with two fields."""
     widths = Counter(len(fields) for fields in rows if len(fields) >= 2)
     return widths.most_common(1)[0][0] if widths else 1
-
-
-def _title_rows(rows: list[list[str]], width: int) -> int:
-    """How many rows stand above a header. Without a header, an odd row is an error instead."""
-    for index, fields in enumerate(rows[:6]):
-        if named_endpoints(fields):
-            return index
-        if len(fields) == width:
-            return index if _is_header(fields, rows[index + 1 :]) else 0
-        if any(map(is_number, fields[:1])):
-            break
-    return 0
-
-
-def _is_header(first: list[str], rows: list[list[str]]) -> bool:
-    """It has the usual names, or it is all words above a column of numbers."""
-    if named_endpoints(first):
-        return True
-    if not rows or len(first) < 2 or any(map(is_number, first)):
-        return False
-    return any(all(len(row) > i and is_number(row[i]) for row in rows) for i in range(len(first)))
-
-
-def _could_be_header(first: list[str], rows: list[list[str]]) -> bool:
-    seen = {field for row in rows for field in row}
-    return bool(rows) and not any(is_number(field) or field in seen for field in first)
-
-
-def _named(pattern: re.Pattern[str], names: list[str]) -> int | None:
-    plain = (re.sub("[^a-z0-9]", "", name.lower()) for name in names)
-    return next((i for i, name in enumerate(plain) if pattern.fullmatch(name)), None)
-
-
-def named_endpoints(names: list[str]) -> list[int] | None:
-    source, target = _named(_SOURCE, names), _named(_TARGET, names)
-    return None if source is None or target is None else [source, target]
-
-
-def likely_columns(text: Text, line: int | None, names: list[str] | None, width: int) -> list[int]:
-    endpoints = named_endpoints(names or [])
-    weight = _named(_WEIGHT, names or [])
-    if names and not names[0]:  # A DataFrame's index.
-        endpoints, width = endpoints or [1, 2], width - 1
-    if endpoints and weight is not None:
-        return [*endpoints, weight]
-    if width <= 3:
-        rest = [i for i in range(len(names) if names else width) if i != weight]
-        rest = [i for i in rest if not names or names[i]]
-        used = endpoints or rest[:2]
-        third = [weight] if weight is not None else [i for i in rest if i not in used]
-        if names and _named(_TIME, [names[i] for i in third]) is not None:
-            third = []
-        if len(used) == 2:
-            return used + third[: width - 2]
-    shown = f" ({', '.join(names)})" if names else ""
-    cause = f"there are {width} columns{shown}; choose with --columns FROM,TO[,WEIGHT]"
-    if width > 3 and line is not None and not names:
-        cause += ", or name another --input-format"
-    raise text.error(cause, line)
-
-
-def column_index(text: Text, name: str, names: list[str] | None, width: int) -> int:
-    """The column that the user means by a name, or by a number from 1."""
-    lowered = [known.lower() for known in names or []]
-    if name.lower() in lowered:
-        return lowered.index(name.lower())
-    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
-        return int(name) - 1
-    raise text.error(unknown("column", name, names or map(str, range(1, width + 1))))
-
-
-def given_columns(text: Text, columns: str, names: list[str] | None, width: int) -> list[int]:
-    used = [column_index(text, name.strip(), names, width) for name in columns.split(",")]
-    if len(used) not in (2, 3) or len(set(used)) != len(used):
-        raise text.error(f"columns must name two or three different columns, not {columns!r}")
-    return used
 
 
 def _is_integer(field: str) -> bool:

@@ -25,11 +25,18 @@ class Source:
         columns: str | None = None,
         header: bool | None = None,
         advance: Callable[[float], None] = lambda share: None,
+        *,
+        sheet: str | None = None,
+        for_edges: bool = False,
+        format_given: bool = False,
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {type(path).__name__}")
         self.name = "standard input" if path == "-" else os.fspath(path)
         self.columns, self.header = columns, header
+        self.format_given = format_given
+        """Whether the user named the format, so that it need not be doubted."""
+        self._sheet, self._for_edges = sheet, for_edges
         self.path = None if path == "-" else Path(path).expanduser()
         """Where `data` lies as it is, if anywhere: it may be mapped from there."""
         self.notes: list[str] = []
@@ -39,8 +46,11 @@ class Source:
             self.data, self.path = self._read(-1), None
         self.head = self._read(_HEAD_BYTES) if self.path else self.data[:_HEAD_BYTES]
         for _ in range(_MOST_LAYERS):
-            if not self._unpack():
-                return
+            if self._unpack():
+                continue
+            if sheet is not None and "workbook.xml" not in self._members:
+                raise self.error("--sheet applies to workbooks")
+            return
         raise self.error("it is packed in too many layers")
 
     @cached_property
@@ -110,7 +120,9 @@ class Source:
             else:
                 self._members = packing.members(packed)
                 if "workbook.xml" in self._members:
-                    self.data = packing.sheet_as_text(packed, self.notes)
+                    from clgraph.formats.workbooks import sheet_as_text
+
+                    self.data = sheet_as_text(packed, self._sheet, self._for_edges, self.notes)
                 elif self._members and all(name.endswith(".npy") for name in self._members):
                     return False  # A NumPy .npz file is a format of its own.
                 else:

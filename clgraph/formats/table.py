@@ -8,7 +8,7 @@ and words the errors.
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +18,7 @@ from clgraph.errors import InputError
 from clgraph.formats import whole_numbers
 from clgraph.formats.columns import Columns
 from clgraph.formats.layout import Layout
+from clgraph.formats.notation import DOUBTFUL_COMMA, NOTES, Clues
 from clgraph.formats.text import Text
 
 T = TypeVar("T")
@@ -29,10 +30,8 @@ _BLOCK_BYTES = 1 << 20
 class Block:
     columns: dict[int, Any]
     """NumPy numbers, or Arrow strings for labels that are not all plain 64-bit integers."""
-    decimal_comma: bool = False
-    """A number held a comma that cannot be a thousands mark."""
-    doubtful_comma: int | None = None
-    """The row of a number, such as 1,234, whose comma could be either."""
+    clues: Clues = field(default_factory=Clues)
+    """How its numbers are written."""
     plain: bool = True
     """Every line was a row, so none was skipped as a comment."""
 
@@ -66,7 +65,7 @@ class Table:
         """A column of vertex numbers from `low` to `high`, shifted to start at 0."""
         values = self.columns[column]
         if not isinstance(values, np.ndarray):
-            from clgraph.formats.rows import loose_integers
+            from clgraph.formats.numerals import loose_integers
 
             values = loose_integers(values, self.error)
         if len(values) and (values.min() < low or values.max() > high):
@@ -96,30 +95,31 @@ def read_table(text: Text, layout: Layout) -> Table:
     def read(start: int, end: int) -> tuple[Block, int]:
         return _read_block(text, layout, start, end), end
 
-    columns, rows, decimal_comma = Columns(layout), 0, False
-    doubtful_rows, plain = [], True
+    columns, rows, clues, plain = Columns(layout), 0, Clues(), True
     for block, end in map_blocks(text, layout.start, read):
-        decimal_comma |= block.decimal_comma
-        plain &= block.plain
-        if block.doubtful_comma is not None:
-            doubtful_rows.append(rows + block.doubtful_comma)
+        clues, plain = clues.joined(block.clues, rows), plain and block.plain
         rows += len(next(iter(block.columns.values())))
         columns.add(block.columns, (end - layout.start) / (len(text.view) - layout.start))
-    notes = ("commas were read as decimal marks",) * decimal_comma
-    table = Table(text, layout, columns.joined(), notes, plain)
-    if doubtful_rows and not decimal_comma:
-        cause = "this comma may mark decimals or thousands; write numbers as 1234.5"
-        raise table.error(doubtful_rows[0], cause)
+    if layout.notation is None and clues.need_context:
+        del columns
+        return read_table(text, replace(layout, notation=clues.notation))
+    table = Table(
+        text, layout, columns.joined(), (*NOTES[layout.notation or clues.notation],), plain
+    )
+    if clues.in_doubt:
+        raise table.error(clues.doubtful_row or 0, DOUBTFUL_COMMA)
     return table
 
 
 def _read_block(text: Text, layout: Layout, start: int, end: int) -> Block:
     data = text.piece(start, end)
     block = _read_whole_numbers(data, layout)
-    if block is None:
+    if block is None and layout.notation is None:
         from clgraph.formats.plain_blocks import read_names, read_numbers
 
         block = read_numbers(data, layout) or read_names(data, layout)
+        if block is not None and "number" in layout.columns.values():
+            block.clues = Clues(points=b"." in data)
     if block is None:
         from clgraph.formats.rows import Rows
 
@@ -133,7 +133,11 @@ def _read_block(text: Text, layout: Layout, start: int, end: int) -> Block:
 
 def _read_whole_numbers(data: bytes, layout: Layout) -> Block | None:
     delimiter = layout.delimiter_in(data)
-    if layout.tag or data[:256].translate(None, f"0123456789\r\n{delimiter}".encode()):
+    if (
+        layout.tag
+        or layout.flags
+        or data[:256].translate(None, f"0123456789\r\n{delimiter}".encode())
+    ):
         return None
     if (rows := whole_numbers.parse(data, delimiter, layout.width)) is None:
         return None

@@ -28,12 +28,27 @@ def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool =
     return Format(name=name, summary=summary, recognises=recognises, read=read, tabular=tabular)
 
 
+def _module(name: str, summary: str, module: str, tabular: bool = False) -> Format:
+    """A format whose module has the functions `recognises` and `read`."""
+    return _format(name, summary, f"{module}.recognises", f"{module}.read", tabular)
+
+
+def _never(source: Source) -> bool:
+    """For a format that is used only when it is named."""
+    return False
+
+
 @hookimpl
 def clgraph_formats() -> Iterator[Format]:
     yield _format("clg", "clgraph's own binary form.", _starts(b"\x89CLGRAPH"), "binary.read")
     yield _format("parquet", "An edge list in Parquet.", _starts(b"PAR1"), "parquet.read", True)
     yield _format("npz", "A SciPy sparse matrix.", _starts(b"PK\x03\x04"), "npy.read_sparse")
-    yield _format("npy", "A NumPy matrix, or array of edges.", _starts(b"\x93NUMPY"), "dense.read")
+    yield _format(
+        "npy", "A NumPy matrix, or array of edges.", _starts(b"\x93NUMPY"), "dense.read", True
+    )
+    yield _format(
+        "edge-index", "A NumPy array with a column per edge.", _never, "npy.read_edge_columns"
+    )
     yield _format(
         "course-binary",
         "The CS149 and 15-418 courses' .graph.",
@@ -46,40 +61,41 @@ def clgraph_formats() -> Iterator[Format]:
         "offsets.recognises_serialised",
         "offsets.read_serialised",
     )
-    yield _format(
-        "matrix-market", "Matrix Market.", "matrix_market.recognises", "matrix_market.read"
-    )
-    yield _format("dimacs", "DIMACS and PACE.", "dimacs.recognises", "dimacs.read")
+    yield _module("matrix-market", "Matrix Market.", "matrix_market")
+    yield _module("dimacs", "DIMACS and PACE.", "dimacs")
     yield _format(
         "adjacency-graph",
         "Ligra's and PBBS's AdjacencyGraph text.",
         "offsets.recognises_text",
         "offsets.read_text",
     )
-    yield _format("graphml", "GraphML.", "markup.recognises_graphml", "markup.read_graphml")
-    yield _format("gml", "GML.", "markup.recognises_gml", "markup.read_gml")
-    yield _format("pajek", "Pajek's .net.", "pajek.recognises", "pajek.read")
-    yield _format("metis", "METIS.", "metis.recognises", "metis.read")
-    yield _format(
-        "matrix", "A full matrix, with or without labels.", "dense.recognises", "dense.read"
+    for name, summary in (("graphml", "GraphML."), ("gexf", "Gephi's GEXF.")):
+        yield _format(
+            name, summary, f"xml_graphs.recognises_{name}", f"xml_graphs.read_{name}", True
+        )
+    yield _module("gml", "GML.", "gml", True)
+    yield _module("json", "Node-link JSON, or a table of edges in JSON.", "json_graphs", True)
+    yield _module("tntp", "TNTP road networks.", "tntp", True)
+    yield _module("pajek", "Pajek's .net.", "pajek")
+    yield _module("sif", "Cytoscape's SIF.", "sif")
+    yield _module("lgl", "LGL.", "lgl")
+    yield _module(
+        "networkx-edge-list", "Two vertices and a dictionary per line.", "attribute_lists", True
     )
+    yield _module("metis", "METIS.", "metis")
+    yield _module("matrix", "A full matrix, with or without labels.", "dense")
     for kind, edge in (("adjacency", False), ("distance", True)):
         summary = f"A full matrix in which 0 is {'an' if edge else 'no'} edge."
         read = partial(_late("dense.read"), zero_is_edge=edge)
-        yield _format(f"{kind}-matrix", summary, lambda source: False, read)
-    yield _format(
-        "adjacency-list",
-        "A vertex and its neighbours a line.",
-        "adjacency_list.recognises",
-        "adjacency_list.read",
-    )
+        yield _format(f"{kind}-matrix", summary, _never, read)
+    yield _module("adjacency-list", "A vertex and its neighbours per line.", "adjacency_list")
     yield _format(
         "edge-list", "Source, target and maybe a weight.", _is_edge_list, "edge_list.read", True
     )
 
 
 def _is_edge_list(source: Source) -> bool:
-    """Any other text is, unless there is a better reason to give than the reader's."""
+    """The reader itself looks for evidence. Some text gets a better reason than it could give."""
     if source.columns is None and (reason := _late("not_graphs.reason")(source)):
         raise source.error(reason)
     return True

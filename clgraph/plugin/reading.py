@@ -1,16 +1,15 @@
 """`clgraph.read_graph`. The format is told by content, since extensions mislead."""
 
 import os
+import re
 import warnings
 from dataclasses import replace
 from typing import get_args
 
-import numpy as np
-
 from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
+from clgraph.formats.foreign import refuse_by_name
 from clgraph.formats.format import Format, Parsed
 from clgraph.formats.source import Source
-from clgraph.graph.convert import Edges
 from clgraph.graph.csr import Duplicates
 from clgraph.graph.graph import Graph, assemble, edges_of
 from clgraph.plugin.registry import registry
@@ -26,9 +25,13 @@ _ALIASES = {
     "pace": "dimacs",
     "adjlist": "adjacency-list",
     "sg": "gap-serialized",
+    "node-link": "json",
 }
 # Formats that a first row of column names, or a choice of columns, rules out.
 _GUESSED = ("metis", "matrix", "adjacency-list")
+# The formats from this one on have no mark of their own.
+_FIRST_GUESS = "sif"
+_ON_DIRECTION = re.compile("--(un)?directed|graph is directed")
 
 
 def read_graph(
@@ -39,14 +42,16 @@ def read_graph(
     duplicates: Duplicates = "min",
     columns: str | None = None,
     header: bool | None = None,
+    sheet: str | None = None,
 ) -> Graph:
     """Read a graph file, or standard input for "-". `graph.notes` says what was assumed.
 
     The graph is directed unless its file says otherwise; `directed` overrides both. `format` is one
     of those that `clgraph plugins` lists. For an edge list, `columns` is "from,to[,weight]" by name
-    or by number from 1, and `header` says whether the first row names the columns.
+    or by number from 1, and `header` says whether the first row names the columns. `sheet` picks
+    a workbook's sheet, by name or by number from 1.
     """
-    return read_with_format(path, directed, format, duplicates, columns, header)[0]
+    return read_with_format(path, directed, format, duplicates, columns, header, sheet)[0]
 
 
 def read_with_format(
@@ -56,6 +61,7 @@ def read_with_format(
     duplicates: Duplicates,
     columns: str | None,
     header: bool | None,
+    sheet: str | None,
 ) -> tuple[Graph, str]:
     if duplicates not in get_args(Duplicates):
         raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
@@ -63,13 +69,21 @@ def read_with_format(
         format = _ALIASES.get(format, format)
     chosen = None if format is None else registry().format(format)
     with Progress("reading", 1.5) as progress:
-        source = Source(path, columns, header, progress.advance)
+        source = Source(
+            path,
+            columns,
+            header,
+            progress.advance,
+            sheet=None if sheet is None else str(sheet),
+            for_edges=True,
+            format_given=chosen is not None,
+        )
         name = source.name
         try:
             chosen = chosen or _detect(source)
             if not chosen.tabular and (columns is not None or header is not None):
                 raise source.error(
-                    f"columns and header apply to edge lists, and this is {chosen.name}"
+                    f"--columns and --header apply to edge lists, and this is {chosen.name}"
                 )
             parsed = chosen.read(source)
             notes = (*source.notes, *(source.text.notes if "text" in vars(source) else ()))
@@ -94,8 +108,13 @@ def _detect(source: Source) -> Format:
         raise source.error(f"it may be {names}; say which with --input-format")
     if source.columns is not None or source.header is not None:
         built_in = [format for format in built_in if format.name not in _GUESSED]
-    for format in added or (format for format in built_in if format.recognises(source)):
+    for format in added:
         return format
+    for format in built_in:
+        if format.name == _FIRST_GUESS:
+            refuse_by_name(source)
+        if format.recognises(source):
+            return format
     raise source.error("no format is installed; `clgraph plugins` says why")
 
 
@@ -115,21 +134,27 @@ def _graph(
     if isinstance(parsed, Graph):
         if directed in (None, parsed.directed):
             parsed._notes = notes + parsed.notes
-            return parsed
+            return _with_direction(parsed, directed, "")
         parsed = Parsed(edges_of(parsed), not parsed.directed)
     edges = replace(parsed.edges, notes=notes + parsed.edges.notes)
     if directed is not None:
-        edges = replace(edges, notes=tuple(n for n in edges.notes if "directed" not in n))
+        edges = replace(edges, notes=tuple(n for n in edges.notes if not _ON_DIRECTION.search(n)))
     if directed and parsed.undirected:
-        edges = _both_ways(edges)
-    return assemble(edges, not parsed.undirected if directed is None else directed, duplicates)
+        edges = edges.mirrored(True)
+    graph = assemble(edges, not parsed.undirected if directed is None else directed, duplicates)
+    return _with_direction(graph, directed, parsed.why)
 
 
-def _both_ways(edges: Edges) -> Edges:
-    crossing, weights = edges.sources != edges.targets, edges.weights
-    return replace(
-        edges,
-        sources=np.append(edges.sources, edges.targets[crossing]),
-        targets=np.append(edges.targets, edges.sources[crossing]),
-        weights=None if weights is None else np.append(weights, weights[crossing]),
-    )
+def _with_direction(graph: Graph, asked: bool | None, why: str) -> Graph:
+    """Record whether the graph is directed, and why."""
+    kind = "directed" if graph.directed else "undirected"
+    if asked is not None:
+        why = f"--{kind} was given"
+    elif not why:
+        why = (
+            "the file's edges go one way (else: --undirected)"
+            if graph.directed
+            else "the file says so"
+        )
+    graph._origin = {**graph._origin, "direction": f"{kind}, since {why}"}
+    return graph

@@ -230,7 +230,7 @@ def test_graphalytics_files_go_together(write):
         ("*Vertices 2\n*Arcs\n1 2 x\n", "line 3: 'x' is not a number"),
         (pickle.dumps([1]), "never loaded"),
         (saved(lambda file: np.save(file, np.array([[{}]], object))), "array of numbers"),
-        (saved(lambda file: np.savez(file, a=np.array([{}]))), "not a whole SciPy sparse"),
+        (saved(lambda file: np.savez(file, a=np.array([{}]))), "not a SciPy sparse matrix"),
         (saved(lambda file: np.save(file, np.ones((5, 4)))), "5 by 4"),
         ("1 0.5\n2 0.25\n3 0.25\n", "one value for each vertex"),
         ("a.b = 1\nc = x y\n", "settings"),
