@@ -70,6 +70,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),
+            **algorithm.input.details(data),
         }
         _report(result, facts, algorithm.input.notes(data), load_seconds, output, format)
         if result.shortfall:

@@ -14,6 +14,7 @@ from clgraph.plugin.device_csr import DeviceCsr
 from clgraph.plugin.dispatch import Plan, plan
 from clgraph.plugin.graph_input import (
     GRAPH,
+    GraphLike,
     Vertex,
     VertexValues,
     Vertices,
@@ -56,6 +57,7 @@ __all__ = [
     "DeviceCapacityError",
     "DeviceCsr",
     "Format",
+    "GraphLike",
     "Input",
     "Job",
     "Kernel",

@@ -57,6 +57,7 @@ def run(
     } | options
     if cluster is not None:
         return run_on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
+    data = _accepted(name, data, verify)
     planned = plan(name, data, settings | {"device": device})
     try:
         return execute(planned, verify)
@@ -69,10 +70,20 @@ def run(
         raise
 
 
+def _accepted(name: str, given: Any, verify: bool) -> Any:
+    """Verifiers see only the converted data, so the conversion is verified here."""
+    kind = registry().algorithm(name).input
+    data = kind.accept(given)
+    if verify and data is not given:
+        kind.verify_conversion(given, data)
+    return data
+
+
 def run_on_cluster(
     name: str, data: Any, cluster: Any, settings: dict[str, Any], brief: bool = False
 ) -> Result:
-    algorithm, methods = registry().algorithm(name), registry().cluster_methods
+    registry().algorithm(name)
+    methods = registry().cluster_methods
     if name not in methods:
         raise InputError(
             f"{name} does not run on a cluster; these do: {', '.join(methods) or 'none'}"
@@ -83,7 +94,8 @@ def run_on_cluster(
         settings = settings | {"device": "auto"}
     elif isinstance(device, Device):  # Only its name means anything on another machine.
         settings = settings | {"device": str(device)}
-    data, connect = algorithm.input.accept(data), partial(connected, cluster, device)
+    data = _accepted(name, data, bool(settings.get("verify")))
+    connect = partial(connected, cluster, device)
     return methods[name].run(ClusterRun(data=data, settings=settings, connect=connect, brief=brief))
 
 
@@ -168,7 +180,7 @@ def execute(planned: Plan, verify: bool) -> Result:
     result.timings["prepare"] += planned.seconds
     result.algorithm, result.variant, result.reason = name, planned.variant, planned.reason
     result.tuning, result.tuning_source = planned.tuning, planned.tuning_source
-    result.seconds = sum(result.timings.values())
+    result.seconds, result._notes = sum(result.timings.values()), algorithm.input.notes(data)
 
     with result.pending:
         algorithm.finish(data, settings, result)

@@ -15,11 +15,16 @@ from clgraph.graph.csr import Duplicates
 from clgraph.graph.generators import FAMILIES, generate
 from clgraph.graph.graph import Graph
 from clgraph.graph.labels import label_array
+from clgraph.graph.objects import as_graph, verify_conversion
 from clgraph.graph.spec import spec_name
 from clgraph.plugin.cases import graph_cases
 from clgraph.plugin.model import Input
 from clgraph.plugin.options import Converter, option
-from clgraph.plugin.reading import read_with_format
+from clgraph.plugin.reading import read_graph, read_with_format
+
+GraphLike: TypeAlias = Graph | str | os.PathLike[str] | Any
+"""What a graph algorithm takes: a Graph, a path, a generator spec, a NetworkX, igraph or rustworkx
+graph, a SciPy sparse matrix, or a DataFrame of edges."""
 
 
 def traversed_edges(graph: Graph, reached: Array) -> int:
@@ -115,6 +120,7 @@ class Reading:
     input_format: str | None = option(None, "The file's format, if detection gets it wrong.")
     columns: str | None = option(None, "An edge list's from,to[,weight], by name or number.")
     header: bool | None = option(None, "Whether an edge list's first row names its columns.")
+    sheet: str | None = option(None, "A workbook's sheet, by name or number.")
 
 
 def load_with_format(text: str, reading: Reading) -> tuple[Graph, str]:
@@ -127,19 +133,21 @@ def load_with_format(text: str, reading: Reading) -> tuple[Graph, str]:
             raise InputError(f"{text} is generated, so the flags for reading files do not apply")
         if directed is not None:
             text += f"{',' if ':' in text else ':'}directed={directed}"
-        return generate(text), "generated"
+        graph = generate(text)
+        kind = "directed" if graph.directed else "undirected"
+        graph._origin = {"direction": f"{kind}, since it was generated so"}
+        return graph, "generated"
 
     how = (reading.input_format, reading.duplicates, reading.columns, reading.header)
-    return read_with_format(text, directed, *how)
+    return read_with_format(text, directed, *how, reading.sheet)
 
 
 def _accept(data: Any) -> Graph:
-    if not isinstance(data, Graph):
-        raise InputError(
-            f"this algorithm takes a Graph, not {type(data).__name__}; make one with "
-            "clgraph.read_graph, clgraph.generate or a Graph.from_* method"
-        )
-    return data
+    if isinstance(data, Graph):
+        return data
+    if isinstance(data, str):
+        return load_with_format(data, Reading())[0]
+    return read_graph(data) if isinstance(data, os.PathLike) else as_graph(data)
 
 
 def _fingerprint(graph: Graph) -> str:
@@ -159,6 +167,8 @@ GRAPH: Input[Graph] = Input(
     load=lambda text, reading: load_with_format(text, reading)[0],
     options=Reading,
     notes=lambda graph: graph.notes,
+    details=lambda graph: graph._origin,
+    verify_conversion=verify_conversion,
     cases=graph_cases,
     fingerprint=lambda graph: graph.derived("clgraph.fingerprint", lambda: _fingerprint(graph)),
 )

@@ -45,6 +45,11 @@ class Input(Generic[D]):
     fingerprint: Callable[[D], str] = _of_arrays
     """Equal only for equal data. The default serves an array, or a tuple of them."""
     cases: Callable[[int], Iterable["Case"]] = lambda seed: ()
+    details: Callable[[D], Mapping[str, str]] = lambda data: {}
+    """Named lines for the summary that say how the data was read."""
+    verify_conversion: Callable[[Any, D], None] = lambda given, data: None
+    """With `verify`, it is called with what the user passed and what `accept` made of it. Raise
+    VerificationError if they differ."""
 
 
 @dataclass(frozen=True)

@@ -84,5 +84,5 @@ def test_a_tunable_belongs_to_its_variant(device):
 
 
 def test_data_must_be_a_graph():
-    with pytest.raises(InputError, match="takes a Graph, not str"):
-        clgraph.run("bfs", "edges.txt")
+    with pytest.raises(InputError, match="not list"):
+        clgraph.run("bfs", [(0, 1)])

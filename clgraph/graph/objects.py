@@ -1,0 +1,130 @@
+"""Other libraries' objects as an algorithm's input, and the check that nothing was lost."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from clgraph.errors import InputError, VerificationError
+from clgraph.graph import frames
+from clgraph.graph.graph import Graph, assemble
+from clgraph.graph.roles import CHOOSE
+
+Arc = tuple[Any, Any, Any]
+"""Two labels, and a weight or None."""
+
+
+def as_graph(data: Any) -> Graph:
+    library = _library(data)
+    if library is None:
+        raise InputError(
+            "this algorithm takes a clgraph, NetworkX, igraph or rustworkx graph, a SciPy sparse "
+            f"matrix, a DataFrame or a path, not {type(data).__name__}; for arrays, use "
+            "Graph.from_edges or Graph.from_dense"
+        )
+    return _CONVERTERS[library](data)
+
+
+def verify_conversion(data: Any, graph: Graph) -> None:
+    """Hold a Graph against the object that it was made from, as that object's library reads it."""
+    library = _library(data)
+    if library == "scipy":
+        _verify_matrix(data, graph)
+    elif library is not None:
+        expected: dict[tuple[Any, Any], float] = {}
+        for source, target, weight in _ARCS[library](data):
+            value = 1.0 if weight is None else float(weight)
+            expected[source, target] = min(value, expected.get((source, target), value))
+        entries, labels = graph.to_scipy().tocoo(), graph.vertices
+        ends = zip(labels[entries.row].tolist(), labels[entries.col].tolist(), strict=True)
+        found = dict(zip(ends, entries.data.tolist(), strict=True))
+        for (source, target), _ in found.items() ^ expected.items():
+            raise VerificationError(f"the edge from {source!r} to {target!r} was converted wrongly")
+
+
+def _library(data: Any) -> str | None:
+    packages = [kind.__module__.partition(".")[0] for kind in type(data).__mro__]
+    marks = {
+        "networkx": "is_multigraph",
+        "igraph": "get_edgelist",
+        "rustworkx": "weighted_edge_list",
+        "scipy": "tocoo",
+        "pandas": "columns",
+    }
+    return next(
+        (name for name, mark in marks.items() if name in packages and hasattr(data, mark)), None
+    )
+
+
+def _from_frame(frame: Any) -> Graph:
+    try:
+        edges = frames.from_frame(frame)
+    except InputError as error:
+        advice = "name them in Graph.from_pandas(frame, source, target, weight)"
+        raise InputError(str(error).replace(CHOOSE, advice)) from None
+    return assemble(edges, edges.two_way is None or not edges.two_way.all())
+
+
+def _verify_matrix(matrix: Any, graph: Graph) -> None:
+    """Each entry that is not zero is an edge, and any other edge is a zero that was stored."""
+    entries, ours = matrix.tocoo(), graph.to_scipy().tocoo()
+    stored = matrix.dtype != bool and (matrix.format != "bsr" or matrix.blocksize == (1, 1))
+    real = (entries.data != 0) | stored
+    cells = entries.row[real].astype(np.int64) * matrix.shape[1] + entries.col[real]
+    values = entries.data[real].astype(np.float64)
+    order = np.lexsort((values, cells))
+    cells, lightest = np.unique(cells[order], return_index=True)
+    same_cells = np.array_equal(cells, ours.row.astype(np.int64) * matrix.shape[1] + ours.col)
+    if not (same_cells and np.array_equal(values[order][lightest], ours.data)):
+        raise VerificationError("the graph's edges are not the matrix's entries")
+
+
+def _networkx_arcs(graph: Any) -> Iterator[Arc]:
+    for source, row in graph.adjacency():
+        for target, data in row.items():
+            for own in data.values() if graph.is_multigraph() else [data]:
+                yield source, target, own.get("weight")
+
+
+def _igraph_arcs(graph: Any) -> Iterator[Arc]:
+    names = [vertex.attributes().get("name") for vertex in graph.vs]
+    labels = names if len(set(names) - {None}) == len(names) else range(len(names))
+    for edge in graph.es:
+        for source, target in [edge.tuple, edge.tuple[::-1]][: 2 - graph.is_directed()]:
+            yield labels[source], labels[target], edge.attributes().get("weight")
+
+
+def _rustworkx_arcs(graph: Any) -> Iterator[Arc]:
+    for vertex in graph.node_indices():
+        for source, target, payload in graph.out_edges(vertex):
+            if isinstance(payload, dict):
+                yield source, target, payload.get("weight")
+            elif hasattr(payload, "__float__"):
+                yield source, target, payload
+            else:
+                yield source, target, getattr(payload, "weight", None)
+
+
+def _frame_arcs(frame: Any) -> Iterator[Arc]:
+    frame = frames.with_its_index(frame)
+    roles = frames.roles_of(frame)
+    for row in frame.itertuples(index=False, name=None):
+        weight = None if roles.weight is None else row[roles.weight]
+        yield row[roles.source], row[roles.target], weight
+        if roles.direction is not None and roles.two_way.get(str(row[roles.direction]).lower()):
+            yield row[roles.target], row[roles.source], weight
+
+
+_CONVERTERS: dict[str, Callable[[Any], Graph]] = {
+    "networkx": Graph.from_networkx,
+    "igraph": Graph.from_igraph,
+    "rustworkx": Graph.from_rustworkx,
+    "scipy": Graph.from_scipy,
+    "pandas": _from_frame,
+}
+_ARCS: dict[str, Callable[[Any], Iterator[Arc]]] = {
+    "networkx": _networkx_arcs,
+    "igraph": _igraph_arcs,
+    "rustworkx": _rustworkx_arcs,
+    "pandas": _frame_arcs,
+}
