@@ -21,7 +21,7 @@ def _sort(job: Job, runs: Runs) -> None:
             program.merge_pairs(pairs, *buffers, runs.count, width, done, _ITEMS_A_LAUNCH)
 
 
-VARIANT = Variant(
+VARIANT: Variant = Variant(
     algorithm="sort",
     name="chunk",
     summary="Bottom-up; one work-item merges one pair of runs.",

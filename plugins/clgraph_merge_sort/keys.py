@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clgraph import InputError
+from clgraph import InputError, VerificationError
 from clgraph.plugin import (
     Array,
     Case,
@@ -27,6 +27,7 @@ _MOST_KEYS = 2**31 - 2**17
 @dataclass(frozen=True)
 class _Reading:
     column: str | None = option(None, "The column of a text file to sort, by name or number.")
+    sheet: str | None = option(None, "A workbook's sheet, by name or number.")
 
 
 def generate(spec: str) -> Array:
@@ -52,9 +53,9 @@ def generate(spec: str) -> Array:
 
 def _load(text: str, reading: _Reading) -> Array:
     if spec_name(text) not in PATTERNS or os.path.isfile(text):
-        return _accept(read_numbers(text, reading.column))
-    if reading.column is not None:
-        raise InputError(f"--column applies to text files, and not to {text}")
+        return _accept(read_numbers(text, reading.column, sheet=reading.sheet))
+    if reading != _Reading():
+        raise InputError(f"--column applies to text files, and --sheet to workbooks, not to {text}")
     return generate(text)
 
 
@@ -69,9 +70,44 @@ def _accept(data: Any) -> Array:
         raise InputError(
             f"the keys must be a 1-D array of numbers, not {keys.dtype}{list(keys.shape)}"
         )
+    if keys.dtype.kind == "f" and not isinstance(data, np.ndarray):
+        keys = _unrounded(data, keys)
     if len(keys) > _MOST_KEYS:
         raise InputError(f"{len(keys):,} keys are too many: the limit is {_MOST_KEYS:,}")
     return np.require(keys, keys.dtype.newbyteorder("="), ["C", "A"])
+
+
+def _unrounded(data: Any, floats: Array) -> Array:
+    """NumPy and pandas turn integers into floats beside a missing value, a fraction, or one that
+    needs the other 64-bit type."""
+    if (
+        getattr(getattr(data, "dtype", None), "kind", None) == "f"
+        or not (abs(floats) >= 2**53).any()
+    ):
+        return floats
+    given = _as_given(data)
+    lost = [key for key in given if isinstance(key, int) and float(key) != key]
+    if all(isinstance(key, int) and key >= 0 for key in given):
+        return np.array(given, np.uint64)
+    if lost:
+        raise InputError(
+            f"the key {lost[0]} would be rounded, since no 64-bit type holds all the keys; "
+            "drop the missing or fractional ones, or convert them all to floats"
+        )
+    return floats
+
+
+def _as_given(data: Any) -> list[Any]:
+    """As Python's own numbers, which compare exactly."""
+    items = data.to_pylist() if hasattr(data, "to_pylist") else data
+    return [key.item() if isinstance(key, np.generic) else key for key in items]
+
+
+def _verify_conversion(data: Any, keys: Array) -> None:
+    if not isinstance(data, np.ndarray) and hasattr(data, "__iter__"):
+        for given, key in zip(_as_given(data), keys.tolist(), strict=True):
+            if key == key and given != key:
+                raise VerificationError(f"the key {given} was converted to {key}")
 
 
 def _cases(seed: int) -> Iterator[Case]:
@@ -93,5 +129,6 @@ KEYS = Input(
     load=_load,
     options=_Reading,
     cases=_cases,
+    verify_conversion=_verify_conversion,
     describe=lambda keys: f"{len(keys):,} of {keys.dtype.name}",
 )

@@ -15,7 +15,7 @@ def _sort(job: Job, runs: Runs) -> None:
         program.place(runs.count, *runs.turn(), runs.count, width)
 
 
-VARIANT = Variant(
+VARIANT: Variant = Variant(
     algorithm="sort",
     name="rank-merge",
     summary="One work-item an element, placed by binary search in the other run.",
