@@ -22,10 +22,11 @@ from clgraph_dask.store import Store
 from clgraph_dask.survey import require_shared, survey, wants_blocks
 from clgraph_dask.work import Attempt, Problem, Report
 from clgraph_shortest_paths import ApspOptions, ApspResult
-from clgraph_shortest_paths.cycles import potentials
+from clgraph_shortest_paths.cycles import potentials, refuse_hidden_cycle
+from clgraph_shortest_paths.precision import warn_rounded
 from clgraph_shortest_paths.reference import verify
 from clgraph_shortest_paths.stopped_runs import identity
-from clgraph_shortest_paths.weights import FLOAT64, warn_rounded
+from clgraph_shortest_paths.weights import FLOAT64
 
 _VERIFIED_ROWS = 16
 _WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype")
@@ -45,6 +46,7 @@ def run(request: ClusterRun) -> ApspResult:
         raise InputError("resume continues a run to a .zarr store, so it needs `out`")
     options: ApspOptions = plan("apsp", graph, {**what, "device": "host"}, streamed=True).options
     problem, store = Problem(graph, options, how), None if out is None else _store(out)
+    refuse_hidden_cycle(graph, options.weights, options.value_type)
     if store is None and not request.brief:
         _require_room(graph, options, options.value_type)
 

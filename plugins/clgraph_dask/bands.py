@@ -60,7 +60,7 @@ def read_band(band: int, rows: slice, name: str) -> Report:
     sources = problem.options.rows(problem.graph)[rows]
     zeros = empty_summary(problem.graph, problem.options).own_cells(sources).sum()
     cells = attempt.store.read(rows, int(zeros))
-    rounded = problem.options.weights.rounded(cells, problem.graph.num_vertices)
+    rounded = problem.is_rounded(cells)
     return Report((rows, slice(None)), rounded=rounded, summary=_summary(attempt, rows, cells))
 
 

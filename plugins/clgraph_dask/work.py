@@ -1,5 +1,6 @@
 """What every task starts from, and what it sends back."""
 
+import math
 import threading
 import time
 import warnings
@@ -16,6 +17,7 @@ from clgraph.plugin import Array, Plan, plan
 from clgraph_dask.shipping import received, while_shipped
 from clgraph_dask.store import Store
 from clgraph_shortest_paths import ApspOptions
+from clgraph_shortest_paths.precision import are_rounded
 from clgraph_shortest_paths.summary import Summary
 
 # Warning filters belong to the whole process, and a device runs one job at a time anyway.
@@ -32,6 +34,10 @@ class Problem:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self.options.weights.keep_with(self.graph)
+
+    def is_rounded(self, cells: Array) -> bool:
+        budget = max(math.prod(self.options.shape(self.graph)) / 2, 2**20)
+        return are_rounded(self.graph, self.options, cells, budget=budget)
 
     def rows(self, rows: slice) -> dict[str, Any]:
         """The keywords that ask for some rows of the result."""
@@ -100,7 +106,7 @@ def deliver(name: str, report: Report, cells: Array, band: int | None = None) ->
     """Put finished distances where the Attempt of that name wants them."""
     attempt: Attempt = received(name)
     problem = attempt.problem
-    report.rounded = problem.options.weights.rounded(cells, problem.graph.num_vertices)
+    report.rounded = problem.is_rounded(cells)
     if attempt.gathered:
         report.cells = cells
     if attempt.store is not None:

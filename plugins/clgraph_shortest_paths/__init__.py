@@ -1,7 +1,8 @@
 """Shortest paths from some vertices or from all. Other plugins add the dense variants of `apsp`."""
 
 import math
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,9 @@ import clgraph
 from clgraph.plugin import (
     GRAPH,
     Algorithm,
+    Array,
     Case,
+    GraphLike,
     Rate,
     Variant,
     Workload,
@@ -52,7 +55,7 @@ _DENSE = ("fw-loop", "fw-recursive-local", "fw-recursive-global", "tropical", "t
 
 
 def apsp(
-    graph: clgraph.Graph,
+    graph: GraphLike,
     sources: Any = None,
     *,
     predecessors: bool = False,
@@ -60,20 +63,32 @@ def apsp(
     dtype: Any = None,
     targets: Any = None,
     cutoff: float | None = None,
+    tilesize: str | Sequence[float] | float | None = None,
+    memory_limit: int | str | None = None,
+    out: str | os.PathLike[str] | Array | None = None,
+    resume: bool = False,
     **settings: Any,
 ) -> ApspResult:
     """Distances from `sources`, or from every vertex. `settings` go to `clgraph.run`."""
-    options = {"sources": sources, "predecessors": predecessors, "unweighted": unweighted}
-    options |= {"targets": targets, "cutoff": cutoff}
-    result: ApspResult = clgraph.run("apsp", graph, dtype=dtype, **options, **settings)
+    settings |= {"sources": sources, "predecessors": predecessors, "unweighted": unweighted}
+    settings |= {"dtype": dtype, "targets": targets, "cutoff": cutoff, "tilesize": tilesize}
+    settings |= {"memory_limit": memory_limit, "out": out, "resume": resume}
+    result: ApspResult = clgraph.run("apsp", graph, **settings)
     return result
 
 
 def sssp(
-    graph: clgraph.Graph, source: Any = None, *, parents: bool = False, **settings: Any
+    graph: GraphLike,
+    source: Any = None,
+    *,
+    parents: bool = False,
+    target: Any = None,
+    dtype: Any = None,
+    **settings: Any,
 ) -> SsspResult:
     """Distances from a label, or from the nearest of a list. `settings` go to `clgraph.run`."""
-    result: SsspResult = clgraph.run("sssp", graph, source=source, parents=parents, **settings)
+    settings |= {"source": source, "parents": parents, "target": target, "dtype": dtype}
+    result: SsspResult = clgraph.run("sssp", graph, **settings)
     return result
 
 

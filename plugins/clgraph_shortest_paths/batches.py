@@ -1,5 +1,6 @@
 """What every variant that works source by source shares: rows in batches, and where they go."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,10 +13,16 @@ from clgraph import Graph, InputError
 from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
 from clgraph_shortest_paths.cells import Fill, as_floats, through_floats
 from clgraph_shortest_paths.limits import narrow
+from clgraph_shortest_paths.precision import (
+    MOST_EDGES,
+    MOST_WITH_PREDECESSORS,
+    Exactness,
+    exactly,
+)
 from clgraph_shortest_paths.predecessors import find_predecessors
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.problem import MANY_ROWS, ApspOptions, ApspResult
 from clgraph_shortest_paths.row_file import RowFile, resumed_type
-from clgraph_shortest_paths.storage import Exactness, destination, exactly
+from clgraph_shortest_paths.storage import destination
 from clgraph_shortest_paths.tiles import count_of, usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 
@@ -106,6 +113,7 @@ def in_batches(
 ) -> ApspResult:
     """`method_for` gives a method that applies `targets` and `cutoff`."""
     shape, sources = options.result_shape(graph), options.rows(graph)
+    most_edges = MOST_WITH_PREDECESSORS if options.predecessors else MOST_EDGES
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> ApspResult:
         method = method_for(dtype) if all(shape) else RowMethod(shape[0] or 1, lambda *_: None)
@@ -113,8 +121,12 @@ def in_batches(
 
         def fill(rows: slice, distances: Array) -> None:
             method.fill(sources[rows], distances, None if before is None else before[rows])
-            exactness.check(distances)
+            exactness.check(distances, most_edges)
 
+        if shape[0] >= MANY_ROWS and exactness.is_on_trial(dtype, most_edges):
+            row = aligned_empty((1, shape[1]), dtype)
+            method.fill(sources[:1], row, None if before is None else before[:1])
+            exactness.check(row, most_edges)
         if not isinstance(options.out, Path):
             whole = exactness.pending.enter_context(destination(options.out, shape, dtype))
             for rows in _even_batches(0, shape[0], method.batch):
@@ -123,13 +135,17 @@ def in_batches(
 
         file = exactness.pending.enter_context(RowFile(options.out, graph, options, dtype))
         details = {"resumed": f"from row {file.done:,} of {shape[0]:,}"} if file.done else {}
+        if file.done and exactness.is_on_trial(dtype):  # An earlier release did not check its rows.
+            exactness.check(file.mapped(file.done))
         batch = aligned_empty((method.batch, shape[1]), dtype)
         for rows in _even_batches(file.done, shape[0], method.batch):
             fill(rows, batch[: rows.stop - rows.start])
             file.append(batch[: rows.stop - rows.start])
-        return ApspResult(graph, options, file.mapped(), before, details)
+        return ApspResult(graph, options, file.mapped(shape[0]), before, details)
 
-    result = exactly(graph, options, attempt, resumed_type(graph, options))
+    result = exactly(
+        graph, options, attempt, resumed_type(graph, options), math.prod(options.shape(graph))
+    )
     result._narrowed = True
     return result
 

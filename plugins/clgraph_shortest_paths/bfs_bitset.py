@@ -100,7 +100,7 @@ def _on_gpu(
     return RowMethod(batch, fill)
 
 
-VARIANT = Variant(
+VARIANT: Variant = Variant(
     algorithm="apsp",
     name="bfs-bitset",
     summary="Hop counts; hundreds of sources advance together as bits. Tuned for CPUs and GPUs.",

@@ -51,7 +51,7 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
     return RowMethod(batch, fill, finds_predecessors=True)
 
 
-VARIANT = Variant(
+VARIANT: Variant = Variant(
     algorithm="apsp",
     name="bfs-queue",
     summary="Hop counts; one work-item runs a whole queue BFS.",

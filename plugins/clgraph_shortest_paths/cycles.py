@@ -6,9 +6,11 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array
-from clgraph_shortest_paths.weights import Weights
+from clgraph_shortest_paths.weights import FLOAT32, Weights
 
 _NAMED = 8
+# Weights such as 0.3, -0.1 and -0.2 must not make a cycle out of their rounding to float64.
+_NOISE = 2.0**-50
 
 
 class NegativeCycleError(InputError):
@@ -33,6 +35,13 @@ def potentials(graph: Graph) -> Array:
     return graph.derived("shortest-paths.potentials", lambda: _bellman_ford(graph, None))
 
 
+def refuse_hidden_cycle(graph: Graph, weights: Weights, dtype: np.dtype[Any]) -> None:
+    """A dense method sees a negative cycle on its diagonal, unless float32 rounds it away."""
+    exact = weights.largest * graph.num_vertices < weights.exact_below(FLOAT32)
+    if weights.negative and dtype == FLOAT32 and not exact:
+        potentials(graph)
+
+
 def potentials_from(graph: Graph, sources: Array) -> Array:
     """Heights that hold for what `sources` reach. A negative cycle elsewhere does no harm."""
     try:
@@ -47,10 +56,38 @@ def potentials_from(graph: Graph, sources: Array) -> Array:
 
 
 def _bellman_ford(graph: Graph, among: Array | None) -> Array:
+    heights = _relax(graph, among)
+    weights = Weights.of(graph)
+    if weights.negative and not weights.whole:
+        _refuse_small_cycle(graph, heights, among)
+    return heights
+
+
+def _refuse_small_cycle(graph: Graph, heights: Array, among: Array | None) -> None:
+    """Large heights hide a cycle of small weights in their rounding. Its edges are then all nearly
+    tight, so the cycles among such edges are searched again by themselves."""
+    from scipy.sparse import csgraph, csr_array
+
+    edges, count = graph.to_scipy().tocoo(), graph.num_vertices
+    scale = _NOISE * count * -(heights[edges.row] + heights[edges.col])
+    tight = edges.data + heights[edges.row] - heights[edges.col] <= scale
+    if among is not None:
+        tight &= np.isin(edges.row, among)
+    tails, heads, weights = edges.row[tight], edges.col[tight], edges.data[tight]
+    links = csr_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
+    parts = csgraph.connected_components(links, connection="strong")[1]
+    cyclic = parts[tails] == parts[heads]
+    if (weights[cyclic] < 0).any():
+        labels = graph.vertices
+        _relax(
+            Graph.from_edges(labels[tails[cyclic]], labels[heads[cyclic]], weights[cyclic]), None
+        )
+
+
+def _relax(graph: Graph, among: Array | None) -> Array:
     csr, count, weights = graph.outgoing, graph.num_vertices, Weights.of(graph)
     heights, parents = np.zeros(count), np.full(count, -1)
-    # Real weights such as 0.3, -0.1 and -0.2 must not make a cycle out of their rounding.
-    noise = 0 if weights.whole else 2.0**-40
+    noise = 0 if weights.whole else _NOISE
     changed, rounds = np.arange(count * weights.negative) if among is None else among, 0
     while len(changed):
         assert csr.weights is not None

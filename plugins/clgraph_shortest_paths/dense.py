@@ -9,12 +9,18 @@ import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
 from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
-from clgraph_shortest_paths.cycles import NegativeCycleError, potentials
+from clgraph_shortest_paths.cycles import NegativeCycleError, potentials, refuse_hidden_cycle
 from clgraph_shortest_paths.limits import narrow
+from clgraph_shortest_paths.precision import (
+    MOST_EDGES,
+    MOST_WITH_PARENTS,
+    Exactness,
+    exactly,
+)
 from clgraph_shortest_paths.predecessors import find_predecessors
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.row_file import record_path
-from clgraph_shortest_paths.storage import Exactness, destination, exactly
+from clgraph_shortest_paths.storage import destination
 from clgraph_shortest_paths.tiles import usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 
@@ -55,17 +61,18 @@ def solve_dense(
             trees = result.predecessors = aligned_empty(options.shape(graph), np.int32)
             found = matrix if options.sources is None else matrix[sources]
             find_predecessors(job, graph, options, sources, found, trees, matrix)
+            exactness.check_routes(found, trees)
             if options.targets is not None:
                 result.predecessors = aligned_empty(shape, np.int32)
         if matrix is not result.distances:
             for rows in spans(shape[0], 2**20 // max(count, 1) + 1):
                 paths = [some[rows] for some in (trees, result.predecessors) if some is not None]
                 narrow(options, matrix[sources[rows]], result.distances[rows], *paths)
-        exactness.check(result.distances)
+        exactness.check(result.distances, MOST_WITH_PARENTS if options.predecessors else MOST_EDGES)
         result._narrowed = True
         return result
 
-    return exactly(graph, options, attempt)
+    return exactly(graph, options, attempt, cells=count * count)
 
 
 def _distances(
@@ -74,6 +81,7 @@ def _distances(
     _load_weights(graph, options.unweighted, matrix)
     if options.weights.negative and (loops := matrix.diagonal() < 0).any():
         raise NegativeCycleError([graph.label(int(loops.argmax()))])
+    refuse_hidden_cycle(graph, options.weights, matrix.dtype)
     np.fill_diagonal(matrix, 0)
     details = close(job, matrix, options)
     if (matrix.diagonal() == 0).all():

@@ -46,15 +46,27 @@ def checked_matrix(values: Any, name: str) -> Array:
 
 
 def type_for(matrices: list[Array], terms: int, asked: np.dtype[Any] | None) -> np.dtype[Any]:
-    """The type for sums of up to `terms` entries: float64 if float32 could round whole numbers."""
+    """The type for sums of up to `terms` entries: float64 if float32 could round whole numbers, or
+    would round entries of both signs, whose sums may cancel."""
     largest = max((largest_finite(p) for matrix in matrices for p in pieces(matrix)), default=0)
     dtype = FLOAT32 if asked is None else asked
     beyond = largest * terms > 1e38 or 0 < largest < 1e-30
-    if asked is None and (beyond or (largest * terms > 2**24 and Weights.among(*matrices).whole)):
+    if asked is None and (
+        beyond
+        or (largest * terms > 2**24 and Weights.among(*matrices).whole)
+        or _may_cancel(matrices)
+    ):
         dtype = FLOAT64
     if largest * terms > float(np.finfo(dtype).max):
         raise InputError(f"entries of up to {largest:g} could overflow {dtype.name}")
     return dtype
+
+
+def _may_cancel(matrices: list[Array]) -> bool:
+    wide = [matrix for matrix in matrices if matrix.dtype == FLOAT64]
+    if not wide or all(matrix.min(initial=0) >= 0 for matrix in matrices):
+        return False
+    return any((piece.astype(FLOAT32) != piece).any() for m in wide for piece in pieces(m))
 
 
 def sample(count: int, work_each: int) -> Array:

@@ -13,9 +13,12 @@ from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job, Tunable, Variant
 from clgraph_shortest_paths import near_far_cpu, near_far_gpu
 from clgraph_shortest_paths.cycles import potentials_from
+from clgraph_shortest_paths.precision import (
+    Exactness,
+    exactly,
+)
 from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
 from clgraph_shortest_paths.single_source import SsspOptions, SsspResult
-from clgraph_shortest_paths.storage import Exactness, exactly
 
 _PARENT_SPAN = 256
 
@@ -34,7 +37,8 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
             np.zeros(len(sources), kind) if heights is None else 0 - heights[sources].astype(kind)
         )
         found = job.empty(count, kind)
-        bound = search(job, graph, arcs, sources, starts, found, np.inf)
+        limit = exactness.search_limit(dtype, options.most_edges)
+        bound = search(job, graph, arcs, sources, starts, found, limit)
         parents = _nearer_parents(job, arcs, found) if options.parents else None
         distances = job.take(found)
         if parents is not None:
@@ -48,7 +52,7 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
         if heights is not None:
             distances, bound = (distances + heights).astype(dtype), np.inf
         if bound >= facts.exact_below(dtype):
-            exactness.check(distances)
+            exactness.check(distances, options.most_edges)
         return SsspResult(graph, options, distances, parents)
 
     return exactly(graph, options, attempt)

@@ -14,9 +14,12 @@ import clgraph
 from clgraph import ClgraphError, Graph, InputError
 from clgraph.plugin import Array, Converter, Result, Size, Vertices, option, require_memory, spans
 from clgraph_shortest_paths.cells import CELL_TYPES, CellType, require_hops, unreached
+from clgraph_shortest_paths.precision import first_type, may_round
 from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights
 
+MANY_ROWS = 256
+"""From this many, trying float32 on one row first adds little to a run."""
 WAYS_OUT = (
     "Write it to a .npy file with `out`, ask for fewer `sources` or `targets`, take rows in "
     "batches from clgraph_shortest_paths.apsp_rows, or hold hop counts in a `dtype` of uint8"
@@ -59,8 +62,7 @@ class ApspOptions:
     unweighted: bool = option(False, "Count edges, whatever they weigh.")
     dtype: CellType | None = option(
         None,
-        "uint8 and uint16 hold hop counts. "
-        "Default: float32, or float64 where whole numbers need it to stay exact.",
+        "uint8 and uint16 hold hop counts. Default: float32, or float64 where accuracy needs it.",
     )
     tilesize: Tilesize | None = option(
         None, "How many ways fw-recursive splits at each depth, as in 4,64,inf."
@@ -124,8 +126,15 @@ def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
     cutoff = None if options.cutoff in (None, math.inf) else abs(options.cutoff or 0.0)
     if cutoff is not None and weights.whole:
         cutoff = float(math.floor(cutoff))
-    value_type = weights.first_type(graph.num_vertices, dtype)
-    if dtype is None and options.limited and weights.may_round(value_type, graph.num_vertices):
+    count = graph.num_vertices
+    worth_a_try = shape[0] >= MANY_ROWS or graph.dense is not None
+    value_type = first_type(weights, count, dtype, worth_a_try)
+    if (
+        dtype is None
+        and options.limited
+        and weights.whole
+        and may_round(weights, value_type, count)
+    ):
         # Rounding is noticed in the result, from which a rounded sum may have been dropped.
         unnoticed = weights.negative or (cutoff or 0) >= weights.exact_below(value_type)
         value_type = FLOAT64 if unnoticed else value_type

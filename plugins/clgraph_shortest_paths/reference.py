@@ -9,6 +9,7 @@ from clgraph.plugin import Array
 from clgraph_shortest_paths.batches import RowMethod, in_batches, narrowing
 from clgraph_shortest_paths.cells import as_floats, store
 from clgraph_shortest_paths.cycles import potentials
+from clgraph_shortest_paths.precision import TOLERANCE, Typed
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.reweighted import lifted_weights
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights, pieces
@@ -105,10 +106,10 @@ def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
     # One row from each equal stretch, and the last, where tiles are ragged.
     bounds = np.linspace(0, len(sources), min(wanted, len(sources)) + 1).astype(int)
     rows = np.union1d(np.random.default_rng(0).integers(bounds[:-1], bounds[1:]), len(sources) - 1)
-    whole, _ = host(sources[rows])
+    whole, trees = host(sources[rows])
     found = as_floats(distances[rows])
-    margins = allowed_error(options.weights, whole, found.dtype)
-    expected, allowed = whole[:, columns], margins[:, columns]
+    margins = allowed_error(options, whole, trees, found.dtype)
+    expected, allowed, detour = (array[:, columns] for array in (whole, *margins))
     if options.cutoff is not None:  # Within rounding of the cutoff, either answer is right.
         dropped = np.where(np.isinf(found), expected + allowed, expected - allowed)
         expected = np.where(dropped > options.cutoff, np.inf, expected)
@@ -126,10 +127,10 @@ def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
     before = result.predecessors[rows]
     if options.targets is None and not (options.limited and options.weights.negative):
         roots = np.arange(graph.num_vertices) == sources[rows, None]
-        verify_trees(graph, host, roots, before, expected, allowed)
+        verify_trees(graph, host, roots, before, expected, detour)
     else:
         linked = np.isfinite(expected) & (columns != sources[rows, None])
-        _verify_last_edges(graph, host, columns, before, linked, whole, allowed)
+        _verify_last_edges(graph, host, columns, before, linked, whole, detour)
 
 
 def _verify_last_edges(
@@ -146,21 +147,33 @@ def _verify_last_edges(
     tails = np.clip(before, 0, graph.num_vertices - 1)
     lengths = np.take_along_axis(whole, tails, axis=1) + host.edge_weights(tails, columns)
     with np.errstate(invalid="ignore"):
-        tight = (tails == before) & (tails != columns) & (np.abs(lengths - expected) <= 4 * allowed)
+        tight = (tails == before) & (tails != columns) & (np.abs(lengths - expected) <= allowed)
     if (wrong := np.where(linked, ~tight, before != -1)).any():
         end = graph.label(columns[np.argwhere(wrong)[0, 1]])
         raise VerificationError(f"a path to {end!r} has a wrong last edge")
 
 
-def allowed_error(weights: Weights, expected: Array, dtype: np.dtype[Any]) -> Array:
-    """Zero for whole numbers that the type holds. Rounding grows as the root of a path's edges."""
-    sizes = np.abs(np.nan_to_num(expected, posinf=0))
+def allowed_error(
+    options: Typed, expected: Array, trees: Array, dtype: np.dtype[Any]
+) -> tuple[Array, Array]:
+    """How far a distance, and the length of a route, may be from the host's. Zero for whole numbers
+    that the type holds. Otherwise rounding grows with the depth of the host's `trees`."""
+    sizes, weights = np.abs(np.nan_to_num(expected, posinf=0)), options.weights
     if weights.whole and sizes.max() < weights.exact_below(dtype):
-        return np.zeros(sizes.shape)
+        return np.zeros(sizes.shape), np.zeros(sizes.shape)
     if weights.negative:  # Sums cancel, so the error follows the parts, not the result.
         sizes = sizes + sizes.max() - weights.lowest
-    allowed: Array = sizes * np.finfo(dtype).eps * (16 + 4 * np.sqrt(expected.shape[1]))
-    return allowed
+    share = float(np.finfo(dtype).eps) * (16 + max(4 * np.sqrt(expected.shape[1]), _depth(trees)))
+    most = TOLERANCE if options.dtype is None else np.inf
+    return sizes * min(share, most), sizes * min(4 * share, most)
+
+
+def _depth(trees: Array) -> int:
+    """The most edges on a route, rounded up to a power of two."""
+    ancestors, depth = np.where(trees < 0, np.arange(trees.shape[1]), trees), 1
+    while not np.array_equal(further := np.take_along_axis(ancestors, ancestors, 1), ancestors):
+        ancestors, depth = further, 2 * depth
+    return depth
 
 
 def verify_trees(
@@ -187,4 +200,4 @@ def verify_trees(
     for _ in range(count.bit_length()):  # Doubles the steps taken towards the source.
         lengths, ancestors = lengths + lengths[rows, ancestors], ancestors[rows, ancestors]
     refuse(reached & ~roots[rows, ancestors], "never gets back to its source")
-    refuse(reached & (np.abs(lengths - expected) > 4 * allowed), "is not a shortest one")
+    refuse(reached & (np.abs(lengths - expected) > allowed), "is not a shortest one")

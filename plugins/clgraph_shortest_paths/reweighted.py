@@ -48,7 +48,7 @@ def reweighted(
         if facts.negative:
             heights = potentials(graph) if heights is None else heights
             # Heights can dwarf the distances, and their rounding would then swamp them.
-            if job.device.fp64 or (facts.whole and -heights.min() >= facts.exact_below(dtype)):
+            if job.device.fp64 or (facts.step and -heights.min() >= facts.exact_below(dtype)):
                 kind = FLOAT64
         require_type(job.device, kind)
         csr = DeviceCsr.outgoing(job, graph)

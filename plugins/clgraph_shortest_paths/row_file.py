@@ -83,11 +83,12 @@ class RowFile:
                 f"cannot write {self._out}: {error.strerror}; resume (--resume) continues the run"
             ) from None
 
-    def mapped(self) -> Array:
+    def mapped(self, rows: int) -> Array:
+        """The first rows, which have been written."""
         self._file.flush()
-        if 0 in self._shape:
-            return np.empty(self._shape, self._dtype)
-        return np.memmap(self._path, self._dtype, "r+", len(self._header), self._shape)
+        if 0 in (shape := (rows, self._shape[1])):
+            return np.empty(shape, self._dtype)
+        return np.memmap(self._path, self._dtype, "r+", len(self._header), shape)
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None

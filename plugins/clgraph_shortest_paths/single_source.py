@@ -9,8 +9,14 @@ from clgraph import ClgraphError, Graph, InputError, VerificationError
 from clgraph.plugin import Array, Result, Vertex, Vertices, option
 from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
 from clgraph_shortest_paths.cycles import potentials_from
+from clgraph_shortest_paths.precision import (
+    MOST_EDGES,
+    MOST_WITH_PARENTS,
+    Exactness,
+    exactly,
+    first_type,
+)
 from clgraph_shortest_paths.reference import HostRows, allowed_error, verify_trees
-from clgraph_shortest_paths.storage import Exactness, exactly
 from clgraph_shortest_paths.weights import FLOAT32, FloatType, Weights
 
 
@@ -19,9 +25,7 @@ class SsspOptions:
     source: Vertices | None = option(None, SOURCE_HELP)
     target: Vertex | None = option(None, "Give the route to this vertex.")
     parents: bool = option(False, "Also return each vertex's parent on a shortest path.")
-    dtype: FloatType | None = option(
-        None, "Default: float32, or float64 where whole numbers need it to stay exact."
-    )
+    dtype: FloatType | None = option(None, "Default: float32, or float64 where accuracy needs it.")
     default_source: bool = False
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
@@ -32,6 +36,11 @@ class SsspOptions:
         assert self.source is not None
         return self.source
 
+    @property
+    def most_edges(self) -> int:
+        """How long a route float32 can take on fractional weights."""
+        return MOST_WITH_PARENTS if self.parents else MOST_EDGES
+
 
 def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
     weights = Weights.of(graph)
@@ -41,7 +50,7 @@ def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
         parents=options.parents or options.target is not None,
         default_source=options.source is None,
         weights=weights,
-        value_type=weights.first_type(graph.num_vertices, options.dtype),
+        value_type=first_type(weights, graph.num_vertices, options.dtype),
     )
 
 
@@ -120,7 +129,7 @@ def reference(graph: Graph, options: SsspOptions) -> SsspResult:
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> SsspResult:
         found = distances.astype(dtype)
-        exactness.check(found)
+        exactness.check(found, options.most_edges)
         return SsspResult(graph, options, found, parents if options.parents else None)
 
     return exactly(graph, options, attempt)
@@ -133,8 +142,8 @@ def verify(graph: Graph, options: SsspOptions, result: SsspResult) -> None:
     if graph.num_vertices == 0:
         return
     host = _host(graph, options)
-    expected = host.nearest(options.sources)[0]
-    allowed = allowed_error(options.weights, expected[None], found.dtype)
+    expected, tree = host.nearest(options.sources)
+    allowed, detour = allowed_error(options, expected[None], tree[None], found.dtype)
     with np.errstate(invalid="ignore"):
         wrong = ~((found == expected) | (np.abs(found - expected) <= allowed[0]))
     for vertex in np.flatnonzero(wrong)[:1]:
@@ -144,4 +153,4 @@ def verify(graph: Graph, options: SsspOptions, result: SsspResult) -> None:
     if parents is not None:
         roots = np.zeros((1, *shape), bool)
         roots[0, options.sources] = parents[options.sources] == -1
-        verify_trees(graph, host, roots, parents[None], expected[None], allowed)
+        verify_trees(graph, host, roots, parents[None], expected[None], detour)

@@ -10,10 +10,11 @@ import numpy as np
 
 import clgraph
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Progress, Result, plan, spans
+from clgraph.plugin import Array, GraphLike, Progress, Result, plan, spans
 from clgraph_shortest_paths.batches import BATCH_BYTES
 from clgraph_shortest_paths.cells import HopOverflowError
 from clgraph_shortest_paths.choice import ROW_VARIANTS
+from clgraph_shortest_paths.precision import MOST_EDGES, MOST_WITH_PREDECESSORS, may_round
 from clgraph_shortest_paths.problem import ApspOptions, ApspResult, empty_summary, result_line
 from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.tiles import count_of
@@ -23,7 +24,7 @@ _WIDER = {"uint8": "uint16", "uint16": None}
 
 
 def apsp_rows(
-    graph: Graph, sources: Any = None, *, batch_size: int | None = None, **settings: Any
+    graph: GraphLike, sources: Any = None, *, batch_size: int | None = None, **settings: Any
 ) -> Iterator[ApspResult]:
     """Yield the rows of `sources`, or of every vertex, in order, as one result a batch.
 
@@ -38,24 +39,26 @@ def apsp_rows(
 
 class _Rows:
     def __init__(
-        self, graph: Graph, settings: dict[str, Any], size: int | None, compact: bool = False
+        self, graph: GraphLike, settings: dict[str, Any], size: int | None, compact: bool = False
     ) -> None:
         """`compact` holds hop counts in the narrowest type that fits."""
         chosen = plan("apsp", graph, settings, streamed=True)
         self.options: ApspOptions = chosen.options
+        graph = chosen.data
         self.reason, self._graph, self._size = chosen.reason, graph, size
+        self.has_float64 = chosen.device is None or chosen.device.fp64
         if settings.get("sources") is not None:  # It may have been an iterator.
             settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
         if settings.get("targets") is not None:
             settings = settings | {"targets": graph.vertices[self.options.columns(graph)]}
         self._settings: dict[str, Any] = settings | {"variant": chosen.variant}
         self._settings |= {"device": "host"} if chosen.device is None else {}
-        self._whole = chosen.variant not in (*ROW_VARIANTS, "reference")
+        self.whole = chosen.variant not in (*ROW_VARIANTS, "reference")
         self._compact = compact and self.options.weights.hops and self.options.dtype is None
 
     def parts(self) -> Iterator[ApspResult]:
         graph, rows, settings = self._graph, self.options.rows(self._graph), self._settings
-        if self._whole or len(rows) == 0:  # A dense method has all rows at once, or none.
+        if self.whole or len(rows) == 0:  # A dense method has all rows at once, or none.
             whole = clgraph.run("apsp", graph, **settings)
             yield from _split(whole, self._size) if self._size and len(rows) else [whole]
             return
@@ -103,6 +106,10 @@ class StreamedResult(Result):
     graph: Graph = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
 
+    def __repr__(self) -> str:
+        """The summary would use up the rows."""
+        return f"<StreamedResult of {self.graph}>"
+
     def __post_init__(self) -> None:
         self._summary: Summary | None = None
         self._details: dict[str, str] = {}
@@ -111,9 +118,13 @@ class StreamedResult(Result):
     def batches(self) -> Iterator[dict[str, Array]]:
         rows = _Rows(self.graph, self.settings, None)
         # A table has one type, and a later batch may need the wider one.
-        widen = rows.options.dtype is None and rows.options.weights.may_round(
-            FLOAT32, self.graph.num_vertices
-        )
+        weights, count = rows.options.weights, self.graph.num_vertices
+        most_edges = MOST_WITH_PREDECESSORS if rows.options.predecessors else MOST_EDGES
+        widen = rows.options.dtype is None and may_round(weights, FLOAT32, count, most_edges)
+        if widen and not weights.whole:  # Widened later, 0.1 would be written as 0.10000000149.
+            widen = False
+            if rows.has_float64 and not rows.whole:
+                rows = _Rows(self.graph, self.settings | {"dtype": FLOAT64}, None)
         for part in self._read(rows):
             for table in part.batches():
                 yield table | {"distance": table["distance"].astype(FLOAT64)} if widen else table

@@ -13,7 +13,7 @@ from clgraph.plugin import Buffer, DeviceCapacityError, Job, Program, Tunable, s
 PANEL = 256
 _GPU_TILE = 64
 _CPU_ROWS, _CPU_COLUMNS, _CPU_DEPTH = 512, 256, 128
-TILE_TUNABLES = {
+TILE_TUNABLES: dict[str, Tunable] = {
     "panel_depth": Tunable(
         _CPU_DEPTH, "CPU shape: rows of a panel packed at once.", 16, 512, False, "cpu", (64, 256)
     )

@@ -1,18 +1,22 @@
-"""What the weights are like, and so which float type gives the promised answer."""
+"""What the weights are like: their range, their signs, and whether sums of them are exact."""
 
 import mmap
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from clgraph import ClgraphWarning, Device, DeviceError, Graph, InputError
-from clgraph.plugin import Array, Converter, spans
+from clgraph import Device, Graph, InputError
+from clgraph.plugin import Array, Converter, DeviceCapacityError, spans
 
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
+_FINE_STEP = 2.0**-10
 _KEY = "shortest-paths.weights"
+
+
+class NoFloat64Error(DeviceCapacityError):
+    """As with work that does not fit, `auto` goes on to another device."""
 
 
 def type_converter(*names: str) -> Converter:
@@ -39,17 +43,30 @@ class Weights:
     infinite: bool = False
     ignored: bool = False
     """Each edge counts 1, whatever the graph says."""
+    least: float = 1.0
+    """No positive weight is smaller."""
+    step: float = 1.0
+    """Every weight is a multiple of this: 1, 2^-10, or else 0."""
 
     @classmethod
     def among(cls, *arrays: Array) -> "Weights":
         lowest, largest, whole, infinite = np.inf, 0.0, True, False
+        positive, step = np.inf, 1.0
         for piece in (piece for array in arrays for piece in pieces(array)):
             least, most = float(piece.min()), float(piece.max())
             lowest, magnitude = min(lowest, least), max(most, -least)
             largest = max(largest, magnitude if magnitude < np.inf else largest_finite(piece))
             whole = whole and bool((piece == np.rint(piece)).all())
             infinite = infinite or most == np.inf
-        return cls(lowest, largest, whole, infinite)
+            if step and not whole:
+                step = _FINE_STEP * (
+                    largest < 2**24
+                    and bool((np.rint(piece / _FINE_STEP) * _FINE_STEP == piece).all())
+                )
+            if least <= 0:
+                least = 1.0 if whole else float(np.where(piece > 0, piece, np.inf).min())
+            positive = min(positive, least)
+        return cls(lowest, largest, whole, infinite, least=positive, step=step)
 
     @classmethod
     def of(cls, graph: Graph, unweighted: bool = False) -> "Weights":
@@ -79,27 +96,10 @@ class Weights:
 
     def exact_below(self, dtype: np.dtype[Any]) -> float:
         """If no distance reaches this, every sum that decided one was exact. Negative weights
-        need a margin: a rounded sum could come back down among the exact ones."""
-        return 2.0 ** (np.finfo(dtype).nmant + 1) / (4 if self.negative else 1)
-
-    def first_type(self, hops: int, asked: np.dtype[Any] | None) -> np.dtype[Any]:
-        """`asked`, or float32 unless it must round a whole number or could leave its range."""
-        in_range = self.largest == 0 or 1e-30 < self.largest < 1e38 / max(hops, 1)
-        dtype = FLOAT32 if in_range and not (self.whole and self.largest > 2**24) else FLOAT64
-        dtype = dtype if asked is None else asked
-        if dtype.kind == "f" and self.largest * hops > float(np.finfo(dtype).max):
-            raise InputError(f"weights of up to {self.largest:g} could overflow {dtype.name}")
-        return dtype
-
-    def may_round(self, dtype: np.dtype[Any], hops: int) -> bool:
-        return dtype.kind == "f" and self.whole and self.largest * hops >= self.exact_below(dtype)
-
-    def rounded(self, distances: Array, hops: int) -> bool:
-        """Whether whole-number distances of at most `hops` edges may have lost their exactness."""
-        return self.may_round(distances.dtype, hops) and any(
-            largest_finite(piece) >= self.exact_below(distances.dtype)
-            for piece in pieces(distances)
-        )
+        need a margin: a rounded sum could come back down among the exact ones. So do fractions,
+        whose predecessors are chosen with a tolerance."""
+        margin = (4 if self.negative else 1) * (1 if self.whole else 8)
+        return float(self.step * 2.0 ** (np.finfo(dtype).nmant + 1) / margin)
 
 
 def pieces(array: Array, cells: int = 2**16) -> Iterator[Array]:
@@ -120,14 +120,9 @@ def largest_finite(values: Array) -> float:
         return float(np.fmax.reduce(np.abs(values) + (values - values), axis=None, initial=0))
 
 
-def warn_rounded(dtype: np.dtype[Any]) -> None:
-    message = f"some distances are too large for {dtype.name} to hold exactly, and are rounded"
-    warnings.warn(message, ClgraphWarning, stacklevel=2)
-
-
 def require_type(device: Device, dtype: np.dtype[Any]) -> None:
     if dtype == FLOAT64 and not device.fp64:
-        raise DeviceError(
+        raise NoFloat64Error(
             f"this needs float64, which {device} lacks; use another device, "
             "or set dtype to float32 and accept rounding"
         )

@@ -38,7 +38,9 @@ Pair: TypeAlias = tuple[Array, Array]
 
 @dataclass(frozen=True)
 class MinplusOptions:
-    dtype: FloatType | None = option(None, "Default: float32, unless whole numbers need float64.")
+    dtype: FloatType | None = option(None, "Default: float32, unless accuracy needs float64.")
+    asked: bool = False
+    """Whether the user chose the `dtype`."""
 
 
 @dataclass(eq=False)
@@ -67,7 +69,7 @@ def _accept(data: Any) -> Pair:
 def _complete(pair: Pair, options: MinplusOptions) -> MinplusOptions:
     dtype, rows, columns = type_for(list(pair), 2, options.dtype), len(pair[0]), pair[1].shape[1]
     require_memory(rows * columns * dtype.itemsize, f"a product of {rows:,} by {columns:,}")
-    return MinplusOptions(dtype)
+    return MinplusOptions(dtype, asked=options.dtype is not None)
 
 
 def _reference(pair: Pair, options: MinplusOptions) -> MinplusResult:
@@ -86,6 +88,11 @@ def _verify(pair: Pair, options: MinplusOptions, result: MinplusResult) -> None:
     rows = sample(len(a), b.size)
     expected = _reference((a[rows], b), options).product
     require_equal(result.product[rows], expected, rows, np.arange(b.shape[1]))
+    if options.dtype == np.float32 and not options.asked and np.float64 in (a.dtype, b.dtype):
+        # That compared it with rounded copies. These are the user's own numbers.
+        exact = _reference((a[rows], b), MinplusOptions(np.dtype(np.float64))).product
+        if not np.allclose(expected, exact, rtol=1e-5, atol=0):
+            raise VerificationError("float32 has rounded the entries; set dtype to float64")
 
 
 def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
@@ -103,7 +110,7 @@ def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
 def _cases(seed: int) -> Iterator[Case]:
     rng = np.random.default_rng(seed)
     for rows, depth, columns in ((0, 3, 2), (2, 0, 3), (1, 1, 1), (9, 21, 18), (130, 257, 65)):
-        a, b = rng.normal(size=(rows, depth)), rng.normal(size=(depth, columns))
+        a, b = (rng.standard_normal(size, np.float32) for size in ((rows, depth), (depth, columns)))
         yield Case(
             f"{rows} by {depth} by {columns}", (np.where(a > 1, np.inf, a), b), simulated=rows == 9
         )

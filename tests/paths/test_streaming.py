@@ -145,7 +145,7 @@ def test_an_interrupted_run_keeps_its_rows_and_the_old_file(tmp_path, small_batc
     record = (tmp_path / "d.npy.resume").read_text()
     for damage, message in (
         ("{", "damaged"),
-        (record.replace('t": 1', 't": 2', 1), "later release"),
+        (record.replace('t": 1', 't": 3', 1), "later release"),
     ):
         (tmp_path / "d.npy.resume").write_text(damage)
         with pytest.raises(InputError, match=message):
