@@ -1,12 +1,15 @@
 """What NetworkX loads: the conversions, what to decline, and the functions by name."""
 
 import inspect
+from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 import clgraph
 from clgraph.plugin import plan
 from clgraph_networkx import FUNCTIONS, functions
-from clgraph_networkx.converted import Converted
+from clgraph_networkx.converted import Converted, is_view
 
 # Below these sizes NetworkX has finished before a device has started.
 _FEWEST_EDGES = 100_000
@@ -15,6 +18,10 @@ _FINEST_TOLERANCE = {False: 5e-7, True: 1e-14}
 
 
 def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_: Any) -> Converted:
+    if is_view(graph):
+        # A view is not told when its parent changes. NetworkX is about to keep the conversion in
+        # this part of the view's cache, so the part is taken out of it.
+        (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("clgraph", None)
     return Converted(graph, edge_attrs or ())
 
 
@@ -31,6 +38,9 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "a callable weight cannot run on a device"
     if given.get("sp") is not None or given.get("e") is not None:
         return "the distances have been given"
+    cutoff = given.get("cutoff")
+    if cutoff is not None and not isinstance(cutoff, Integral | float | np.floating):
+        return "the cutoff must be an int or a float"
     if name == "pagerank":
         if len(graph) and given["tol"] * len(graph) < _FINEST_TOLERANCE[False]:
             return (

@@ -20,6 +20,8 @@ class Weights:
     """Whether NetworkX's sums of them would be ints."""
     missing: bool = True
     """Whether some edge has no such attribute."""
+    narrow: bool = False
+    """Whether NetworkX would add some of them in float32 or less."""
 
     @property
     def negative(self) -> bool:
@@ -41,6 +43,10 @@ class Converted:
         self.directed: bool = graph.is_directed()
         adjacent = graph._adj  # As NetworkX's own algorithms read it; its views are far slower.
         rows = [adjacent[node] for node in self.nodes]
+        if view := is_view(graph):  # The length of a filtered row is not always that of its items.
+            rows = [dict(row.items()) for row in rows]
+            if graph.is_multigraph():
+                rows = [{end: dict(keyed.items()) for end, keyed in row.items()} for row in rows]
         sources = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), int, len(rows)))
         targets = np.fromiter(map(self.index.__getitem__, chain.from_iterable(rows)), int)
         names = [name for name in attributes if name is not None]
@@ -53,6 +59,10 @@ class Converted:
             parallel = np.fromiter(map(len, data), int, len(data))
             sources, targets = np.repeat(sources, parallel), np.repeat(targets, parallel)
             data = list(chain.from_iterable(keyed.values() for keyed in data))
+        if view and not self.directed:
+            _require_symmetry(
+                sources, targets, [_weights(data, name, slice(None)) for name in names]
+            )
         once: Any = slice(None) if self.directed else sources <= targets
         self.sources, self.targets = sources[once], targets[once]
         self._weights = {name: _weights(data, name, once) for name in names}
@@ -86,6 +96,19 @@ class Converted:
         return self._graphs[key]
 
 
+def is_view(graph: Any) -> bool:
+    return hasattr(graph, "_graph") or type(graph._adj) is not dict
+
+
+def _require_symmetry(sources: Array, targets: Array, weights: list[Weights]) -> None:
+    """NetworkX's functions differ in which direction of an undirected edge they look at."""
+    for values in [np.ones(len(sources)), *(w.values for w in weights if w.values is not None)]:
+        there, back = np.lexsort((values, targets, sources)), np.lexsort((values, sources, targets))
+        pairs = ((sources, targets), (targets, sources), (values, values))
+        if not all(np.array_equal(one[there], other[back]) for one, other in pairs):
+            raise NotImplementedError("the two directions of this undirected view differ")
+
+
 def _weights(data: list[dict[Hashable, Any]], name: Hashable, once: Any) -> Weights:
     given = [edge[name] for edge in data if name in edge] if any(data) else []
     if not given:
@@ -101,4 +124,8 @@ def _weights(data: list[dict[Hashable, Any]], name: Hashable, once: Any) -> Weig
     with np.errstate(over="ignore"):
         if not np.abs(values).sum() < (2**51 if integers else 1e290):
             raise NotImplementedError("the weights must be finite, and have an exact sum")
-    return Weights(None if (values == 1).all() else values, integers, missing)
+    for kind in (kind for kind in kinds if issubclass(kind, np.integer)):
+        if np.abs(values).sum() > np.iinfo(kind).max / 2:
+            raise NotImplementedError(f"NetworkX's own sums could overflow {kind.__name__}")
+    narrow = any(issubclass(kind, np.floating) and not issubclass(kind, float) for kind in kinds)
+    return Weights(None if (values == 1).all() else values, integers, missing, narrow)

@@ -71,7 +71,7 @@ def single_source_dijkstra_path_length(
     G: Converted, source: Any, cutoff: Any = None, weight: Any = "weight"
 ) -> Lengths:
     start = _position(G, source, f"Node {source} not found in graph")
-    rows.require_dijkstra(G, weight)
+    rows.require_dijkstra(G, weight, cutoff)
     return rows.lengths(
         G, start, rows.one_row(G, start, weight), G.weights(weight).integers, cutoff
     )
@@ -81,6 +81,7 @@ def single_source_bellman_ford_path_length(
     G: Converted, source: Any, weight: Any = "weight"
 ) -> Lengths:
     start = _position(G, source, f"Source {source} not in G")
+    rows.require_clear_cycles(G, weight)
     return rows.lengths(G, start, rows.one_row(G, start, weight), G.weights(weight).integers)
 
 
@@ -93,13 +94,14 @@ def all_pairs_shortest_path_length(
 def all_pairs_dijkstra_path_length(
     G: Converted, cutoff: Any = None, weight: Any = "weight"
 ) -> Iterator[tuple[Any, Lengths]]:
-    rows.require_dijkstra(G, weight)
+    rows.require_dijkstra(G, weight, cutoff)
     return _all_pairs(G, weight, cutoff)
 
 
 def all_pairs_bellman_ford_path_length(
     G: Converted, weight: Any = "weight"
 ) -> Iterator[tuple[Any, Lengths]]:
+    rows.require_clear_cycles(G, weight)
     return _all_pairs(G, weight, None)
 
 
@@ -150,6 +152,7 @@ def average_shortest_path_length(
     weight = None if method == "unweighted" else weight
     if method == "dijkstra":
         rows.require_dijkstra(G, weight)
+    rows.require_clear_cycles(G, weight)
     blocks = [rows.matrix(G, weight).distances] if "floyd" in method else rows.batches(G, weight)
     return math.fsum(block.sum(dtype=np.float64) for block in blocks) / (len(G) * (len(G) - 1))
 
@@ -199,9 +202,14 @@ def _levels(cutoff: Any) -> int | None:
 
 
 def _all_pairs(graph: Converted, weight: Any, cutoff: Any) -> Iterator[tuple[Any, Lengths]]:
+    """What is declined is declined at once, and the rows are found as they are asked for."""
     integers = graph.weights(weight).integers
-    every = enumerate(chain.from_iterable(rows.batches(graph, weight)))
-    return ((graph.nodes[i], rows.lengths(graph, i, row, integers, cutoff)) for i, row in every)
+
+    def pair(source: int, row: Array) -> tuple[Any, Lengths]:
+        row = rows.as_dijkstra_adds(graph, source, row, weight, cutoff)
+        return graph.nodes[source], rows.lengths(graph, source, row, integers, cutoff)
+
+    return (pair(*each) for each in enumerate(chain.from_iterable(rows.batches(graph, weight))))
 
 
 def _table(graph: Converted, weight: Any, distances: Array) -> dict[Any, Lengths]:
