@@ -1,10 +1,11 @@
 """Graph algorithms as OpenCL plugins, on any vendor's GPU or CPU.
 
 Names load on first use, so that importing the package (and `clgraph --help`) stays fast.
+Type checkers read `__init__.pyi`, which also lists the built-in plugins' functions.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from clgraph.errors import (
     ClgraphError,
@@ -14,17 +15,6 @@ from clgraph.errors import (
     VerificationError,
 )
 from clgraph.version import __version__
-
-if TYPE_CHECKING:
-    from clgraph.formats.graph_output import write_graph
-    from clgraph.graph.generators import generate
-    from clgraph.graph.graph import Graph
-    from clgraph.measure.api import compare
-    from clgraph.plugin.dispatch import run
-    from clgraph.plugin.reading import read_graph
-    from clgraph.plugin.result import Result
-    from clgraph.runtime.device import Device
-    from clgraph.runtime.discovery import devices
 
 __all__ = [
     "ClgraphError",
@@ -75,4 +65,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    from clgraph.plugin.registry import registry
+
+    functions = (name for name, own in registry().algorithms.items() if own.function)
+    return [*__all__, *(name.replace("-", "_") for name in functions)]

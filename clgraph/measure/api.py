@@ -60,7 +60,9 @@ def compare(
     for wrong in [m for m in found if m.status == "wrong"]:
         message = f"{wrong.label} on {wrong.setup} gave a wrong result: {wrong.message}"
         warnings.warn(message, ClgraphWarning, stacklevel=2)
-    return pd.DataFrame(flat_rows(ranked(found, baseline)))
+    frame = pd.DataFrame(flat_rows(ranked(found, baseline)))
+    leading = [name for name in ("variant", "device", "seconds") if name in frame]
+    return frame[[*leading, *frame.columns.drop(leading)]]
 
 
 def as_list(value: Any) -> list[Any]:

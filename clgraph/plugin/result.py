@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from clgraph.arrays import Array
+from clgraph.text import printable, seconds_text
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, kw_only=True, repr=False)
 class Result:
     """An answer. The algorithm adds its arrays; `clgraph.run` fills in how it was made."""
 
@@ -31,6 +32,24 @@ class Result:
     """The most bytes of new buffers that the run held at once."""
     pending: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
     """Files still written aside. They are kept or removed once verification has had its say."""
+    _notes = tuple[str, ...]()  # What was assumed about the input.
+
+    def __init_subclass__(cls) -> None:
+        """`dataclass` would give each subclass a repr of its arrays, unless it has one."""
+        super().__init_subclass__()
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        """The summary, without the indented lines that go into detail."""
+        title = type(self).__name__
+        if self.variant:
+            title += f": {self.variant} on {self.device}, {seconds_text(self.seconds)}"
+        lines = [(name, text) for name, text in self.summary().items() if name[:1] != " "]
+        lines += [("note", note) for note in self._notes]
+        width = max((len(name) for name, _ in lines), default=0)
+        body = (f"  {name:<{width}}  {printable(str(text))}" for name, text in lines)
+        return "\n".join([title + ", verified" * self.verified, *body])
 
     @property
     def shortfall(self) -> str | None:

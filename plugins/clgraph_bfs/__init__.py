@@ -9,6 +9,7 @@ from clgraph.plugin import (
     GRAPH,
     Algorithm,
     Case,
+    GraphLike,
     Rate,
     Variant,
     Workload,
@@ -24,7 +25,7 @@ __all__ = ["BfsOptions", "BfsResult", "bfs"]
 
 
 def bfs(
-    graph: clgraph.Graph,
+    graph: GraphLike,
     source: Any = None,
     *,
     target: Any = None,

@@ -68,10 +68,16 @@ class FwBaseResult(MatrixResult):
 
 
 def fw_base(
-    x: Any, u: Any = None, v: Any = None, case: Case | None = None, **settings: Any
+    x: Any,
+    u: Any = None,
+    v: Any = None,
+    case: Case | None = None,
+    *,
+    dtype: Any = None,
+    **settings: Any,
 ) -> FwBaseResult:
     """Run one base case. A block left out is X itself. `settings` go to `clgraph.run`."""
-    result: FwBaseResult = clgraph.run("fw-base", (x, u, v), case=case, **settings)
+    result: FwBaseResult = clgraph.run("fw-base", (x, u, v), case=case, dtype=dtype, **settings)
     return result
 
 

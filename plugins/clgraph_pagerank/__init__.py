@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Case, GraphLike, Rate, Variant, Workload, hookimpl
 from clgraph_pagerank import blocked, gauss_seidel, pull
 from clgraph_pagerank.choice import choose
 from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
@@ -16,19 +16,24 @@ __all__ = ["Gather", "PagerankOptions", "PagerankResult", "Setting", "iterate", 
 
 
 def pagerank(
-    graph: clgraph.Graph,
+    graph: GraphLike,
     damping: float = 0.85,
     *,
     tolerance: float = 1e-6,
     weighted: bool = False,
     personalization: Any = None,
+    max_iterations: int = 1000,
+    iterations: int | None = None,
+    dangling: Any = None,
+    start: Any = None,
+    top: int = 10,
     **settings: Any,
 ) -> PagerankResult:
-    """Scores that sum to 1. `settings`, the other options among them, go to `clgraph.run`."""
-    settings |= {"damping": damping, "tolerance": tolerance, "weighted": weighted}
-    result: PagerankResult = clgraph.run(
-        "pagerank", graph, personalization=personalization, **settings
-    )
+    """Scores that sum to 1. `settings` go to `clgraph.run`."""
+    settings |= {"damping": damping, "tolerance": tolerance, "weighted": weighted, "top": top}
+    settings |= {"max_iterations": max_iterations, "iterations": iterations}
+    settings |= {"personalization": personalization, "dangling": dangling, "start": start}
+    result: PagerankResult = clgraph.run("pagerank", graph, **settings)
     return result
 
 

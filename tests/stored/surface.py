@@ -23,7 +23,7 @@ HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Graph Job Kernel P
 Program Runs Source pagerank.Setting Options"""
 INTERNAL = """ApspOptions.matrix_fits ApspOptions.streamed Copier.finish Options.default_source
 Options.weights Parsed.edges Parsed.undirected PagerankOptions.finished Plan.seconds Setting.shares
-Result.pending Tunable.candidates"""
+Result.pending SsspOptions.most_edges Source.format_given Tunable.candidates"""
 REACHED = {
     "clgraph.Graph.outgoing": (Csr, "blocks offsets row targets weights"),
     "clgraph.plugin.Source.text": (Text, "data lines"),

@@ -1,0 +1,27 @@
+from typing import Any
+
+from clgraph.errors import ClgraphError as ClgraphError
+from clgraph.errors import ClgraphWarning as ClgraphWarning
+from clgraph.errors import DeviceError as DeviceError
+from clgraph.errors import InputError as InputError
+from clgraph.errors import VerificationError as VerificationError
+from clgraph.formats.graph_output import write_graph as write_graph
+from clgraph.graph.generators import generate as generate
+from clgraph.graph.graph import Graph as Graph
+from clgraph.measure.api import compare as compare
+from clgraph.plugin.dispatch import run as run
+from clgraph.plugin.reading import read_graph as read_graph
+from clgraph.plugin.result import Result as Result
+from clgraph.runtime.device import Device as Device
+from clgraph.runtime.discovery import devices as devices
+from clgraph.version import __version__ as __version__
+from clgraph_bfs import bfs as bfs
+from clgraph_fw_loop import fw_base as fw_base
+from clgraph_merge_sort import sort as sort
+from clgraph_pagerank import pagerank as pagerank
+from clgraph_shortest_paths import apsp as apsp
+from clgraph_shortest_paths import sssp as sssp
+from clgraph_tropical import minplus as minplus
+
+# Other plugins add their functions when the program runs.
+def __getattr__(name: str) -> Any: ...
