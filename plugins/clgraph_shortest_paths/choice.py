@@ -5,7 +5,7 @@ from pathlib import Path
 
 from clgraph import Device, Graph
 from clgraph.plugin import fits_memory, size_text
-from clgraph_shortest_paths.estimates import estimated
+from clgraph_shortest_paths.estimates import estimated, least_cost
 from clgraph_shortest_paths.problem import ApspOptions
 from clgraph_shortest_paths.row_file import record_path
 from clgraph_shortest_paths.tiles import fits_whole, usable_memory
@@ -35,7 +35,8 @@ def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str
     elif memory < _LEAST_ROW_BYTES * count + 16 * arcs:
         dense = 0  # Only blocks of a matrix fit in so little.
 
-    if dense > 0 and (estimate := estimated(graph, options, device)).cost <= dense:
+    by_rows = dense > 0 and least_cost(graph, options) <= dense
+    if by_rows and (estimate := estimated(graph, options, device)).cost <= dense:
         name, why = by_trial(graph, options, device, estimate) or (estimate.variant, estimate.why)
         return name, f"{work}; {why}"
     if fits_whole(device, memory, count, options.float_type):

@@ -37,9 +37,9 @@ def estimated(graph: Graph, options: ApspOptions, device: Device) -> Estimate:
     arcs = graph.num_edges * (1 if graph.directed else 2)
     if rows == 0:
         return Estimate("near-far", 0, "there is nothing to search")
-    alone = rows * (min(4 * arcs, arcs + 100 * count) + 30 * count)
+    alone = _one_by_one(rows, count, arcs)
     if not options.weights.hops:
-        whole = _by_weights(graph, options, device, arcs, alone)
+        whole = _by_weights(graph, options, device, arcs)
     elif 2 * rows <= _cores(device) and arcs < 6 * count and count > _CACHED_VERTICES:
         return Estimate("near-far", alone, "all cores share each search")
     else:
@@ -53,23 +53,39 @@ def estimated(graph: Graph, options: ApspOptions, device: Device) -> Estimate:
     return Estimate("near-far", whole.cost, "each search stops at the cutoff", rival)
 
 
+def least_cost(graph: Graph, options: ApspOptions) -> float:
+    """No estimate is lower. It reads no edges, which a dense graph would first have to list."""
+    rows, count = options.shape(graph)
+    arcs = graph.num_edges * (1 if graph.directed else 2)
+    return 0 if options.weights.hops else _weighted_cost(rows, count, arcs)
+
+
+def _one_by_one(rows: int, count: int, arcs: int) -> float:
+    return rows * (min(4 * arcs, arcs + 100 * count) + 30 * count)
+
+
+def _weighted_cost(rows: int, count: int, arcs: int) -> float:
+    return min(_one_by_one(rows, count, arcs), max(rows, 16) * (1.8 * arcs + 6 * count))
+
+
 def _cores(device: Device) -> int:
     return device.compute_units if device.shape == "cpu" else 1
 
 
-def _by_weights(
-    graph: Graph, options: ApspOptions, device: Device, arcs: int, alone: float
-) -> Estimate:
+def _by_weights(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> Estimate:
     rows, count = options.shape(graph)
     cores = _cores(device)
     width, batch = task_width(rows, cores, TASK_SOURCES["lanes"]), _batch(graph, options)
-    cost = min(alone, max(rows, 16) * (1.8 * arcs + 6 * count))
+    cost = _weighted_cost(rows, count, arcs)
     together, apart = "weighted searches share vector lanes", "the sources have little to share"
     if width < 16:
         return Estimate("near-far", cost, "so few searches have little to share")
-    if shallow(graph, device):
+    # Hubs put most vertices a few hops apart, whatever long chains hang from them.
+    if shallow(graph, device) or np.diff(graph.outgoing.offsets).max() > 100 * (1 + arcs / count):
         if min(rows, batch) < 96 * cores:
             return Estimate("near-far", cost, apart)
+        if device.shape == "cpu" and count > _CACHED_VERTICES:
+            return Estimate("near-far", cost, "lanes for so many vertices miss the cache", "lanes")
         return Estimate("lanes", cost, together, "near-far")
     # Lanes scan a vertex again for each source that arrives much later than the others.
     spread = np.mean([np.ptp(row) for row in _task_coordinates(graph, options, device, width)])

@@ -145,6 +145,11 @@ def test_auto(device, spec, options, variant):
     assert "edges a vertex" in result.reason
 
 
+def test_choosing_for_a_dense_graph_does_not_list_its_edges(device):
+    graph = Graph.from_dense(np.random.default_rng(0).random((300, 300)))
+    assert (plan("apsp", graph, {"device": device}).variant, graph._csr) == ("tropical", None)
+
+
 def test_roads(device):
     graph = clgraph.read_graph(public("dimacs/bremen_dist.gr"))
     for variant in WEIGHTED:
