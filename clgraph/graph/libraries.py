@@ -4,8 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
-from numbers import Real
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -91,7 +90,7 @@ def _as_attributes(payload: Any) -> Mapping[Any, Any]:
     """A rustworkx edge holds any one object."""
     if payload is None or isinstance(payload, Mapping):
         return payload or {}
-    if isinstance(payload, Real | Decimal):
+    if isinstance(payload, Number):
         return {_DEFAULT: payload}
     if hasattr(payload, "_asdict"):
         return dict(payload._asdict())

@@ -31,6 +31,7 @@ _ALIASES = {
 _GUESSED = ("metis", "matrix", "adjacency-list")
 # The formats from this one on have no mark of their own.
 _FIRST_GUESS = "sif"
+_BARE_NUMBERS = re.compile(rb"\d[\d\s,.]*")
 _ON_DIRECTION = re.compile("--(un)?directed|graph is directed")
 
 
@@ -110,7 +111,11 @@ def _detect(source: Source) -> Format:
         built_in = [format for format in built_in if format.name not in _GUESSED]
     for format in added:
         return format
+    # Loading every reader takes a noticeable part of a small run, and bare numbers rule out most.
+    bare = source.suffix != ".sif" and _BARE_NUMBERS.fullmatch(source.head)
     for format in built_in:
+        if bare and format.name not in (*_GUESSED, "edge-list"):
+            continue
         if format.name == _FIRST_GUESS:
             refuse_by_name(source)
         if format.recognises(source):

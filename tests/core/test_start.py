@@ -27,7 +27,7 @@ def test_a_run_imports_only_what_it_needs(tmp_path, algorithm, plugins):
     (path := tmp_path / "edges.txt").write_text("0 1 5\n1 2 3\n2 3 4\n3 0 9\n")
     out = subprocess.check_output([sys.executable, "-c", RUN, "run", algorithm, path], text=True)
     loaded = set(out.splitlines()[-1].split())
-    assert not loaded & {"scipy", "pandas", "pyarrow"}
+    assert not loaded & {"scipy", "pandas", "pyarrow", "decimal"}
     ours = {name.removeprefix("clgraph_") for name in loaded if name.startswith("clgraph_")}
     assert ours - {"kernels"} <= plugins
 
