@@ -42,6 +42,7 @@ def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
     """Print a table of the manual. With BENCH_UPDATE_DOCS set, it also replaces the table that
     follows `<!-- table: NAME -->` there."""
     table = "".join(f"{line}\n" for line in render(header, rows, "markdown"))
+    table = table.replace("\\`", "`")  # These cells are our own, and may hold code.
     print(f"\n{name}\n\n{table}", end="", flush=True)
     if os.environ.get("BENCH_UPDATE_DOCS"):
         mark = f"<!-- table: {name} -->\n"
