@@ -56,7 +56,8 @@ class Problem:
             return plan("apsp", self.graph, settings, streamed=True, matrix_fits=matrix_fits)
 
     def device(self) -> clgraph.Device | None:
-        return self.plan({}, matrix_fits=False).device
+        """It plans for one row, since choosing a variant for many may run trial searches."""
+        return self.plan(self.rows(slice(1)), matrix_fits=False).device
 
 
 @dataclass

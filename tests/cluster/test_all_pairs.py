@@ -10,7 +10,9 @@ import zarr
 import clgraph
 import clgraph.cluster
 from clgraph import ClgraphWarning, Graph, InputError
+from clgraph.plugin import plan
 from clgraph_dask import shipping, survey
+from clgraph_dask.work import Problem
 from clgraph_shortest_paths import NegativeCycleError
 from support import command, plain_distances, random_graph, working_devices
 
@@ -99,6 +101,15 @@ def test_a_negative_cycle_is_named(client, tmp_path, variant):
     with pytest.raises(NegativeCycleError, match="20 -> 39 -> 20"):
         clgraph.apsp(graph, cluster=client, variant=variant, out=tmp_path / "d.zarr")
     assert os.listdir(tmp_path) == []
+
+
+def test_a_block_task_finds_its_device_without_searching(device, monkeypatch):
+    graph = Graph.from_dense(np.random.default_rng(0).integers(1, 99, (200, 200)))
+    problem = Problem(graph, plan("apsp", graph, {"device": "host"}).options, {"device": device})
+    searches, run = [], clgraph.run
+    monkeypatch.setattr(clgraph, "run", lambda *a, **how: searches.append(a) or run(*a, **how))
+    assert problem.device() == device
+    assert searches == []
 
 
 def test_rounding_makes_no_negative_cycle_in_blocks(client):
