@@ -99,4 +99,10 @@ def _local_cluster(device: Any) -> Iterator[Any]:
 
 def dask_setup(worker: Any) -> None:
     """Dask calls it in each local worker. Ctrl-C reaches those too, but is for the client."""
+    import multiprocessing
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Dask kills a worker that is slow to stop, and Python would then warn that the lock which Blosc
+    # makes has leaked. A lock made for forking has no name to leak. The worker itself never forks.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
