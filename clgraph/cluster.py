@@ -102,7 +102,8 @@ def dask_setup(worker: Any) -> None:
     import multiprocessing
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Dask kills a worker that is slow to stop, and Python would then warn that the lock which Blosc
-    # makes has leaked. A lock made for forking has no name to leak. The worker itself never forks.
+    # The Blosc compressor makes a multiprocessing lock. Under "spawn" that is a named semaphore,
+    # which Python reports as leaked if Dask kills a worker that is slow to stop. Under "fork" its
+    # name is removed at once. The worker starts no processes, so nothing else changes.
     if "fork" in multiprocessing.get_all_start_methods():
         multiprocessing.set_start_method("fork", force=True)
