@@ -42,10 +42,10 @@ _HOMES = {
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
     "read_graph": "clgraph.plugin.reading",
-    "write_graph": "clgraph.formats.graph_output",
+    "write_graph": "clgraph.io.write",
     "run": "clgraph.plugin.dispatch",
 }
-_SUBMODULES = {"arrays", "cli", "files", "formats", "graph", "measure", "plugin", "runtime", "text"}
+_SUBMODULES = {"arrays", "cli", "files", "graph", "io", "measure", "plugin", "runtime", "text"}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,9 +5,9 @@ from clgraph.errors import ClgraphWarning as ClgraphWarning
 from clgraph.errors import DeviceError as DeviceError
 from clgraph.errors import InputError as InputError
 from clgraph.errors import VerificationError as VerificationError
-from clgraph.formats.graph_output import write_graph as write_graph
 from clgraph.graph.generators import generate as generate
 from clgraph.graph.graph import Graph as Graph
+from clgraph.io.write import write_graph as write_graph
 from clgraph.measure.api import compare as compare
 from clgraph.plugin.dispatch import run as run
 from clgraph.plugin.reading import read_graph as read_graph

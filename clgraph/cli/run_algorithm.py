@@ -10,7 +10,7 @@ import typer
 
 from clgraph.cli.display import Format, RawLabels, ShapeOption, notice, print_fields, print_table
 from clgraph.cli.flags import flag_groups, parsed, with_flags
-from clgraph.formats.output import (
+from clgraph.io.results.writers import (
     check_destination,
     header_and_rows,
     json_ready,

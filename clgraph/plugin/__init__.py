@@ -3,12 +3,12 @@
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
 from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
-from clgraph.formats.format import Format, Parsed
-from clgraph.formats.lists import read_numbers
-from clgraph.formats.npy import load_npy
-from clgraph.formats.source import Source
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
+from clgraph.io.format import Format, Parsed
+from clgraph.io.formats.npy import load_npy
+from clgraph.io.lists import read_numbers
+from clgraph.io.source import Source
 from clgraph.plugin.api_version import API_VERSION, require_api
 from clgraph.plugin.device_csr import DeviceCsr
 from clgraph.plugin.dispatch import Plan, plan

@@ -6,15 +6,15 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from clgraph.formats.format import Format
-from clgraph.formats.source import Source
+from clgraph.io.format import Format
+from clgraph.io.source import Source
 from clgraph.plugin.hookspecs import hookimpl
 
 
 def _late(place: str) -> Callable[..., Any]:
     """A function whose module, and with it pyarrow, is imported only when it is called."""
-    module, _, name = place.partition(".")
-    return lambda *given, **how: getattr(import_module(f"clgraph.formats.{module}"), name)(
+    module, _, name = place.rpartition(".")
+    return lambda *given, **how: getattr(import_module(f"clgraph.io.formats.{module}"), name)(
         *given, **how
     )
 
@@ -96,6 +96,8 @@ def clgraph_formats() -> Iterator[Format]:
 
 def _is_edge_list(source: Source) -> bool:
     """The reader itself looks for evidence. Some text gets a better reason than it could give."""
-    if source.columns is None and (reason := _late("not_graphs.reason")(source)):
-        raise source.error(reason)
+    from clgraph.io.not_graphs import reason
+
+    if source.columns is None and (cause := reason(source)):
+        raise source.error(cause)
     return True

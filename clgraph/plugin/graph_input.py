@@ -9,7 +9,6 @@ import numpy as np
 
 from clgraph.arrays import Array, fingerprint
 from clgraph.errors import InputError
-from clgraph.formats.lists import read_vertex_values
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.csr import Duplicates
 from clgraph.graph.generators import FAMILIES, generate
@@ -17,6 +16,7 @@ from clgraph.graph.graph import Graph
 from clgraph.graph.labels import label_array
 from clgraph.graph.objects import as_graph, verify_conversion
 from clgraph.graph.spec import spec_name
+from clgraph.io.lists import read_vertex_values
 from clgraph.plugin.cases import graph_cases
 from clgraph.plugin.model import Input
 from clgraph.plugin.options import Converter, option

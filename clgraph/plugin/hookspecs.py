@@ -5,7 +5,7 @@ from typing import Any
 
 import pluggy
 
-from clgraph.formats.format import Format
+from clgraph.io.format import Format
 from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
 
 hookspec = pluggy.HookspecMarker("clgraph")

@@ -8,7 +8,7 @@ from typing import Any
 
 import pluggy
 
-from clgraph.formats.format import Format
+from clgraph.io.format import Format
 from clgraph.plugin import hookspecs
 from clgraph.plugin.api_version import API_VERSION
 from clgraph.plugin.model import Algorithm, ClusterMethod, Tunable, Variant

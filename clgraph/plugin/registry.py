@@ -9,7 +9,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
 from clgraph.errors import ClgraphWarning, InputError
-from clgraph.formats.format import Format
+from clgraph.io.format import Format
 from clgraph.plugin.loading import Plugin, load_plugin
 from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
 from clgraph.plugin.options import declared

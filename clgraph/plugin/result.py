@@ -88,6 +88,6 @@ class Result:
 
     def to_frame(self) -> Any:
         """`columns` as a pandas DataFrame."""
-        from clgraph.formats.output import as_frame
+        from clgraph.io.results.writers import as_frame
 
         return as_frame(self.columns())

@@ -13,7 +13,7 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
-from clgraph.formats import numbering, table
+from clgraph.io.text import numbering, table
 from clgraph.plugin import Format, Parsed, read_numbers, reading
 from clgraph.plugin.loading import Plugin
 from clgraph.plugin.registry import Registry, registry
@@ -116,7 +116,7 @@ def test_the_quick_path_for_names_agrees_with_the_careful_one(write, monkeypatch
     path = write("".join([*lines[:2000], odd, *lines[2000:]]))
     monkeypatch.setattr(table, "_BLOCK_BYTES", 5000)
     quick = arcs(read_graph(path))
-    monkeypatch.setattr("clgraph.formats.plain_blocks.read_names", lambda *_: None)
+    monkeypatch.setattr("clgraph.io.text.plain_blocks.read_names", lambda *_: None)
     assert quick == arcs(read_graph(path))
 
 

@@ -10,8 +10,8 @@ import typer.main
 from clgraph.cli import app, graphs
 from clgraph.cli.compare_algorithm import comparing_app
 from clgraph.cli.run_algorithm import algorithm_app
-from clgraph.formats.text import Line, Text
 from clgraph.graph.csr import Csr
+from clgraph.io.text.decoding import Line, Text
 from clgraph.plugin import hookspecs
 from clgraph.plugin.registry import registry
 

@@ -1,1 +1,0 @@
-"""Reading graph files, one module a format, and writing results."""

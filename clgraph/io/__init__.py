@@ -1,0 +1,1 @@
+"""Reading and writing files: graphs, lists of vertices and the answers of algorithms."""

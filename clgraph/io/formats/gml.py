@@ -1,0 +1,66 @@
+"""GML, through NetworkX, with the text first put in the narrower form that its parser takes."""
+
+import re
+import warnings
+from importlib.util import find_spec
+from typing import Any
+
+from clgraph.graph.labels import typed_labels
+from clgraph.io.format import Parsed
+from clgraph.io.formats.attributed import AttributedEdges
+from clgraph.io.source import Source
+
+_START = re.compile(r'(?:\s*(?:#[^\n]*\n|\w+ +(?:"[^"]*"|[\d.]+)\s))*\s*graph\s*\[')
+# The file's key `directed` is renamed to this, so that NetworkX hands it over untouched.
+_DIRECTED = "statedAsDirected"
+
+
+def recognises(source: Source) -> bool:
+    return _START.match(source.text.view[:4096].decode(errors="replace")) is not None
+
+
+def read(source: Source) -> Parsed:
+    text = _for_networkx(source.text.data.decode())
+    # As a directed multigraph, each edge keeps its ends in order and may be repeated.
+    start = _START.match(text)
+    if start is not None:
+        text = f"{text[: start.end()]} multigraph 1 directed 1 {text[start.end() :]}"
+    graph, edges = _parsed(source, text), AttributedEdges()
+    undirected = not graph.graph.get(_DIRECTED)
+    for tail, head, data in graph.edges(data=True):
+        edges.add(tail, head, data, not data.pop(_DIRECTED, not undirected))
+    ids = list(graph)
+    for key in ("label", "name"):
+        names = [str(data[key]) for _, data in graph.nodes(data=True) if key in data]
+        if len(set(names)) == len(ids):
+            return edges.parsed(ids, typed_labels(names), undirected, source.columns)
+        if names:
+            source.notes.append(f"the {key}s are not one to a vertex, so they were not used")
+    return edges.parsed(ids, typed_labels([*map(str, ids)]), undirected, source.columns)
+
+
+def _for_networkx(text: str) -> str:
+    """It reads only ASCII, and would read 1e-05 as the number 1 and an attribute `e`."""
+    pieces = re.split(r'("[^"]*")', text)
+    for index in range(0, len(pieces), 2):
+        piece = re.sub(r"(?<=\s)([-+]?\d+)(?=[eE][-+]?\d+\b)", r"\1.0", pieces[index])
+        piece = re.sub(r"(?<=[\s\[])multigraph\s+[01]\b", "", piece)
+        piece = re.sub(r"(?<=[\s\[])directed(?=\s+[01]\b)", _DIRECTED, piece)
+        pieces[index] = re.sub(r"(?<=\s)([-+]?)Inf\b", lambda sign: f"{sign[1] or '+'}INF", piece)
+    return "".join(pieces).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _parsed(source: Source, text: str) -> Any:
+    if find_spec("networkx") is None:
+        raise source.error(
+            'this needs NetworkX; in clgraph\'s folder, run: pip install ".[networkx]"'
+        )
+    import networkx
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return networkx.parse_gml(text, label=None)
+    except Exception as error:  # Its parser fails in many ways.
+        line = re.search(r"line (\d+)|at \((\d+),", str(error))
+        cause = f"NetworkX cannot read this GML: {error}"
+        raise source.error(cause, line and int(line[1] or line[2])) from None

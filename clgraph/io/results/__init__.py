@@ -1,0 +1,1 @@
+"""Writing an algorithm's answer to a file."""
