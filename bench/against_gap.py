@@ -13,8 +13,8 @@ import clgraph
 from bench import gap, graphs, memory
 from bench.report import Devices, publish
 from clgraph import Device, Graph
+from clgraph.engine.registry import registry
 from clgraph.measure.harness import Contender, Record, interleave
-from clgraph.plugin.registry import registry
 from clgraph.text import seconds_text
 
 # By this many calls on one graph, every layout that is worth keeping has been built.

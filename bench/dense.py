@@ -10,8 +10,8 @@ import clgraph
 from bench import memory
 from bench.report import Devices, Targets, installed, publish, run_parts
 from clgraph.arrays import Array, aligned_copy
+from clgraph.engine.registry import registry
 from clgraph.measure.harness import Contender, interleave
-from clgraph.plugin.registry import registry
 from clgraph.runtime.job import started
 from clgraph_shortest_paths.reference import verify
 from clgraph_shortest_paths.tiles import View

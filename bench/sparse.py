@@ -16,8 +16,8 @@ import clgraph
 from bench import graphs, memory, peers
 from bench.report import Devices, Targets, installed, publish, run_parts
 from clgraph.arrays import Array
+from clgraph.engine.registry import registry
 from clgraph.measure.harness import Contender, interleave, turns
-from clgraph.plugin.registry import registry
 from clgraph.text import seconds_text
 
 _ROADS = Path("../shared/data/dimacs/bremen_dist.gr")

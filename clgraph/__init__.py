@@ -37,13 +37,13 @@ __all__ = [
 _HOMES = {
     "Device": "clgraph.runtime.device",
     "Graph": "clgraph.graph.graph",
-    "Result": "clgraph.plugin.result",
+    "Result": "clgraph.engine.result",
     "compare": "clgraph.measure.api",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
-    "read_graph": "clgraph.plugin.reading",
+    "read_graph": "clgraph.engine.graphs.reading",
     "write_graph": "clgraph.io.write",
-    "run": "clgraph.plugin.dispatch",
+    "run": "clgraph.engine.dispatch",
 }
 _SUBMODULES = {"arrays", "cli", "files", "graph", "io", "measure", "plugin", "runtime", "text"}
 
@@ -56,7 +56,7 @@ def __getattr__(name: str) -> Any:
     if name in _SUBMODULES:
         return import_module(f"clgraph.{name}")
     if not name.startswith("_"):
-        from clgraph.plugin.registry import registry
+        from clgraph.engine.registry import registry
 
         algorithm = name.replace("_", "-")
         if registry().offers(algorithm) and (function := registry().algorithm(algorithm).function):
@@ -65,7 +65,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    from clgraph.plugin.registry import registry
+    from clgraph.engine.registry import registry
 
     functions = (name for name, own in registry().algorithms.items() if own.function)
     return [*__all__, *(name.replace("-", "_") for name in functions)]

@@ -1,5 +1,8 @@
 from typing import Any
 
+from clgraph.engine.dispatch import run as run
+from clgraph.engine.graphs.reading import read_graph as read_graph
+from clgraph.engine.result import Result as Result
 from clgraph.errors import ClgraphError as ClgraphError
 from clgraph.errors import ClgraphWarning as ClgraphWarning
 from clgraph.errors import DeviceError as DeviceError
@@ -9,9 +12,6 @@ from clgraph.graph.generators import generate as generate
 from clgraph.graph.graph import Graph as Graph
 from clgraph.io.write import write_graph as write_graph
 from clgraph.measure.api import compare as compare
-from clgraph.plugin.dispatch import run as run
-from clgraph.plugin.reading import read_graph as read_graph
-from clgraph.plugin.result import Result as Result
 from clgraph.runtime.device import Device as Device
 from clgraph.runtime.discovery import devices as devices
 from clgraph.version import __version__ as __version__

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from clgraph.plugin import simulator
+from clgraph.authoring import oclgrind
 from clgraph.runtime.source import expand
 from support import missing, python, tool
 
@@ -17,10 +17,10 @@ LIBCLC = Path("/usr/lib/clc")
 def simulate(log, *arguments, uninitialized=False):
     """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports."""
     tool("oclgrind")
-    under = simulator.command(log) + ["--uninitialized"] * uninitialized
+    under = oclgrind.command(log) + ["--uninitialized"] * uninitialized
     done = python(*arguments, under=under, cwd=log.parent)
     assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout, simulator.reports(log.read_text(), HARMLESS_RACES, log.parent)
+    return done.stdout, oclgrind.reports(log.read_text(), HARMLESS_RACES, log.parent)
 
 
 def resources(path, defines):

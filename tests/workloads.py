@@ -11,7 +11,7 @@ import sys
 import numpy as np
 
 import clgraph
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
 from support import random_graph

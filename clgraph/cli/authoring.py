@@ -16,7 +16,7 @@ def new(
     ] = None,
 ) -> None:
     """Write a plugin that works as it is, in a new folder."""
-    from clgraph.plugin.scaffold import new_plugin
+    from clgraph.authoring.scaffold import new_plugin
 
     folder, commands = new_plugin(name, variant_of, Path())
     print(
@@ -35,8 +35,8 @@ def check(
     format: FormatOption = Format.table,
 ) -> None:
     """Run variants on edge cases and random inputs, on every device and under Oclgrind."""
+    from clgraph.engine.registry import registry
     from clgraph.plugin import testing
-    from clgraph.plugin.registry import registry
 
     testing.variants_of(name)
     where = testing.settings(device)

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from clgraph.plugin.dispatch import all_tunables
-from clgraph.plugin.model import Algorithm
-from clgraph.plugin.options import FLAG, INTEGER, Option, declared
-from clgraph.plugin.registry import registry
+from clgraph.engine.dispatch import all_tunables
+from clgraph.engine.model import Algorithm
+from clgraph.engine.options import FLAG, INTEGER, Option, declared
+from clgraph.engine.registry import registry
 
 
 def _parameter(option: Option, panel: str) -> inspect.Parameter:

@@ -10,13 +10,13 @@ import typer
 
 from clgraph.cli.display import Format, FormatOption, RawLabels, notice, print_fields, print_table
 from clgraph.cli.flags import add_flags, parsed
+from clgraph.engine.graphs.input import Reading, load_with_format
+from clgraph.engine.options import checked, declared
 from clgraph.graph import generators
 from clgraph.graph.facts import facts
 from clgraph.graph.graph import Graph
 from clgraph.io.results.writers import json_ready
 from clgraph.io.write import check_graph_destination, write_graph
-from clgraph.plugin.graph_input import Reading, load_with_format
-from clgraph.plugin.options import checked, declared
 from clgraph.text import listed
 
 _BAR = 30

@@ -9,7 +9,7 @@ def command(context: typer.Context, format: FormatOption = Format.table) -> None
     """List the plugins, what each adds and why any failed; or write or check one."""
     if context.invoked_subcommand:
         return
-    from clgraph.plugin.registry import registry
+    from clgraph.engine.registry import registry
 
     found, rows = registry(), []
     for plugin in found.plugins:

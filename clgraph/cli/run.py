@@ -21,7 +21,7 @@ def command(context: typer.Context) -> None:
 
     from clgraph.cli.flags import take_algorithm
     from clgraph.cli.run_algorithm import algorithm_app
-    from clgraph.plugin.registry import registry
+    from clgraph.engine.registry import registry
 
     if algorithm := take_algorithm(words):
         algorithm_app(algorithm)(words, prog_name=f"clgraph run {algorithm.name}")

@@ -10,6 +10,11 @@ import typer
 
 from clgraph.cli.display import Format, RawLabels, ShapeOption, notice, print_fields, print_table
 from clgraph.cli.flags import flag_groups, parsed, with_flags
+from clgraph.engine.dispatch import run, run_on_cluster
+from clgraph.engine.model import Algorithm
+from clgraph.engine.options import checked
+from clgraph.engine.registry import registry
+from clgraph.engine.result import Result
 from clgraph.io.results.writers import (
     check_destination,
     header_and_rows,
@@ -17,11 +22,6 @@ from clgraph.io.results.writers import (
     write_delimited,
     write_result,
 )
-from clgraph.plugin.dispatch import run, run_on_cluster
-from clgraph.plugin.model import Algorithm
-from clgraph.plugin.options import checked
-from clgraph.plugin.registry import registry
-from clgraph.plugin.result import Result
 from clgraph.runtime.selection import select
 from clgraph.text import seconds_text
 

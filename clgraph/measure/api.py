@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from clgraph.engine.registry import registry
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.files import check_writable
 from clgraph.measure import records
@@ -14,7 +15,6 @@ from clgraph.measure.ranking import check_baseline, ranked
 from clgraph.measure.records import Measurement
 from clgraph.measure.runner import Runner, chosen_devices
 from clgraph.measure.views import flat_rows
-from clgraph.plugin.registry import registry
 from clgraph.progress import Progress
 from clgraph.runtime.device import Shape
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
+from clgraph.engine.dispatch import all_tunables, plan
+from clgraph.engine.model import Algorithm, Workload
+from clgraph.engine.options import INTEGER, Option, checked, declared
+from clgraph.engine.registry import registry
 from clgraph.errors import CapacityError, InputError
 from clgraph.graph.spec import spec_name, with_settings
 from clgraph.measure.records import Task, without_folders
-from clgraph.plugin.dispatch import all_tunables, plan
-from clgraph.plugin.model import Algorithm, Workload
-from clgraph.plugin.options import INTEGER, Option, checked, declared
-from clgraph.plugin.registry import registry
 from clgraph.runtime.device import Shape
 from clgraph.text import unknown
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from clgraph.engine.registry import registry
 from clgraph.errors import InputError
 from clgraph.measure.comparison import Comparison
 from clgraph.measure.harness import faster
 from clgraph.measure.records import Measurement, Setup, Task
-from clgraph.plugin.registry import registry
 from clgraph.runtime.device import Device
 
 

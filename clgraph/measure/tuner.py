@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
+from clgraph.engine.model import Variant
+from clgraph.engine.registry import registry
+from clgraph.engine.tuning import declaration, shipped
 from clgraph.measure.comparison import Comparison, Entrant, Heat
 from clgraph.measure.harness import FEWEST_SAMPLES, NOISE_FLOOR, faster
 from clgraph.measure.records import Measurement
 from clgraph.measure.runner import Runner
-from clgraph.plugin.model import Variant
-from clgraph.plugin.registry import registry
-from clgraph.plugin.tuning import declaration, shipped
 from clgraph.progress import Progress
 from clgraph.runtime import tuning_store
 from clgraph.runtime.device import Device

@@ -20,10 +20,10 @@ from typing import IO, Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
+from clgraph.engine.dispatch import execute, plan
+from clgraph.engine.registry import registry
+from clgraph.engine.result import Result
 from clgraph.errors import CapacityError, DeviceError, InputError, VerificationError
-from clgraph.plugin.dispatch import execute, plan
-from clgraph.plugin.registry import registry
-from clgraph.plugin.result import Result
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "

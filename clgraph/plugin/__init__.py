@@ -1,18 +1,9 @@
 """The plugin API: everything a plugin may import. See docs/plugins.md."""
 
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
-from clgraph.errors import DeviceCapacityError
-from clgraph.files import written_aside
-from clgraph.graph.convert import real_numbers
-from clgraph.graph.spec import parse_settings, spec_name
-from clgraph.io.format import Format, Parsed
-from clgraph.io.formats.npy import load_npy
-from clgraph.io.lists import read_numbers
-from clgraph.io.source import Source
-from clgraph.plugin.api_version import API_VERSION, require_api
-from clgraph.plugin.device_csr import DeviceCsr
-from clgraph.plugin.dispatch import Plan, plan
-from clgraph.plugin.graph_input import (
+from clgraph.engine.api_version import API_VERSION, require_api
+from clgraph.engine.dispatch import Plan, plan
+from clgraph.engine.graphs.input import (
     GRAPH,
     GraphLike,
     Vertex,
@@ -20,8 +11,8 @@ from clgraph.plugin.graph_input import (
     Vertices,
     traversed_edges,
 )
-from clgraph.plugin.hookspecs import hookimpl
-from clgraph.plugin.model import (
+from clgraph.engine.hookspecs import hookimpl
+from clgraph.engine.model import (
     Algorithm,
     Case,
     ClusterMethod,
@@ -32,9 +23,18 @@ from clgraph.plugin.model import (
     Variant,
     Workload,
 )
-from clgraph.plugin.options import Converter, option
-from clgraph.plugin.result import Result
-from clgraph.plugin.sizes import Size
+from clgraph.engine.options import Converter, option
+from clgraph.engine.result import Result
+from clgraph.engine.sizes import Size
+from clgraph.errors import DeviceCapacityError
+from clgraph.files import written_aside
+from clgraph.graph.convert import real_numbers
+from clgraph.graph.spec import parse_settings, spec_name
+from clgraph.io.format import Format, Parsed
+from clgraph.io.formats.npy import load_npy
+from clgraph.io.lists import read_numbers
+from clgraph.io.source import Source
+from clgraph.ops.device_csr import DeviceCsr
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier

@@ -21,10 +21,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from clgraph.authoring import oclgrind
+from clgraph.engine.model import Variant
+from clgraph.engine.registry import registry
 from clgraph.errors import DeviceError, InputError
-from clgraph.plugin import simulator
-from clgraph.plugin.model import Variant
-from clgraph.plugin.registry import registry
 from clgraph.runtime.device import Device
 from clgraph.runtime.discovery import devices, driver_advice
 from clgraph.runtime.health import fault
@@ -139,9 +139,9 @@ def _outcomes(
         log = Path(folder, "log") if setting.device is None else None
         request = {"runs": runs, "seed": seed, "small": setting.small, "log": log and str(log)}
         request["device"] = setting.device and setting.device.index
-        line = [*(simulator.command(log) if log else []), sys.executable, "-P", "-m"]
+        line = [*(oclgrind.command(log) if log else []), sys.executable, "-P", "-m"]
         process = subprocess.Popen(
-            [*line, "clgraph.plugin.checker", json.dumps(request)],
+            [*line, "clgraph.authoring.checker", json.dumps(request)],
             stdout=subprocess.PIPE,
             stderr=errors,
             cwd=folder,

@@ -10,7 +10,7 @@ from pathlib import Path
 import clgraph_kernels
 from clgraph.errors import ClgraphError
 
-_SHARED = Path(clgraph_kernels.__file__).parent
+SHARED_KERNELS = Path(clgraph_kernels.__file__).parent
 _SHARED_PREFIX = "clgraph/"
 _INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 _DIRECTIVE = re.compile(r"\s*#\s*(else|elif|endif)\b")
@@ -18,7 +18,9 @@ _DIRECTIVE = re.compile(r"\s*#\s*(else|elif|endif)\b")
 
 def expand(path: Path) -> str:
     """The file, after the shared prelude. Every file takes effect once, like `#pragma once`."""
-    return "\n".join([*_expand(_SHARED / "prelude.cl", ()), *_expand(path.resolve(), ()), ""])
+    return "\n".join(
+        [*_expand(SHARED_KERNELS / "prelude.cl", ()), *_expand(path.resolve(), ()), ""]
+    )
 
 
 def _expand(path: Path, including: tuple[Path, ...]) -> list[str]:
@@ -47,5 +49,5 @@ def _expand(path: Path, including: tuple[Path, ...]) -> list[str]:
 
 def _locate(name: str, including: Path) -> Path:
     if name.startswith(_SHARED_PREFIX):
-        return _SHARED / name.removeprefix(_SHARED_PREFIX)
+        return SHARED_KERNELS / name.removeprefix(_SHARED_PREFIX)
     return (including.parent / name).resolve()

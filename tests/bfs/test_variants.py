@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import clgraph
 from clgraph import Graph
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 from clgraph.runtime.job import Job, started
 from clgraph_bfs.gpu_search import Steps
 from clgraph_bfs.layouts import History, Layouts

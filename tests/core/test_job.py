@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clgraph import DeviceError, InputError
-from clgraph.plugin.sizes import _bytes
+from clgraph.engine.sizes import _bytes
 from clgraph.runtime.job import started
 
 NUMBER = "SERIAL kernel void number(PACED, global int *out) { out[GROUP_INDEX] += GROUP_INDEX; }"

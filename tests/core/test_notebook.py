@@ -7,8 +7,8 @@ import inspect
 import pytest
 
 import clgraph
-from clgraph.plugin.options import declared
-from clgraph.plugin.registry import registry
+from clgraph.engine.options import declared
+from clgraph.engine.registry import registry
 from support import ROOT, python
 
 FUNCTIONS = {

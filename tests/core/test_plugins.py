@@ -7,7 +7,7 @@ from textwrap import dedent
 import pytest
 
 import clgraph
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 
 VARIANT = """
 from clgraph.plugin import Variant, hookimpl

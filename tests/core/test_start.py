@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 
 import pytest
 
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 
 RUN = """
 import sys

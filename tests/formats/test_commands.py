@@ -13,10 +13,11 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
+from clgraph.engine.graphs import reading
+from clgraph.engine.loading import Plugin
+from clgraph.engine.registry import Registry, registry
 from clgraph.io.text import numbering, table
-from clgraph.plugin import Format, Parsed, read_numbers, reading
-from clgraph.plugin.loading import Plugin
-from clgraph.plugin.registry import Registry, registry
+from clgraph.plugin import Format, Parsed, read_numbers
 from clgraph.runtime import selection
 from support import arcs, command
 

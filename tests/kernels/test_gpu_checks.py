@@ -47,7 +47,7 @@ def test_no_uninitialized_value_is_used(tmp_path):
 
 def test_every_kernel_was_simulated(simulated):
     plugin, record, _ = simulated
-    core = (ROOT / "clgraph" / "plugin").glob("*.cl") if plugin == RUNS_CORE_KERNELS else ()
+    core = (ROOT / "kernels").rglob("transpose*.cl") if plugin == RUNS_CORE_KERNELS else ()
     for path in (*(ROOT / "plugins" / plugin).glob("*.cl"), *core):
         built = any(build["path"] == str(path) for build in record["builds"])
         for name in re.findall(r"kernel void (\w+)", path.read_text()):

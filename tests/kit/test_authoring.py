@@ -6,9 +6,9 @@ import tomllib
 
 import pytest
 
+from clgraph.authoring.scaffold import new_plugin
+from clgraph.engine.registry import registry
 from clgraph.plugin import testing
-from clgraph.plugin.registry import registry
-from clgraph.plugin.scaffold import new_plugin
 from support import (
     ROOT,
     command,

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 
 
 @pytest.fixture

@@ -10,12 +10,12 @@ import pytest
 
 import clgraph
 from clgraph import InputError
+from clgraph.engine.registry import registry
 from clgraph.measure import records
 from clgraph.measure.comparison import Comparison
 from clgraph.measure.plans import read_plan
 from clgraph.measure.worker import Worker
 from clgraph.plugin import traversed_edges
-from clgraph.plugin.registry import registry
 from support import ROOT, working_devices
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning
-from clgraph.plugin.registry import registry
-from clgraph.plugin.tuning import declaration, shipped
+from clgraph.engine.registry import registry
+from clgraph.engine.tuning import declaration, shipped
 from clgraph.runtime import tuning_store
 from support import working_devices
 

@@ -5,7 +5,7 @@ import pytest
 
 import clgraph
 from clgraph import InputError, VerificationError
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 
 
 def matrix(rows, columns, seed=0):

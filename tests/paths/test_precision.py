@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 
 import clgraph
 from clgraph import Graph, VerificationError
-from clgraph.plugin.registry import registry
+from clgraph.engine.registry import registry
 from clgraph_shortest_paths import NegativeCycleError, apsp_rows, single_source
 from clgraph_shortest_paths.short_routes import have_few_edges
 from support import plain_distances

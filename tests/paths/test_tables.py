@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import clgraph
 from clgraph import Graph, InputError, VerificationError
+from clgraph.engine.registry import registry
 from clgraph.plugin import Variant
-from clgraph.plugin.registry import registry
 from clgraph_shortest_paths import ApspResult, apsp_rows, batches, row_file
 from clgraph_shortest_paths.reference import verify
 from support import graphs, plain_distances, random_graph

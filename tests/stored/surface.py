@@ -10,10 +10,10 @@ import typer.main
 from clgraph.cli import app, graphs
 from clgraph.cli.compare_algorithm import comparing_app
 from clgraph.cli.run_algorithm import algorithm_app
+from clgraph.engine import hookspecs
+from clgraph.engine.registry import registry
 from clgraph.graph.csr import Csr
 from clgraph.io.text.decoding import Line, Text
-from clgraph.plugin import hookspecs
-from clgraph.plugin.registry import registry
 
 PACKAGES = "bfs fw_loop merge_sort pagerank shortest_paths tropical"
 MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.testing"]

@@ -4,8 +4,8 @@ import re
 from numbers import Integral
 from typing import Annotated, Any, TypeAlias
 
+from clgraph.engine.options import Converter
 from clgraph.errors import InputError
-from clgraph.plugin.options import Converter
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(i?b?)|b?)\s*", re.IGNORECASE)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pluggy
 
+from clgraph.engine.model import Algorithm, ClusterMethod, Variant
 from clgraph.io.format import Format
-from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
 
 hookspec = pluggy.HookspecMarker("clgraph")
 hookimpl = pluggy.HookimplMarker("clgraph")

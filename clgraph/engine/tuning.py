@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from clgraph.engine.model import Variant
+from clgraph.engine.options import INTEGER, Option
 from clgraph.errors import ClgraphError
-from clgraph.plugin.model import Variant
-from clgraph.plugin.options import INTEGER, Option
 from clgraph.runtime import tuning_store
 from clgraph.runtime.device import Device, Shape
 

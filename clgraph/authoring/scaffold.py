@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from clgraph.engine.loading import check_name
+from clgraph.engine.registry import registry
 from clgraph.errors import InputError
-from clgraph.plugin.loading import check_name
-from clgraph.plugin.registry import registry
 
 _TEMPLATES = Path(__file__).with_name("templates")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import pluggy
 
+from clgraph.engine import hookspecs
+from clgraph.engine.api_version import API_VERSION
+from clgraph.engine.model import Algorithm, ClusterMethod, Tunable, Variant
+from clgraph.engine.options import declared
 from clgraph.io.format import Format
-from clgraph.plugin import hookspecs
-from clgraph.plugin.api_version import API_VERSION
-from clgraph.plugin.model import Algorithm, ClusterMethod, Tunable, Variant
-from clgraph.plugin.options import declared
 from clgraph.text import unknown
 
 _DISTRIBUTION = "clgraph-opencl"

@@ -8,11 +8,11 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
+from clgraph.engine.loading import Plugin, load_plugin
+from clgraph.engine.model import Algorithm, ClusterMethod, Variant
+from clgraph.engine.options import declared
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.io.format import Format
-from clgraph.plugin.loading import Plugin, load_plugin
-from clgraph.plugin.model import Algorithm, ClusterMethod, Variant
-from clgraph.plugin.options import declared
 from clgraph.text import unknown
 
 T = TypeVar("T")

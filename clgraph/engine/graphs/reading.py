@@ -6,13 +6,13 @@ import warnings
 from dataclasses import replace
 from typing import get_args
 
+from clgraph.engine.registry import registry
 from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
 from clgraph.graph.csr import Duplicates
 from clgraph.graph.graph import Graph, assemble, edges_of
 from clgraph.io.foreign import refuse_by_name
 from clgraph.io.format import Format, Parsed
 from clgraph.io.source import Source
-from clgraph.plugin.registry import registry
 from clgraph.progress import Progress
 from clgraph.text import unknown
 

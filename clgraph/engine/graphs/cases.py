@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from clgraph.engine.model import Case
 from clgraph.graph.graph import Graph
-from clgraph.plugin.model import Case
 
 
 def graph_cases(seed: int) -> Iterator[Case]:

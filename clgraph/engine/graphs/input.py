@@ -8,6 +8,10 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from clgraph.arrays import Array, fingerprint
+from clgraph.engine.graphs.cases import graph_cases
+from clgraph.engine.graphs.reading import read_graph, read_with_format
+from clgraph.engine.model import Input
+from clgraph.engine.options import Converter, option
 from clgraph.errors import InputError
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.csr import Duplicates
@@ -17,10 +21,6 @@ from clgraph.graph.labels import label_array
 from clgraph.graph.objects import as_graph, verify_conversion
 from clgraph.graph.spec import spec_name
 from clgraph.io.lists import read_vertex_values
-from clgraph.plugin.cases import graph_cases
-from clgraph.plugin.model import Input
-from clgraph.plugin.options import Converter, option
-from clgraph.plugin.reading import read_graph, read_with_format
 
 GraphLike: TypeAlias = Graph | str | os.PathLike[str] | Any
 """What a graph algorithm takes: a Graph, a path, a generator spec, a NetworkX, igraph or rustworkx

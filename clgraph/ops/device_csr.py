@@ -1,7 +1,6 @@
 """A graph's arcs on a device, and their transpose, which kernels build."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from clgraph.graph.csr import Csr
@@ -9,6 +8,7 @@ from clgraph.graph.graph import Graph
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Program
+from clgraph.runtime.source import SHARED_KERNELS
 
 _DIGIT_BITS = 8
 # A work-group of the GPU shape sorts this many rounds of arcs, one per work-item.
@@ -50,7 +50,7 @@ class DeviceCsr:
             return self, values
         wide = values is not None and values.dtype.itemsize == 8
         program = job.build(
-            Path(__file__).with_name(f"transpose_{job.shape}.cl"),
+            SHARED_KERNELS / "ops" / f"transpose_{job.shape}.cl",
             PAYLOAD="ulong" if wide else "uint",
             DIGIT_BITS=_DIGIT_BITS,
             TILE_ROUNDS=_TILE_ROUNDS,

@@ -12,12 +12,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from clgraph.authoring import oclgrind
+from clgraph.engine.dispatch import run
+from clgraph.engine.model import Case
+from clgraph.engine.options import checked
+from clgraph.engine.registry import registry
 from clgraph.errors import DeviceError, InputError
-from clgraph.plugin import simulator
-from clgraph.plugin.dispatch import run
-from clgraph.plugin.model import Case
-from clgraph.plugin.options import checked
-from clgraph.plugin.registry import registry
 from clgraph.runtime.device import Device
 from clgraph.runtime.discovery import devices
 
@@ -80,8 +80,8 @@ def _check(
             fault = str(error) if "clgraph" in type(error).__module__ else repr(error)
         if log:
             harmless = registry().variant(algorithm, variant).harmless_races
-            for report in simulator.reports(_logged(log)[read:], harmless, Path())[:1]:
-                fault = simulator.brief(report)
+            for report in oclgrind.reports(_logged(log)[read:], harmless, Path())[:1]:
+                fault = oclgrind.brief(report)
         if fault:
             return {"passed": passed, "declined": len(declined), "fault": f"{case.name}: {fault}"}
     fault = f"it declined every case: {declined[0]}" if not passed else ""

@@ -6,9 +6,9 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from clgraph.engine.hookspecs import hookimpl
 from clgraph.io.format import Format
 from clgraph.io.source import Source
-from clgraph.plugin.hookspecs import hookimpl
 
 
 def _late(place: str) -> Callable[..., Any]:

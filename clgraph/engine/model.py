@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.plugin.result import Result
+from clgraph.engine.result import Result
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import Job
 

@@ -9,6 +9,11 @@ from functools import partial
 from typing import Any
 
 from clgraph.cluster import connected, require_dask
+from clgraph.engine.model import ClusterRun, Tunable
+from clgraph.engine.options import INTEGER, Option, checked, declared
+from clgraph.engine.registry import registry
+from clgraph.engine.result import Result
+from clgraph.engine.tuning import resolved
 from clgraph.errors import (
     ClgraphError,
     ClgraphWarning,
@@ -17,11 +22,6 @@ from clgraph.errors import (
     InputError,
     VerificationError,
 )
-from clgraph.plugin.model import ClusterRun, Tunable
-from clgraph.plugin.options import INTEGER, Option, checked, declared
-from clgraph.plugin.registry import registry
-from clgraph.plugin.result import Result
-from clgraph.plugin.tuning import resolved
 from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import started

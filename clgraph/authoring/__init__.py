@@ -1,0 +1,1 @@
+"""Tools for plugin authors: new plugins from templates, and the checks on a plugin."""

@@ -1,0 +1,1 @@
+"""The operators: parallel building blocks from which variants are made."""
