@@ -12,7 +12,7 @@ import typer
 
 import clgraph
 from clgraph.measure.harness import Record
-from clgraph.measure.tables import render
+from clgraph.report.tables import render
 from clgraph.runtime.health import fault
 from clgraph.text import seconds_text
 

@@ -38,7 +38,7 @@ _HOMES = {
     "Device": "clgraph.runtime.device",
     "Graph": "clgraph.graph.graph",
     "Result": "clgraph.engine.result",
-    "compare": "clgraph.measure.api",
+    "compare": "clgraph.report.compare",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
     "read_graph": "clgraph.engine.graphs.reading",

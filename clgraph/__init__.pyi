@@ -11,7 +11,7 @@ from clgraph.errors import VerificationError as VerificationError
 from clgraph.graph.generators import generate as generate
 from clgraph.graph.graph import Graph as Graph
 from clgraph.io.write import write_graph as write_graph
-from clgraph.measure.api import compare as compare
+from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device
 from clgraph.runtime.discovery import devices as devices
 from clgraph.version import __version__ as __version__

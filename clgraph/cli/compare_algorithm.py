@@ -11,9 +11,9 @@ from clgraph.cli.display import Format, FormatOption, ShapeOption, notice
 from clgraph.cli.flags import flag_groups, given, parsed, with_flags
 from clgraph.engine.model import Algorithm
 from clgraph.errors import InputError
-from clgraph.measure.api import as_list, comparisons_for, measure_all
 from clgraph.measure.plans import read_plan
 from clgraph.measure.records import Measurement
+from clgraph.report.compare import as_list, comparisons_for, measure_all
 
 _HELP = """Measure variants and devices side by side, and verify every result.
 

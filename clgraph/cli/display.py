@@ -52,7 +52,7 @@ def print_fields(
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], format: Format) -> None:
-    from clgraph.measure.tables import render
+    from clgraph.report.tables import render
 
     for line in render(header, rows, format):
         print(line)

@@ -42,7 +42,8 @@ class Presenter:
         against: Path | None,
         threshold: float,
     ) -> None:
-        from clgraph.measure import plots, records
+        from clgraph.measure import records
+        from clgraph.report import plots
 
         self._format, self._html, self._plot, self._threshold = format, html, plot, threshold
         if plot is not None and plot.suffix.lower() not in (".png", ".svg"):
@@ -55,8 +56,8 @@ class Presenter:
     def tables(
         self, found: Sequence["Measurement"], baseline: str | None, notes: Sequence[str]
     ) -> None:
-        from clgraph.measure import views
         from clgraph.measure.ranking import ranked
+        from clgraph.report import views
 
         standings = ranked(found, baseline)
         if self._format == Format.table:
@@ -75,7 +76,8 @@ class Presenter:
         self, found: Sequence["Measurement"], baseline: str | None, notes: Sequence[str]
     ) -> int:
         """Returns the exit status."""
-        from clgraph.measure import page, plots, ranking, regressions
+        from clgraph.measure import ranking
+        from clgraph.report import page, plots, regressions
 
         if not found:
             raise InputError("there are no measurements")

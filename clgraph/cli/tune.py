@@ -21,8 +21,8 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Search the variants' tunables on a device, and keep what is faster for later runs."""
-    from clgraph.measure.api import as_list, comparisons_for
     from clgraph.measure.tuner import tune
+    from clgraph.report.compare import as_list, comparisons_for
     from clgraph.runtime.selection import select
     from clgraph.runtime.tuning_store import path_for
 

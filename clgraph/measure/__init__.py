@@ -1,1 +1,1 @@
-"""Timing contenders fairly, and drawing tables."""
+"""Timing variants fairly, recording the times, and tuning."""

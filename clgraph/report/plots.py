@@ -12,7 +12,7 @@ from typing import Any
 from clgraph.errors import InputError
 from clgraph.graph.spec import parse_settings
 from clgraph.measure.ranking import Row, Standing
-from clgraph.measure.views import contender, place
+from clgraph.report.views import contender, place
 from clgraph.text import printable, seconds_text
 
 _WIDTH, _CURVES_HEIGHT = 8.5, 3.8

@@ -14,8 +14,8 @@ from clgraph.measure.comparison import Comparison
 from clgraph.measure.ranking import check_baseline, ranked
 from clgraph.measure.records import Measurement
 from clgraph.measure.runner import Runner, chosen_devices
-from clgraph.measure.views import flat_rows
 from clgraph.progress import Progress
+from clgraph.report.views import flat_rows
 from clgraph.runtime.device import Shape
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from clgraph.measure.plots import panels, picture
 from clgraph.measure.ranking import Row, Standing
-from clgraph.measure.views import KEY, caption, place, troubles, worded
+from clgraph.report.plots import panels, picture
+from clgraph.report.views import KEY, caption, place, troubles, worded
 from clgraph.text import printable
 
 
