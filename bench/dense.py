@@ -13,7 +13,7 @@ from clgraph.arrays import Array, aligned_copy
 from clgraph.engine.registry import registry
 from clgraph.measure.harness import Contender, interleave
 from clgraph.runtime.job import started
-from clgraph_shortest_paths.reference import verify
+from clgraph_shortest_paths.all_pairs.reference import verify
 from clgraph_shortest_paths.tiles import View
 from clgraph_tropical.row_major import Multiplier
 

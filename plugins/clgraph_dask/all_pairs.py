@@ -22,10 +22,10 @@ from clgraph_dask.store import Store
 from clgraph_dask.survey import require_shared, survey, wants_blocks
 from clgraph_dask.work import Attempt, Problem, Report
 from clgraph_shortest_paths import ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.reference import verify
+from clgraph_shortest_paths.all_pairs.storage.stopped_runs import identity
 from clgraph_shortest_paths.cycles import potentials, refuse_hidden_cycle
 from clgraph_shortest_paths.precision import warn_rounded
-from clgraph_shortest_paths.reference import verify
-from clgraph_shortest_paths.stopped_runs import identity
 from clgraph_shortest_paths.weights import FLOAT64
 
 _VERIFIED_ROWS = 16

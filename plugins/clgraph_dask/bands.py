@@ -9,8 +9,8 @@ from clgraph import ClgraphError
 from clgraph.plugin import spans
 from clgraph_dask.shipping import received
 from clgraph_dask.work import Attempt, Report, deliver, run_here
-from clgraph_shortest_paths.problem import empty_summary
-from clgraph_shortest_paths.summary import Summary
+from clgraph_shortest_paths.all_pairs.problem import empty_summary
+from clgraph_shortest_paths.all_pairs.summary import Summary
 
 # Fewer would leave some of the lanes and bits of a search empty.
 FEWEST_ROWS = 256

@@ -19,7 +19,7 @@ from clgraph_dask import bands
 from clgraph_dask.shipping import received
 from clgraph_dask.work import Attempt, Report, deliver, run_here
 from clgraph_shortest_paths import NegativeCycleError
-from clgraph_shortest_paths.cells import store
+from clgraph_shortest_paths.all_pairs.cells import store
 
 # The matrix, and each block as it was in its pivot row and in its pivot column.
 MATRICES_HELD = 3

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from clgraph.plugin import listed
 from clgraph_dask.work import Report
 from clgraph_shortest_paths import ApspResult
-from clgraph_shortest_paths.problem import empty_summary
-from clgraph_shortest_paths.summary import Summary
+from clgraph_shortest_paths.all_pairs.problem import empty_summary
+from clgraph_shortest_paths.all_pairs.summary import Summary
 
 
 @dataclass(eq=False)

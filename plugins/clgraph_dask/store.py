@@ -21,8 +21,13 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 
 from clgraph import ClgraphError, InputError, VerificationError
 from clgraph.plugin import Array
-from clgraph_shortest_paths.cells import HopOverflowError
-from clgraph_shortest_paths.stopped_runs import claim, described, reading_record, require_same_run
+from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
+from clgraph_shortest_paths.all_pairs.storage.stopped_runs import (
+    claim,
+    described,
+    reading_record,
+    require_same_run,
+)
 
 _OWN_NAMES = {"zarr.json", "c", "done", "labels.json"}
 

@@ -17,8 +17,8 @@ from clgraph.plugin import Array, Plan, plan
 from clgraph_dask.shipping import received, while_shipped
 from clgraph_dask.store import Store
 from clgraph_shortest_paths import ApspOptions
+from clgraph_shortest_paths.all_pairs.summary import Summary
 from clgraph_shortest_paths.precision import are_rounded
-from clgraph_shortest_paths.summary import Summary
 
 # Warning filters belong to the whole process, and a device runs one job at a time anyway.
 _turn = threading.RLock()

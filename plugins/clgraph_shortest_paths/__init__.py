@@ -20,22 +20,18 @@ from clgraph.plugin import (
     hookimpl,
     traversed_edges,
 )
-from clgraph_shortest_paths import (
-    bfs_bitset,
-    bfs_queue,
-    lanes,
-    limits,
-    near_far,
-    near_far_rows,
-    single_source,
-)
-from clgraph_shortest_paths.choice import choose
+from clgraph_shortest_paths.all_pairs import limits
+from clgraph_shortest_paths.all_pairs.choice import choose
+from clgraph_shortest_paths.all_pairs.dense import solve_dense
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult, complete
+from clgraph_shortest_paths.all_pairs.reference import reference, verify
+from clgraph_shortest_paths.all_pairs.rows import bfs_bitset, bfs_queue, lanes
+from clgraph_shortest_paths.all_pairs.rows import near_far as near_far_rows
+from clgraph_shortest_paths.all_pairs.stream import StreamedResult, apsp_rows
 from clgraph_shortest_paths.cycles import NegativeCycleError
-from clgraph_shortest_paths.dense import solve_dense
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult, complete
-from clgraph_shortest_paths.reference import reference, verify
-from clgraph_shortest_paths.single_source import SsspOptions, SsspResult
-from clgraph_shortest_paths.stream import StreamedResult, apsp_rows
+from clgraph_shortest_paths.single_source import near_far
+from clgraph_shortest_paths.single_source import problem as single_source
+from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 
 __all__ = [
     "ApspOptions",
@@ -49,7 +45,7 @@ __all__ = [
     "sssp",
 ]
 
-_STARTERS = Path(__file__).with_name("starters")
+_HERE = Path(__file__).parent
 _HOPS = (bfs_queue.VARIANT.name, bfs_bitset.VARIANT.name)
 _DENSE = ("fw-loop", "fw-recursive-local", "fw-recursive-global", "tropical", "tropical-quadtree")
 
@@ -127,7 +123,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         output_option="out",
         streamed=StreamedResult,
         cases=lambda seed: _cases(seed, "predecessors"),
-        starter=_STARTERS / "apsp",
+        starter=_HERE / "all_pairs" / "starter",
         function=apsp,
     )
     yield Algorithm(
@@ -146,7 +142,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         ),
         rate=Rate("edges", lambda graph, _, r: traversed_edges(graph, r.distances < math.inf)),
         cases=lambda seed: _cases(seed, "parents"),
-        starter=_STARTERS / "sssp",
+        starter=_HERE / "single_source" / "starter",
         function=sssp,
     )
 

@@ -9,8 +9,9 @@ from scipy.sparse import csgraph
 import clgraph
 from clgraph import Graph, VerificationError
 from clgraph.engine.registry import registry
-from clgraph_shortest_paths import NegativeCycleError, apsp_rows, single_source
+from clgraph_shortest_paths import NegativeCycleError, apsp_rows
 from clgraph_shortest_paths.short_routes import have_few_edges
+from clgraph_shortest_paths.single_source import problem as single_source
 from support import plain_distances
 
 WEIGHTED = ["lanes", "near-far", "tropical", "fw-recursive-local"]

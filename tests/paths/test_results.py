@@ -13,8 +13,8 @@ import pytest
 
 import clgraph
 from clgraph import Graph, InputError, VerificationError
-from clgraph_shortest_paths import dense
-from clgraph_shortest_paths.reference import verify
+from clgraph_shortest_paths.all_pairs import dense
+from clgraph_shortest_paths.all_pairs.reference import verify
 from support import plain_distances, random_graph
 
 TOWNS = Graph.from_edges(["a", "b", "a"], ["b", "c", "c"], [1, 2, 5])

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import Graph, VerificationError
 from clgraph_shortest_paths import NegativeCycleError
-from clgraph_shortest_paths.single_source import verify
+from clgraph_shortest_paths.single_source.problem import verify
 from support import graphalytics_answer, graphs, plain_distances, public, random_graph
 
 

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import Graph, InputError
 from clgraph.plugin import plan
-from clgraph_shortest_paths import NegativeCycleError, bfs_queue, estimates, trial
+from clgraph_shortest_paths import NegativeCycleError
+from clgraph_shortest_paths.all_pairs import estimates, trial
+from clgraph_shortest_paths.all_pairs.rows import bfs_queue
 from support import graphs, plain_distances, public, random_graph
 
 INF = math.inf

@@ -10,13 +10,16 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, Graph, InputError
-from clgraph_shortest_paths import apsp_rows, batches, row_file, stream
+from clgraph_shortest_paths import apsp_rows
+from clgraph_shortest_paths.all_pairs import stream
+from clgraph_shortest_paths.all_pairs.rows import batches
+from clgraph_shortest_paths.all_pairs.storage import row_file
 from support import plain_distances, python, random_graph
 
 KILLED = """
 import os, signal, sys
 from clgraph.cli.app import main
-from clgraph_shortest_paths.row_file import RowFile
+from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile
 append = RowFile.append
 def dying(file, rows):
     append(file, rows if file.done == 0 else rows * 0)

@@ -13,8 +13,10 @@ import clgraph
 from clgraph import Graph, InputError, VerificationError
 from clgraph.engine.registry import registry
 from clgraph.plugin import Variant
-from clgraph_shortest_paths import ApspResult, apsp_rows, batches, row_file
-from clgraph_shortest_paths.reference import verify
+from clgraph_shortest_paths import ApspResult, apsp_rows
+from clgraph_shortest_paths.all_pairs.reference import verify
+from clgraph_shortest_paths.all_pairs.rows import batches
+from clgraph_shortest_paths.all_pairs.storage import row_file
 from support import graphs, plain_distances, random_graph
 
 INF = math.inf

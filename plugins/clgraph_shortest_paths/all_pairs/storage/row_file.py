@@ -19,8 +19,8 @@ import numpy as np
 
 from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
 from clgraph.plugin import Array, size_text, written_aside
-from clgraph_shortest_paths.problem import ApspOptions
-from clgraph_shortest_paths.stopped_runs import (
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.storage.stopped_runs import (
     claim,
     described,
     identity,

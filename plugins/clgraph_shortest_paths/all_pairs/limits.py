@@ -7,8 +7,8 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, aligned_empty, spans
-from clgraph_shortest_paths.cells import as_floats, store
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.cells import as_floats, store
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
 
 _CELLS_PER_PIECE = 2**20
 _NO_LAST_LEVEL = 2**31 - 1

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 from clgraph import Graph, InputError
 from clgraph.plugin import GRAPH, fingerprint
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 _LIMITS = ("targets", "cutoff")
 _NEWEST_FORMAT = 2

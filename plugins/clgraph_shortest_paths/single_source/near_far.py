@@ -11,14 +11,14 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job, Tunable, Variant
-from clgraph_shortest_paths import near_far_cpu, near_far_gpu
 from clgraph_shortest_paths.cycles import potentials_from
 from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
 from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
-from clgraph_shortest_paths.single_source import SsspOptions, SsspResult
+from clgraph_shortest_paths.single_source import near_far_cpu, near_far_gpu
+from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 
 _PARENT_SPAN = 256
 

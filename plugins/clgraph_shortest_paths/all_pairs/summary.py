@@ -7,7 +7,7 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array
-from clgraph_shortest_paths.cells import unreached
+from clgraph_shortest_paths.all_pairs.cells import unreached
 from clgraph_shortest_paths.weights import Weights, pieces
 
 _BINS = 16

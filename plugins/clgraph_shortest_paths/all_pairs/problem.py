@@ -13,9 +13,9 @@ import numpy as np
 import clgraph
 from clgraph import ClgraphError, Graph, InputError
 from clgraph.plugin import Array, Converter, Result, Size, Vertices, option, require_memory, spans
-from clgraph_shortest_paths.cells import CELL_TYPES, CellType, require_hops, unreached
+from clgraph_shortest_paths.all_pairs.cells import CELL_TYPES, CellType, require_hops, unreached
+from clgraph_shortest_paths.all_pairs.summary import Summary
 from clgraph_shortest_paths.precision import first_type, may_round
-from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights
 
 MANY_ROWS = 256

@@ -8,8 +8,8 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job
-from clgraph_shortest_paths.bands import least_delta
 from clgraph_shortest_paths.reweighted import Reweighted
+from clgraph_shortest_paths.single_source.bands import least_delta
 
 _LINE_BYTES = 128
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from clgraph import Device, Graph
 from clgraph.plugin import fits_memory, size_text
-from clgraph_shortest_paths.estimates import estimated, least_cost
-from clgraph_shortest_paths.problem import ApspOptions
-from clgraph_shortest_paths.row_file import record_path
+from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
+from clgraph_shortest_paths.all_pairs.trial import by_trial
 from clgraph_shortest_paths.tiles import fits_whole, usable_memory
-from clgraph_shortest_paths.trial import by_trial
 
 ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
 _STREAMED_MATRIX_BYTES = 2**30

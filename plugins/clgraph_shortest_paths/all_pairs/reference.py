@@ -6,11 +6,11 @@ import numpy as np
 
 from clgraph import Graph, VerificationError
 from clgraph.plugin import Array
-from clgraph_shortest_paths.batches import RowMethod, in_batches, narrowing
-from clgraph_shortest_paths.cells import as_floats, store
+from clgraph_shortest_paths.all_pairs.cells import as_floats, store
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, in_batches, narrowing
 from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.precision import TOLERANCE, Typed
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.reweighted import lifted_weights
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights, pieces
 

@@ -11,18 +11,18 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
-from clgraph_shortest_paths.cells import Fill, as_floats, through_floats
-from clgraph_shortest_paths.limits import narrow
+from clgraph_shortest_paths.all_pairs.cells import Fill, as_floats, through_floats
+from clgraph_shortest_paths.all_pairs.limits import narrow
+from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
+from clgraph_shortest_paths.all_pairs.problem import MANY_ROWS, ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.storage.destination import destination
+from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile, resumed_type
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
     MOST_WITH_PREDECESSORS,
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.predecessors import find_predecessors
-from clgraph_shortest_paths.problem import MANY_ROWS, ApspOptions, ApspResult
-from clgraph_shortest_paths.row_file import RowFile, resumed_type
-from clgraph_shortest_paths.storage import destination
 from clgraph_shortest_paths.tiles import count_of, usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 

@@ -8,6 +8,7 @@ import numpy as np
 from clgraph import ClgraphError, Graph, InputError, VerificationError
 from clgraph.plugin import Array, Result, Vertex, Vertices, option
 from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
+from clgraph_shortest_paths.all_pairs.reference import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.cycles import potentials_from
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
@@ -16,7 +17,6 @@ from clgraph_shortest_paths.precision import (
     exactly,
     first_type,
 )
-from clgraph_shortest_paths.reference import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.weights import FLOAT32, FloatType, Weights
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from clgraph import InputError
 from clgraph.plugin import Array, aligned_empty, require_memory, size_text, written_aside
-from clgraph_shortest_paths.problem import WAYS_OUT
+from clgraph_shortest_paths.all_pairs.problem import WAYS_OUT
 
 
 @contextmanager

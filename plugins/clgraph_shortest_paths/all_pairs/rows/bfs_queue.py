@@ -13,10 +13,10 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, DeviceCsr, Job, Tunable, Variant
-from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
-from clgraph_shortest_paths.cells import require_depth, require_hops
-from clgraph_shortest_paths.limits import last_level
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.cells import require_depth, require_hops
+from clgraph_shortest_paths.all_pairs.limits import last_level
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 
 _GPU_EDGES_A_LAUNCH = 2**17
 _CPU_EDGES_A_LAUNCH = 2**26

@@ -12,13 +12,13 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Job, Variant
-from clgraph_shortest_paths import near_far, near_far_cpu, near_far_gpu
-from clgraph_shortest_paths.bands import least_delta
-from clgraph_shortest_paths.batches import RowMethod, rows_within, solve_rows
-from clgraph_shortest_paths.cells import Fill, through_floats
-from clgraph_shortest_paths.limits import cutoff_as
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.cells import Fill, through_floats
+from clgraph_shortest_paths.all_pairs.limits import cutoff_as
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.reweighted import reweighted
+from clgraph_shortest_paths.single_source import near_far, near_far_cpu, near_far_gpu
+from clgraph_shortest_paths.single_source.bands import least_delta
 from clgraph_shortest_paths.weights import FLOAT32
 
 # A batch should end within a few seconds, for progress and for checkpoints.

@@ -9,18 +9,18 @@ import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
 from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
+from clgraph_shortest_paths.all_pairs.limits import narrow
+from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.storage.destination import destination
+from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
 from clgraph_shortest_paths.cycles import NegativeCycleError, potentials, refuse_hidden_cycle
-from clgraph_shortest_paths.limits import narrow
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
     MOST_WITH_PARENTS,
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.predecessors import find_predecessors
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult
-from clgraph_shortest_paths.row_file import record_path
-from clgraph_shortest_paths.storage import destination
 from clgraph_shortest_paths.tiles import usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 

@@ -11,9 +11,15 @@ import numpy as np
 
 from clgraph import Device, Graph
 from clgraph.plugin import Array
-from clgraph_shortest_paths.batches import BATCH_BYTES
-from clgraph_shortest_paths.grouping import coordinates, depth, nearby_order, shallow, task_width
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.rows.batches import BATCH_BYTES
+from clgraph_shortest_paths.all_pairs.rows.grouping import (
+    coordinates,
+    depth,
+    nearby_order,
+    shallow,
+    task_width,
+)
 
 # How many sources share a search, in the CPU shape of each variant that shares them.
 TASK_SOURCES = {"bfs-bitset": 256, "lanes": 64}

@@ -1,7 +1,7 @@
 // Rows of distances by near-far searches.
 #include "reweighted.cl"
 #ifdef SHAPE_CPU
-#include "near_far_steps.cl"
+#include "../../single_source/near_far_steps.cl"
 #endif
 
 // Copies one finished search to a row. Null `columns` stand for every vertex.

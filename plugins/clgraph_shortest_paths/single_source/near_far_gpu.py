@@ -6,8 +6,8 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job
-from clgraph_shortest_paths.bands import least_delta
 from clgraph_shortest_paths.reweighted import Reweighted
+from clgraph_shortest_paths.single_source.bands import least_delta
 
 _GROUPS_PER_UNIT = 16
 _MOST_STEPS_PER_READBACK = 8

@@ -11,12 +11,17 @@ import numpy as np
 import clgraph
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, GraphLike, Progress, Result, plan, spans
-from clgraph_shortest_paths.batches import BATCH_BYTES
-from clgraph_shortest_paths.cells import HopOverflowError
-from clgraph_shortest_paths.choice import ROW_VARIANTS
+from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
+from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
+from clgraph_shortest_paths.all_pairs.problem import (
+    ApspOptions,
+    ApspResult,
+    empty_summary,
+    result_line,
+)
+from clgraph_shortest_paths.all_pairs.rows.batches import BATCH_BYTES
+from clgraph_shortest_paths.all_pairs.summary import Summary
 from clgraph_shortest_paths.precision import MOST_EDGES, MOST_WITH_PREDECESSORS, may_round
-from clgraph_shortest_paths.problem import ApspOptions, ApspResult, empty_summary, result_line
-from clgraph_shortest_paths.summary import Summary
 from clgraph_shortest_paths.tiles import count_of
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64
 

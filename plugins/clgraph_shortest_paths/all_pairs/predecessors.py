@@ -14,7 +14,7 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Job, spans
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.tiles import count_of
 
 _BATCH_BYTES = 2**28

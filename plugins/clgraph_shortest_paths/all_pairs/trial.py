@@ -5,8 +5,8 @@ from typing import Any
 import clgraph
 from clgraph import Device, DeviceError, Graph
 from clgraph.plugin import fingerprint
-from clgraph_shortest_paths.estimates import TASK_SOURCES, Estimate, grouped_sources
-from clgraph_shortest_paths.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.estimates import TASK_SOURCES, Estimate, grouped_sources
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 # A trial takes at most one in this many of the run's rows.
 _ROWS_PER_TRIAL_ROW = 12

@@ -1,0 +1,1 @@
+"""The algorithm `apsp`: shortest paths between all pairs of vertices."""
