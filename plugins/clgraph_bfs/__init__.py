@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import clgraph
@@ -16,10 +17,10 @@ from clgraph.plugin import (
     hookimpl,
     traversed_edges,
 )
-from clgraph_bfs import bottom_up, direction_optimizing, frontier_mask, hybrid, spmv, top_down
+from clgraph_bfs.direction_optimizing import variant as direction_optimizing
 from clgraph_bfs.problem import BfsOptions, BfsResult, complete
 from clgraph_bfs.reference import reference, verify
-from clgraph_bfs.search import KERNELS
+from clgraph_bfs.textbook import bottom_up, frontier_mask, hybrid, spmv, top_down
 
 __all__ = ["BfsOptions", "BfsResult", "bfs"]
 
@@ -62,7 +63,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         suite=(Workload("rmat:scale=17", {"parents": True}), Workload("grid:rows=100")),
         rate=Rate("edges", lambda graph, _, result: traversed_edges(graph, result.distances >= 0)),
         cases=_cases,
-        starter=KERNELS / "starter",
+        starter=Path(__file__).with_name("starter"),
         function=bfs,
     )
 

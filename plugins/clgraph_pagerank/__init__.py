@@ -6,8 +6,10 @@ from typing import Any
 
 import clgraph
 from clgraph.plugin import GRAPH, Algorithm, Case, GraphLike, Rate, Variant, Workload, hookimpl
-from clgraph_pagerank import blocked, gauss_seidel, pull
+from clgraph_pagerank import pull
+from clgraph_pagerank.blocked import variant as blocked
 from clgraph_pagerank.choice import choose
+from clgraph_pagerank.gauss_seidel import variant as gauss_seidel
 from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify

@@ -1,8 +1,8 @@
 """Which variant `auto` runs, and why."""
 
 from clgraph import Device, Graph
-from clgraph_pagerank import blocked
-from clgraph_pagerank.gauss_seidel import can_converge
+from clgraph_pagerank.blocked import variant as blocked
+from clgraph_pagerank.gauss_seidel.variant import can_converge
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions
 

@@ -12,8 +12,8 @@ import clgraph
 from clgraph import Graph
 from clgraph.engine.registry import registry
 from clgraph.runtime.job import Job, started
-from clgraph_bfs.gpu_search import Steps
-from clgraph_bfs.layouts import History, Layouts
+from clgraph_bfs.direction_optimizing.gpu_search import Steps
+from clgraph_bfs.direction_optimizing.layouts import History, Layouts
 from support import graphalytics_answer, graphalytics_graph, graphs, public
 
 TUNED = "direction-optimizing"

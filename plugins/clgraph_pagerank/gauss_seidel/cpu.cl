@@ -3,7 +3,7 @@
 // A slice of short rows has `width` vectors, with one row in each lane. A slice with a long row is
 // RAGGED: a vector of lengths comes first, and then each row fills that many vectors of its own.
 #include "clgraph/crew.cl"
-#include "gauss_seidel.cl"
+#include "sweeps.cl"
 
 #define WINDOW (1u << WINDOW_BITS)
 #define RAGGED 48

@@ -13,10 +13,13 @@ import math
 
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
-from clgraph_pagerank import blocked_gpu, gauss_seidel_cpu, gauss_seidel_gpu, pull
+from clgraph_pagerank import pull
+from clgraph_pagerank.blocked import gpu as blocked_gpu
+from clgraph_pagerank.gauss_seidel import cpu as gauss_seidel_cpu
+from clgraph_pagerank.gauss_seidel import gpu as gauss_seidel_gpu
+from clgraph_pagerank.gauss_seidel.sweeps import Sums, Sweeps, Workspace
 from clgraph_pagerank.iteration import STALLED_STEPS, Setting, float_types, iterate
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult
-from clgraph_pagerank.sweeps import Sums, Sweeps, Workspace
 
 # The part of a type's finest tolerance that is set aside for the rounding of the scores.
 _ROUNDING_SHARE = 0.3

@@ -5,11 +5,12 @@ and back when a shrinking one has fewer than 1/beta of the vertices: Beamer, Asa
 "Direction-optimizing breadth-first search" (SC 2012).
 """
 
+from pathlib import Path
+
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
-from clgraph_bfs import cpu_search, gpu_search
+from clgraph_bfs.direction_optimizing import cpu_search, gpu_search
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import KERNELS
 
 
 def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
@@ -23,7 +24,7 @@ VARIANT = Variant(
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
     run=_run,
     harmless_races=("test-before-claim",),
-    defaults=KERNELS / "defaults.toml",
+    defaults=Path(__file__).parents[1] / "defaults.toml",
     tunables={
         "alpha": Tunable(10, "Go bottom-up at 1/alpha of the unexplored edges.", define=False),
         "beta": Tunable(64, "Return to top-down below a frontier of n / beta.", define=False),

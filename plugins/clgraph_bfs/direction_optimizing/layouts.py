@@ -5,12 +5,12 @@ only those that an earlier search would have gained from.
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Buffer, DeviceCsr, Job
-from clgraph_bfs.search import KERNELS
 
 _MAX_HINTS = 4
 _SAMPLED_ROWS = 1000
@@ -72,7 +72,7 @@ def hints(job: Job, graph: Graph, count: int) -> Buffer | None:
 
     def prepare() -> Buffer:
         incoming, vertices = DeviceCsr.incoming(job, graph), graph.num_vertices
-        program = job.build(KERNELS / "hints.cl", **incoming.defines)
+        program = job.build(Path(__file__).with_name("hints.cl"), **incoming.defines)
         chosen = job.empty(vertices * count, np.int32)
         program.choose_hints(vertices, incoming.offsets, incoming.targets, vertices, count, chosen)
         return chosen

@@ -4,7 +4,8 @@ from functools import partial
 
 from clgraph import Device, Graph
 from clgraph.plugin import Tunable, Variant
-from clgraph_pagerank import blocked_cpu, blocked_gpu
+from clgraph_pagerank.blocked import cpu as blocked_cpu
+from clgraph_pagerank.blocked import gpu as blocked_gpu
 from clgraph_pagerank.iteration import Gather, Setting, iterate
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions

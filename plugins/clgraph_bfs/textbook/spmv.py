@@ -13,7 +13,7 @@ import numpy as np
 from clgraph import Graph
 from clgraph.plugin import DeviceCsr, Job, Tunable, Variant
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import KERNELS, Search
+from clgraph_bfs.textbook.search import KERNELS, Search
 
 _GROUPS_PER_UNIT = 256
 
@@ -48,6 +48,6 @@ VECTOR = Variant(
     name="spmv-vector",
     summary="The same product, with a row's edges spread over a work-group.",
     run=partial(_run, vector=True),
-    defaults=KERNELS / "defaults.toml",
+    defaults=KERNELS.parent / "defaults.toml",
     tunables={"row_width": Tunable(32, "Work-items that share a row.", maximum=256, define=False)},
 )

@@ -1,13 +1,14 @@
 """The CPU shape of `direction-optimizing`. The kernel chooses each step, so that a level costs no
 trip to the host, and all cores can share even the narrow levels of a road map."""
 
+from pathlib import Path
+
 import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Buffer, DeviceCsr, Job
-from clgraph_bfs.layouts import History, Layouts, hints
+from clgraph_bfs.direction_optimizing.layouts import History, Layouts, hints
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import KERNELS
 
 # How many vertices ahead of the current one the edges are fetched.
 _AHEAD = 12
@@ -44,7 +45,7 @@ class _Launcher:
     def lay_out(self, job: Job, graph: Graph) -> None:
         layouts, arcs, count = self.history.layouts, self._arcs, self._count
         program = job.build(
-            KERNELS / "cpu_search.cl",
+            Path(__file__).with_name("cpu_search.cl"),
             AHEAD=_AHEAD,
             REPORT_SIZE=_REPORT_SIZE,
             SLOTS=layouts.slots,

@@ -1,6 +1,6 @@
 // Work-group g takes the items from g * SHARE, and finishes the vertices from firsts[g] to
 // firsts[g + 1]. What it has of the next vertex's edges goes to carries[g].
-#include "sums.cl"
+#include "../sums.cl"
 
 #define SHARE (GROUP * ITEMS_A_LANE)
 #define CHUNK 16

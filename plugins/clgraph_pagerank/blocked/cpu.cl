@@ -1,7 +1,7 @@
 // One work-item a block of destinations, from bounds[block] to bounds[block + 1]. The block's arcs
 // keep their place in the CSR, but sorted by segment; `ends` says where each of its tiles ends.
 // A block's slots are one for each of its vertices, and then the further slots of its hubs.
-#include "sums.cl"
+#include "../sums.cl"
 
 #define SEGMENT (1u << SEGMENT_BITS)
 

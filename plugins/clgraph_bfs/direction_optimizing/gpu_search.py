@@ -1,12 +1,13 @@
 """The GPU shape of `direction-optimizing`: a queue, with edges dealt out evenly to work-items."""
 
+from pathlib import Path
+
 import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Buffer, DeviceCsr, Job
-from clgraph_bfs.layouts import History, hints
+from clgraph_bfs.direction_optimizing.layouts import History, hints
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import KERNELS
 
 _TALLY_SIZE = 8
 # A vertex with this many edges for each work-item of a group is a hub, and is cut into pieces.
@@ -60,7 +61,9 @@ class Steps:
         self._found = options.target is not None and options.target in sources
 
         self._program = job.build(
-            KERNELS / "gpu_search.cl", PIECE_ROUNDS=_PIECE_ROUNDS, **self.arcs.defines
+            Path(__file__).with_name("gpu_search.cl"),
+            PIECE_ROUNDS=_PIECE_ROUNDS,
+            **self.arcs.defines,
         )
         self._piece = _PIECE_ROUNDS * self._program.group
         self._filling = job.device.compute_units * _GROUPS_PER_UNIT * self._program.group

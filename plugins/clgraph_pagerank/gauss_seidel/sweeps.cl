@@ -4,7 +4,7 @@
 // vertices in the CPU shape and one in the GPU shape. A vertex's offer is its score over its entry
 // in `degrees`. That entry is negative if the vertex has no edge out, and 0 where the layout pads.
 #include "clgraph/reduce.cl"
-#include "sums.cl"
+#include "../sums.cl"
 
 #ifdef SHAPE_CPU
 #define SLICE 8

@@ -2,10 +2,10 @@
 
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
-from clgraph_bfs.bottom_up import BottomUp
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import Search
-from clgraph_bfs.top_down import TopDown
+from clgraph_bfs.textbook.bottom_up import BottomUp
+from clgraph_bfs.textbook.search import Search
+from clgraph_bfs.textbook.top_down import TopDown
 
 
 def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:

@@ -1,6 +1,6 @@
 // The vertices are dealt into PHASES runs, so that neighbours seldom share one. A launch gathers
 // for one run, and the next launch updates it.
-#include "gauss_seidel.cl"
+#include "sweeps.cl"
 
 // Each hand of PHASES consecutive vertices starts its deal at a random run, because the rows of a
 // grid may be any multiple of PHASES long. The few left over stay at the end.

@@ -27,7 +27,7 @@ class _Tiles:
 
 def gatherer(setting: Setting) -> Gather:
     program = setting.build(
-        "blocked_cpu.cl",
+        "blocked/cpu.cl",
         BLOCK_SLOTS=_BLOCK_SLOTS,
         SLOT_ARCS=_SLOT_ARCS,
         MOST_SLOTS=_MOST_SLOTS,

@@ -10,7 +10,7 @@ import numpy as np
 from clgraph import Graph
 from clgraph.plugin import DeviceCsr, Job, Variant
 from clgraph_bfs.problem import BfsOptions, BfsResult
-from clgraph_bfs.search import KERNELS, Search
+from clgraph_bfs.textbook.search import KERNELS, Search
 
 
 def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:

@@ -1,0 +1,1 @@
+"""The tuned variant of BFS, in its two kernel shapes."""

@@ -1,0 +1,1 @@
+"""The power iteration with tuned sums over the edges, in its two kernel shapes."""

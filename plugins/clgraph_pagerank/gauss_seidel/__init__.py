@@ -1,0 +1,1 @@
+"""The tuned variant of PageRank, in its two kernel shapes."""
