@@ -17,7 +17,7 @@ from clgraph.plugin import (
     hookimpl,
     traversed_edges,
 )
-from clgraph_bfs.direction_optimizing import variant as direction_optimizing
+from clgraph_bfs.direction_optimizing.variant import DIRECTION_OPTIMIZING
 from clgraph_bfs.problem import BfsOptions, BfsResult, complete
 from clgraph_bfs.reference import reference, verify
 from clgraph_bfs.textbook import bottom_up, frontier_mask, hybrid, spmv, top_down
@@ -58,7 +58,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         reference=reference,
         verify=verify,
         sample="rmat:scale=16,edge_factor=16,seed=1",
-        auto=direction_optimizing.VARIANT.name,
+        auto=DIRECTION_OPTIMIZING.name,
         complete=complete,
         suite=(Workload("rmat:scale=17", {"parents": True}), Workload("grid:rows=100")),
         rate=Rate("edges", lambda graph, _, result: traversed_edges(graph, result.distances >= 0)),
@@ -70,6 +70,5 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
 
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
-    yield from (spmv.SCALAR, spmv.VECTOR)
-    for module in (frontier_mask, top_down, bottom_up, hybrid, direction_optimizing):
-        yield module.VARIANT
+    yield from (spmv.SCALAR, spmv.VECTOR, frontier_mask.VARIANT, top_down.VARIANT)
+    yield from (bottom_up.VARIANT, hybrid.VARIANT, DIRECTION_OPTIMIZING)

@@ -7,9 +7,9 @@ from typing import Any
 import clgraph
 from clgraph.plugin import GRAPH, Algorithm, Case, GraphLike, Rate, Variant, Workload, hookimpl
 from clgraph_pagerank import pull
-from clgraph_pagerank.blocked import variant as blocked
+from clgraph_pagerank.blocked.variant import BLOCKED
 from clgraph_pagerank.choice import choose
-from clgraph_pagerank.gauss_seidel import variant as gauss_seidel
+from clgraph_pagerank.gauss_seidel.variant import GAUSS_SEIDEL
 from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify
@@ -71,4 +71,4 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
 
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
-    yield from (pull.VARIANT, blocked.VARIANT, gauss_seidel.VARIANT)
+    yield from (pull.VARIANT, BLOCKED, GAUSS_SEIDEL)

@@ -1,7 +1,7 @@
 """Which variant `auto` runs, and why."""
 
 from clgraph import Device, Graph
-from clgraph_pagerank.blocked import variant as blocked
+from clgraph_pagerank.blocked.variant import choose_power_iteration
 from clgraph_pagerank.gauss_seidel.variant import can_converge
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions
@@ -16,7 +16,7 @@ _WELL_MIXED_DEGREE = 24
 
 def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str, str]:
     if not can_converge(options) or options.max_iterations < _FEWEST_SWEEPS:
-        return blocked.choose(graph, options, device)
+        return choose_power_iteration(graph, options, device)
     count, arcs = graph.num_vertices, len(graph.outgoing.targets)
     large = device.shape == "cpu" and count > _CACHED_VERTICES
     if large and arcs >= _WELL_MIXED_DEGREE * count and far_share(graph, 2**16) > 0.8:

@@ -30,7 +30,7 @@ from clgraph_shortest_paths.all_pairs.rows import near_far as near_far_rows
 from clgraph_shortest_paths.all_pairs.stream import StreamedResult, apsp_rows
 from clgraph_shortest_paths.cycles import NegativeCycleError
 from clgraph_shortest_paths.single_source import near_far
-from clgraph_shortest_paths.single_source import problem as single_source
+from clgraph_shortest_paths.single_source import problem as sssp_problem
 from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 
 __all__ = [
@@ -131,11 +131,11 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         summary="Weighted shortest paths from one source, or from the nearest of several.",
         input=GRAPH,
         options=SsspOptions,
-        reference=single_source.reference,
-        verify=single_source.verify,
+        reference=sssp_problem.reference,
+        verify=sssp_problem.verify,
         sample="rmat:scale=16,edge_factor=16,weighted,seed=1",
         auto=near_far.VARIANT.name,
-        complete=single_source.complete,
+        complete=sssp_problem.complete,
         suite=(
             Workload("rmat:scale=15,weighted", {"parents": True}),
             Workload("grid:rows=300,weighted"),

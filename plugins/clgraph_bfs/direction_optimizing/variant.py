@@ -18,7 +18,7 @@ def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
     return search(job, graph, options)
 
 
-VARIANT = Variant(
+DIRECTION_OPTIMIZING = Variant(
     algorithm="bfs",
     name="direction-optimizing",
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",

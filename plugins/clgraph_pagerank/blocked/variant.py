@@ -4,8 +4,7 @@ from functools import partial
 
 from clgraph import Device, Graph
 from clgraph.plugin import Tunable, Variant
-from clgraph_pagerank.blocked import cpu as blocked_cpu
-from clgraph_pagerank.blocked import gpu as blocked_gpu
+from clgraph_pagerank.blocked import cpu, gpu
 from clgraph_pagerank.iteration import Gather, Setting, iterate
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions
@@ -16,7 +15,9 @@ _CACHED_VERTICES = 2**18
 _STEPS_TO_REPAY = 5
 
 
-def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str, str]:
+def choose_power_iteration(
+    graph: Graph, options: PagerankOptions, device: Device
+) -> tuple[str, str]:
     if device.shape == "gpu":
         return "blocked", "it balances uneven degrees, and its layout is cheap"
     if graph.num_vertices <= _CACHED_VERTICES:
@@ -30,10 +31,10 @@ def choose(graph: Graph, options: PagerankOptions, device: Device) -> tuple[str,
 
 
 def _gatherer(setting: Setting) -> Gather:
-    return (blocked_cpu.gatherer if setting.job.shape == "cpu" else blocked_gpu.gatherer)(setting)
+    return (cpu.gatherer if setting.job.shape == "cpu" else gpu.gatherer)(setting)
 
 
-VARIANT = Variant(
+BLOCKED = Variant(
     algorithm="pagerank",
     name="blocked",
     summary="Cache-blocked on CPUs; evenly shared edges on GPUs.",
@@ -44,7 +45,7 @@ VARIANT = Variant(
             14, "CPU shape: a segment has 2^N sources.", 8, 16, shape="cpu", tries=(12, 13, 15, 16)
         ),
         "items_a_lane": Tunable(
-            blocked_gpu.ITEMS_PER_LANE, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"
+            gpu.ITEMS_PER_LANE, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"
         ),
     },
 )

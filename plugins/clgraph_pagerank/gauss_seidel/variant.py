@@ -15,8 +15,7 @@ from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
 from clgraph_pagerank import pull
 from clgraph_pagerank.blocked import gpu as blocked_gpu
-from clgraph_pagerank.gauss_seidel import cpu as gauss_seidel_cpu
-from clgraph_pagerank.gauss_seidel import gpu as gauss_seidel_gpu
+from clgraph_pagerank.gauss_seidel import cpu, gpu
 from clgraph_pagerank.gauss_seidel.sweeps import Sums, Sweeps, Workspace
 from clgraph_pagerank.iteration import STALLED_STEPS, Setting, float_types, iterate
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult
@@ -48,7 +47,7 @@ def _run(job: Job, graph: Graph, options: PagerankOptions) -> PagerankResult:
 
 def _converge(setting: Setting, options: PagerankOptions) -> PagerankResult | None:
     job, damping = setting.job, options.damping
-    lay_out = gauss_seidel_cpu.sweeper if job.shape == "cpu" else gauss_seidel_gpu.sweeper
+    lay_out = cpu.sweeper if job.shape == "cpu" else gpu.sweeper
     space = setting.kept(
         f"pagerank.sweeps.{job.shape}",
         lambda: Workspace.of(setting, lay_out(setting)),
@@ -93,7 +92,7 @@ def _proportions(sums: Sums) -> tuple[float, float]:
     return -sums.ar / sums.aa if sums.aa > 0 else 0.0, 0.0
 
 
-VARIANT = Variant(
+GAUSS_SEIDEL = Variant(
     algorithm="pagerank",
     name="gauss-seidel",
     summary="Block Gauss-Seidel with Anderson mixing; tuned for CPUs and GPUs.",
