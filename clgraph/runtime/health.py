@@ -5,11 +5,11 @@ import sys
 
 from clgraph.runtime import cache
 from clgraph.runtime.device import Device, identity
+from clgraph.runtime.probe import VERDICT, probe
 
 # Raise it when probe.py or probe.cl checks something new.
 _PROBE_VERSION = 1
 _TIMEOUT_SECONDS = 120
-VERDICT = "clgraph-probe:"
 
 _known: dict[Device, str | None] = {}
 
@@ -54,6 +54,4 @@ def _probe_apart(device: Device) -> tuple[str, bool]:
             return f"crashes its driver (exit status {child.returncode})", False
 
     # No Python could be started, or it did not see this device: test it here.
-    from clgraph.runtime.probe import probe
-
     return probe(device), True

@@ -8,10 +8,11 @@ import numpy as np
 from clgraph.errors import ClgraphError
 from clgraph.runtime.device import Device, identity
 from clgraph.runtime.discovery import devices
-from clgraph.runtime.health import VERDICT
 from clgraph.runtime.job import started
 from clgraph.runtime.program import BuildError
 
+# The probing process prints this before its verdict, since drivers print things too.
+VERDICT = "clgraph-probe:"
 # More than 65,535, where Mesa's llvmpipe ends a loop in silence.
 _ROUNDS = 70_000
 _CYCLE = 251

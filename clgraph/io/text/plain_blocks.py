@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from clgraph.io.arrow import to_numpy
+from clgraph.io.text.blocks import Block
 from clgraph.io.text.layout import Layout
-from clgraph.io.text.table import Block
 
 _FEW_BYTES = 1 << 12
 

@@ -5,35 +5,19 @@ A block of short whole numbers is parsed by `whole_numbers.py`, and one of plain
 and words the errors.
 """
 
-import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array, keep_temporaries
+from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.io.text import whole_numbers
+from clgraph.io.text.blocks import Block, block_bounds, map_blocks
 from clgraph.io.text.columns import Columns
 from clgraph.io.text.decoding import Text
 from clgraph.io.text.layout import Layout
 from clgraph.io.text.notation import DOUBTFUL_COMMA, NOTES, Clues
-
-T = TypeVar("T")
-
-_BLOCK_BYTES = 1 << 20
-
-
-@dataclass(eq=False)
-class Block:
-    columns: dict[int, Any]
-    """NumPy numbers, or Arrow strings for labels that are not all plain 64-bit integers."""
-    clues: Clues = field(default_factory=Clues)
-    """How its numbers are written."""
-    plain: bool = True
-    """Every line was a row, so none was skipped as a comment."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +35,7 @@ class Table:
         """Worked out only for an error, so that reading keeps no line numbers."""
         from clgraph.io.text.rows import Rows
 
-        for start, end in _block_bounds(self.text, self.layout.start):
+        for start, end in block_bounds(self.text, self.layout.start):
             rows = Rows(self.text, self.layout, start, end)
             if row < len(rows):
                 return rows.line_of(row)
@@ -73,22 +57,6 @@ class Table:
             raise self.error(row, f"vertex {values[row]} is outside the range {low} to {high}")
         shifted: Array = values.astype(np.int32) - low
         return shifted
-
-
-def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> Iterator[T]:
-    """Call `read` on the bounds of each block of whole lines, on all cores."""
-    bounds = list(_block_bounds(text, start))
-    if len(bounds) <= 1:
-        yield from (read(*pair) for pair in bounds)
-        return
-    keep_temporaries()
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        for block in pool.map(lambda pair: read(*pair), bounds):
-            text.advance(1 / len(bounds))
-            yield block
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def read_table(text: Text, layout: Layout) -> Table:
@@ -147,10 +115,3 @@ def _read_whole_numbers(data: bytes, layout: Layout) -> Block | None:
             for column, kind in layout.columns.items()
         }
     )
-
-
-def _block_bounds(text: Text, start: int) -> Iterator[tuple[int, int]]:
-    while start < len(text.view):
-        end = text.view.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text.view)
-        yield start, end
-        start = end
