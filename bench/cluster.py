@@ -22,8 +22,8 @@ from distributed import Client, LocalCluster
 
 import clgraph
 from bench.report import Devices, Targets, run_parts
-from clgraph.cluster import _LOCAL_SETTINGS
 from clgraph.measure.harness import Contender, interleave
+from clgraph_dask.connection import _LOCAL_SETTINGS
 from clgraph_dask.shipping import shipped
 
 _SPARSE = "uniform:n=27000,degree=24,weighted"

@@ -41,9 +41,9 @@ _HOMES = {
     "compare": "clgraph.report.compare",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
-    "read_graph": "clgraph.engine.graphs.reading",
+    "read_graph": "clgraph.io.read",
     "write_graph": "clgraph.io.write",
-    "run": "clgraph.engine.dispatch",
+    "run": "clgraph.engine.execution",
 }
 _SUBMODULES = {"arrays", "cli", "files", "graph", "io", "measure", "plugin", "runtime", "text"}
 

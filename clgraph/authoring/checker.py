@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from clgraph.authoring import oclgrind
-from clgraph.engine.dispatch import run
+from clgraph.engine.execution import run
 from clgraph.engine.model import Case
 from clgraph.engine.options import checked
 from clgraph.engine.registry import registry

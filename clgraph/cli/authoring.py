@@ -35,18 +35,18 @@ def check(
     format: FormatOption = Format.table,
 ) -> None:
     """Run variants on edge cases and random inputs, on every device and under Oclgrind."""
+    from clgraph.authoring import conformance
     from clgraph.engine.registry import registry
-    from clgraph.plugin import testing
 
-    testing.variants_of(name)
-    where = testing.settings(device)
+    conformance.variants_of(name)
+    where = conformance.settings(device)
     if device is None and all(setting.device for setting in where):
         notice("Oclgrind is not installed, so races and stray accesses may go unseen")
     broken = [plugin for plugin in registry().plugins if plugin.problems and name is None]
     for plugin in broken:
         notice(f"the plugin {plugin.name} did not load: {'; '.join(plugin.problems)}")
     findings = []
-    for found in testing.check(name, where, seed, timeout):
+    for found in conformance.check(name, where, seed, timeout):
         findings.append(found)
         if format == Format.table:
             if len(findings) == 1 or findings[-2].setting != found.setting:

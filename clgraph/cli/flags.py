@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from clgraph.engine.dispatch import all_tunables
+from clgraph.engine.execution import all_tunables
 from clgraph.engine.model import Algorithm
 from clgraph.engine.options import FLAG, INTEGER, Option, declared
 from clgraph.engine.registry import registry

@@ -10,7 +10,7 @@ import typer
 
 from clgraph.cli.display import Format, RawLabels, ShapeOption, notice, print_fields, print_table
 from clgraph.cli.flags import flag_groups, parsed, with_flags
-from clgraph.engine.dispatch import run, run_on_cluster
+from clgraph.engine.execution import run, run_on_cluster
 from clgraph.engine.model import Algorithm
 from clgraph.engine.options import checked
 from clgraph.engine.registry import registry

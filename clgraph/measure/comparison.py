@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.engine.dispatch import all_tunables, plan
+from clgraph.engine.execution import all_tunables, plan
 from clgraph.engine.model import Algorithm, Workload
 from clgraph.engine.options import INTEGER, Option, checked, declared
 from clgraph.engine.registry import registry

@@ -20,7 +20,7 @@ from typing import IO, Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.engine.dispatch import execute, plan
+from clgraph.engine.execution import execute, plan
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.errors import CapacityError, DeviceError, InputError, VerificationError

@@ -2,7 +2,7 @@
 
 from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
 from clgraph.engine.api_version import API_VERSION, require_api
-from clgraph.engine.dispatch import Plan, plan
+from clgraph.engine.execution import Plan, plan
 from clgraph.engine.graphs.input import (
     GRAPH,
     GraphLike,
@@ -23,9 +23,9 @@ from clgraph.engine.model import (
     Variant,
     Workload,
 )
+from clgraph.engine.option_types import Size
 from clgraph.engine.options import Converter, option
 from clgraph.engine.result import Result
-from clgraph.engine.sizes import Size
 from clgraph.errors import DeviceCapacityError
 from clgraph.files import written_aside
 from clgraph.graph.convert import real_numbers

@@ -101,7 +101,7 @@ def measure_all(
         check_baseline(baseline, comparisons, devices)
         runner: Any = Runner()
     else:
-        from clgraph.measure.cluster import ClusterRunner
+        from clgraph_dask.compare import ClusterRunner
 
         runner = ClusterRunner(cluster)
     complete = False

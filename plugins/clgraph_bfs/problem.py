@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph, InputError
+from clgraph.engine.graphs.sources import SOURCE_HELP, source_line, starts, tree_table
 from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
-from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from distributed.comm import get_address_host
 from distributed.system import MEMORY_LIMIT
 
 from clgraph import InputError
+from clgraph.dense.tiles import usable_memory
 from clgraph.plugin import listed, size_text
 from clgraph_dask.blocks import MATRICES_HELD
 from clgraph_dask.shipping import received
 from clgraph_dask.store import Store
 from clgraph_dask.work import Problem
 from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
-from clgraph_shortest_paths.tiles import usable_memory
 
 _BY_ROWS = (*ROW_VARIANTS, "reference")
 

@@ -8,6 +8,15 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError, plugin
+from clgraph.dense.tiles import View
+from clgraph.engine.matrices import (
+    MatrixResult,
+    checked_matrix,
+    load_matrices,
+    require_equal,
+    sample,
+    type_for,
+)
 from clgraph.plugin import (
     Algorithm,
     Array,
@@ -21,15 +30,6 @@ from clgraph.plugin import (
     option,
 )
 from clgraph_fw_loop.base_cases import NOTHING, BaseCases, Operands, Span
-from clgraph_shortest_paths.matrices import (
-    MatrixResult,
-    checked_matrix,
-    load_matrices,
-    require_equal,
-    sample,
-    type_for,
-)
-from clgraph_shortest_paths.tiles import View
 from clgraph_shortest_paths.weights import FloatType, require_type
 
 Case = Literal["A", "B", "C", "D"]

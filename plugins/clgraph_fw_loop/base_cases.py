@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clgraph.dense.tiles import View, build_tiled, count_of, tile_size
 from clgraph.plugin import Job, Kernel, Pacer
-from clgraph_shortest_paths.tiles import View, build_tiled, count_of, tile_size
 
 # Up to this side, one work-group does case A faster than a launch for each k.
 _ONE_GROUP_SIDE = 256

@@ -7,9 +7,9 @@ memory sets its speed. It is the baseline for the blocked variants.
 from functools import partial
 from pathlib import Path
 
+from clgraph.dense.tiles import count_of, require_whole
 from clgraph.plugin import Array, Job, Variant
 from clgraph_shortest_paths import ApspOptions, solve_dense
-from clgraph_shortest_paths.tiles import count_of, require_whole
 
 
 def _close(job: Job, matrix: Array, options: ApspOptions) -> None:

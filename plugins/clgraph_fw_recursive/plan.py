@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import InputError
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Job, size_text
 from clgraph_fw_loop.base_cases import largest_side, local_side
-from clgraph_shortest_paths.tiles import count_of
 
 _SMALLEST_DEVICE_SIDE = 16
 

@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from clgraph.dense.tiles import View
 from clgraph.plugin import Array, Copier, Job
 from clgraph_fw_loop.base_cases import NOTHING, Operands, Span
 from clgraph_fw_recursive.recursion import Recursion, split
-from clgraph_shortest_paths.tiles import View
 
 Window = tuple[range, range]
 

@@ -8,6 +8,15 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError, VerificationError
+from clgraph.dense.tiles import TILE_TUNABLES, View
+from clgraph.engine.matrices import (
+    MatrixResult,
+    checked_matrix,
+    load_matrices,
+    require_equal,
+    sample,
+    type_for,
+)
 from clgraph.plugin import (
     Algorithm,
     Array,
@@ -21,15 +30,6 @@ from clgraph.plugin import (
     require_memory,
     spans,
 )
-from clgraph_shortest_paths.matrices import (
-    MatrixResult,
-    checked_matrix,
-    load_matrices,
-    require_equal,
-    sample,
-    type_for,
-)
-from clgraph_shortest_paths.tiles import TILE_TUNABLES, View
 from clgraph_shortest_paths.weights import FloatType, require_type
 from clgraph_tropical.row_major import Multiplier
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from clgraph.dense.tiles import View, build_tiled, count_of, require_whole
 from clgraph.plugin import Array, Buffer, Job, Pacer, Variant, aligned_empty, require_memory
 from clgraph_fw_loop.base_cases import BaseCases
 from clgraph_shortest_paths import ApspOptions, solve_dense
-from clgraph_shortest_paths.tiles import View, build_tiled, count_of, require_whole
 from clgraph_tropical.kleene import close
 
 _LEAF = {"cpu": 128, "gpu": 64}

@@ -5,15 +5,11 @@ work-group reads what another writes.
 """
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from clgraph.plugin import Array, Job, Pacer, Variant
-from clgraph_fw_loop.base_cases import BaseCases, local_side
-from clgraph_shortest_paths import ApspOptions, solve_dense
-from clgraph_shortest_paths.tiles import (
+from clgraph.dense.tiles import (
     PANEL,
     TILE_TUNABLES,
     View,
@@ -22,6 +18,10 @@ from clgraph_shortest_paths.tiles import (
     require_whole,
     tile_size,
 )
+from clgraph.plugin import Array, Job, Pacer, Variant
+from clgraph.runtime.source import SHARED_KERNELS
+from clgraph_fw_loop.base_cases import BaseCases, local_side
+from clgraph_shortest_paths import ApspOptions, solve_dense
 from clgraph_tropical.kleene import close
 
 _DEEPEST_LAUNCH = 2048
@@ -31,7 +31,7 @@ _LARGEST_LEAF = 128
 class Multiplier:
     def __init__(self, job: Job, pacer: Pacer, dtype: np.dtype[Any]) -> None:
         self._job, self._pacer = job, pacer
-        self._program = build_tiled(job, Path(__file__).with_suffix(".cl"), dtype)
+        self._program = build_tiled(job, SHARED_KERNELS / "dense" / "product.cl", dtype)
 
     def multiply(
         self, x: View, u: View, v: View, rows: range, through: range, columns: range

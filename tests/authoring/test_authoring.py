@@ -6,9 +6,9 @@ import tomllib
 
 import pytest
 
+from clgraph.authoring import conformance
 from clgraph.authoring.scaffold import new_plugin
 from clgraph.engine.registry import registry
-from clgraph.plugin import testing
 from support import (
     ROOT,
     command,
@@ -74,13 +74,13 @@ def test_a_new_plugin_works_unedited(tmp_path):
 def test_every_starter_is_short_and_sound(started):
     algorithms = [a.name for a in registry().algorithms.values() if a.starter]
     assert "bfs" in algorithms
-    where = [s for s in testing.settings() if s.small or s.device is None]
+    where = [s for s in conformance.settings() if s.small or s.device is None]
     for algorithm in algorithms:
         package = started(f"my{algorithm}", algorithm)
         lines = (package / "__init__.py").read_text().splitlines()
         assert len(lines if algorithm == "bfs" else [*filter(None, lines)]) <= 25
         assert [
-            str(f) for f in testing.check(f"my{algorithm}", where) if f.fault or f.declined
+            str(f) for f in conformance.check(f"my{algorithm}", where) if f.fault or f.declined
         ] == []
 
 
@@ -113,9 +113,9 @@ def test_every_starter_is_short_and_sound(started):
     ],
 )
 def test_what_the_check_catches(started, name, old, new, simulated, fault):
-    setting = testing.Setting(None if simulated and tool("oclgrind") else working_devices()[0])
+    setting = conformance.Setting(None if simulated and tool("oclgrind") else working_devices()[0])
     (started(name) / "kernel.cl").write_text(STAGED.replace(old, new))
-    found = next(testing.check(name, [setting], timeout=8 if name == "hanging" else 120))
+    found = next(conformance.check(name, [setting], timeout=8 if name == "hanging" else 120))
     assert fault in found.fault
     assert bool(found.fault) == bool(fault)
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from clgraph.plugin import testing
+from clgraph.authoring import conformance
 from gpu_tools import HARMLESS_RACES
 from support import tool
 
@@ -16,17 +16,18 @@ def group(setting):
 
 
 @pytest.mark.parametrize(
-    "setting", [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in testing.settings()]
+    "setting",
+    [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in conformance.settings()],
 )
 def test_every_variant(setting):
-    findings = list(testing.check(None, [setting]))
+    findings = list(conformance.check(None, [setting]))
     assert [str(found) for found in findings if found.fault] == []
-    assert len({found.variant for found in findings}) == len(testing.variants_of(None))
+    assert len({found.variant for found in findings}) == len(conformance.variants_of(None))
     # Only the variants for hop counts may decline: the graphs with weights.
     assert {f.variant for f in findings if f.declined} <= {"apsp/bfs-queue", "apsp/bfs-bitset"}
 
 
 def test_only_races_that_are_named_here_are_allowed():
-    assert {n for v in testing.variants_of(None) for n in v.harmless_races} == HARMLESS_RACES
+    assert {n for v in conformance.variants_of(None) for n in v.harmless_races} == HARMLESS_RACES
     if os.environ.get("CLGRAPH_REQUIRE_TOOLS"):
         assert tool("oclgrind")

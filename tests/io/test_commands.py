@@ -13,10 +13,10 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
-from clgraph.engine.graphs import reading
 from clgraph.engine.loading import Plugin
 from clgraph.engine.registry import Registry, registry
-from clgraph.io.text import numbering, table
+from clgraph.io import read as reading
+from clgraph.io.text import blocks, numbering
 from clgraph.plugin import Format, Parsed, read_numbers
 from clgraph.runtime import selection
 from support import arcs, command
@@ -115,7 +115,7 @@ def test_sources_from_a_file(cli, write, content):
 def test_the_quick_path_for_names_agrees_with_the_careful_one(write, monkeypatch, odd):
     lines = [f"p{i % 97} {i % 89} {i}\n" for i in range(3000)]
     path = write("".join([*lines[:2000], odd, *lines[2000:]]))
-    monkeypatch.setattr(table, "_BLOCK_BYTES", 5000)
+    monkeypatch.setattr(blocks, "_BLOCK_BYTES", 5000)
     quick = arcs(read_graph(path))
     monkeypatch.setattr("clgraph.io.text.plain_blocks.read_names", lambda *_: None)
     assert quick == arcs(read_graph(path))

@@ -14,7 +14,7 @@ NAMED = {("Zürich", "New York"): 1.5, ("New York", "NA"): 2}
 @pytest.fixture(params=["whole", "in blocks"])
 def read(request, write, monkeypatch):
     if request.param == "in blocks":
-        monkeypatch.setattr("clgraph.io.text.table._BLOCK_BYTES", 1)
+        monkeypatch.setattr("clgraph.io.text.blocks._BLOCK_BYTES", 1)
     return lambda content, **how: read_graph(write(content), **how)
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import InputError
 from clgraph.io import source
+from clgraph.io.text import blocks, whole_numbers
 from clgraph.io.text import decoding as text
-from clgraph.io.text import table, whole_numbers
 from support import arcs
 
 FIELDS = st.integers(0, 10**9).map(str) | st.sampled_from(
@@ -43,7 +43,7 @@ def test_numbers_of_every_length(numbers):
 def in_small_pieces(monkeypatch):
     monkeypatch.setattr(source, "_MAPPED_BYTES", 1)
     monkeypatch.setattr(text, "_PIECE_BYTES", 7)
-    monkeypatch.setattr(table, "_BLOCK_BYTES", 40)
+    monkeypatch.setattr(blocks, "_BLOCK_BYTES", 40)
 
 
 @pytest.mark.parametrize("directed", [True, False])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clgraph import DeviceError, InputError
-from clgraph.engine.sizes import _bytes
+from clgraph.engine.option_types import _bytes
 from clgraph.runtime.job import started
 
 NUMBER = "SERIAL kernel void number(PACED, global int *out) { out[GROUP_INDEX] += GROUP_INDEX; }"

@@ -9,7 +9,6 @@ import numpy as np
 
 from clgraph.arrays import Array, fingerprint
 from clgraph.engine.graphs.cases import graph_cases
-from clgraph.engine.graphs.reading import read_graph, read_with_format
 from clgraph.engine.model import Input
 from clgraph.engine.options import Converter, option
 from clgraph.errors import InputError
@@ -21,6 +20,7 @@ from clgraph.graph.labels import label_array
 from clgraph.graph.objects import as_graph, verify_conversion
 from clgraph.graph.spec import spec_name
 from clgraph.io.lists import read_vertex_values
+from clgraph.io.read import read_graph, read_with_format
 
 GraphLike: TypeAlias = Graph | str | os.PathLike[str] | Any
 """What a graph algorithm takes: a Graph, a path, a generator spec, a NetworkX, igraph or rustworkx

@@ -4,12 +4,12 @@ import math
 from pathlib import Path
 
 from clgraph import Device, Graph
+from clgraph.dense.tiles import fits_whole, usable_memory
 from clgraph.plugin import fits_memory, size_text
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
 from clgraph_shortest_paths.all_pairs.trial import by_trial
-from clgraph_shortest_paths.tiles import fits_whole, usable_memory
 
 ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
 _STREAMED_MATRIX_BYTES = 2**30

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
+from clgraph.dense.tiles import usable_memory
 from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
 from clgraph_shortest_paths.all_pairs.limits import narrow
 from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
@@ -21,7 +22,6 @@ from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.tiles import usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 
 Closure: TypeAlias = Callable[[Job, Array, ApspOptions], dict[str, str] | None]

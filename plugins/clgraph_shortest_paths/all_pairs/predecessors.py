@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Array, Buffer, Job, spans
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
-from clgraph_shortest_paths.tiles import count_of
 
 _BATCH_BYTES = 2**28
 _GPU_TREES_PER_UNIT = 64

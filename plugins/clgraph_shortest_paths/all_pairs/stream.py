@@ -10,6 +10,7 @@ import numpy as np
 
 import clgraph
 from clgraph import Graph, InputError
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Array, GraphLike, Progress, Result, plan, spans
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
 from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
@@ -22,7 +23,6 @@ from clgraph_shortest_paths.all_pairs.problem import (
 from clgraph_shortest_paths.all_pairs.rows.batches import BATCH_BYTES
 from clgraph_shortest_paths.all_pairs.summary import Summary
 from clgraph_shortest_paths.precision import MOST_EDGES, MOST_WITH_PREDECESSORS, may_round
-from clgraph_shortest_paths.tiles import count_of
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64
 
 _WIDER = {"uint8": "uint16", "uint16": None}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from clgraph import ClgraphError, Graph, InputError, VerificationError
+from clgraph.engine.graphs.sources import SOURCE_HELP, source_line, starts, tree_table
 from clgraph.plugin import Array, Result, Vertex, Vertices, option
-from clgraph_bfs.sources import SOURCE_HELP, source_line, starts, tree_table
 from clgraph_shortest_paths.all_pairs.reference import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.cycles import potentials_from
 from clgraph_shortest_paths.precision import (

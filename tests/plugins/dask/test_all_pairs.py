@@ -8,7 +8,7 @@ import pytest
 import zarr
 
 import clgraph
-import clgraph.cluster
+import clgraph_dask.connection
 from clgraph import ClgraphWarning, Graph, InputError
 from clgraph.plugin import plan
 from clgraph_dask import shipping, survey
@@ -131,7 +131,7 @@ def test_the_command_line_keeps_no_rows_for_a_summary(client, cli, monkeypatch):
 
 
 def test_another_release_on_the_cluster_is_refused(client, monkeypatch):
-    monkeypatch.setattr(clgraph.cluster, "__version__", "99")
+    monkeypatch.setattr(clgraph_dask.connection, "__version__", "99")
     with pytest.raises(InputError, match=f"has clgraph {clgraph.__version__}; .* needs 99"):
         clgraph.apsp(random_graph(5), cluster=client)
 

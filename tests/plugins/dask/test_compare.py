@@ -9,7 +9,7 @@ from distributed import Worker
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
-from clgraph.measure import cluster
+from clgraph_dask import compare as cluster
 from support import working_devices
 
 pytestmark = pytest.mark.xdist_group("cluster")

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from clgraph import Graph, InputError
+from clgraph.dense.tiles import count_of, usable_memory
 from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
 from clgraph_shortest_paths.all_pairs.cells import Fill, as_floats, through_floats
 from clgraph_shortest_paths.all_pairs.limits import narrow
@@ -23,7 +24,6 @@ from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.tiles import count_of, usable_memory
 from clgraph_shortest_paths.weights import FLOAT32, require_type
 
 BATCH_BYTES = 2**29

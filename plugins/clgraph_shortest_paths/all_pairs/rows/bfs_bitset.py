@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Tunable, Variant
 from clgraph_shortest_paths.all_pairs.cells import require_depth, require_hops, unreached
 from clgraph_shortest_paths.all_pairs.limits import last_level
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped, task_width
-from clgraph_shortest_paths.tiles import count_of
 
 _GPU_SOURCES = 2048
 _GROUPS_PER_UNIT = 16

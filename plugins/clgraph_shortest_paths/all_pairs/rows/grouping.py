@@ -7,8 +7,8 @@ import numpy as np
 
 import clgraph
 from clgraph import Device, Graph
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Array, Buffer, Job
-from clgraph_shortest_paths.tiles import count_of
 
 _LANDMARKS = 6
 # In a graph no deeper than this, every source is near every other.

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
+from clgraph.dense.tiles import count_of
 from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant
 from clgraph_shortest_paths.all_pairs.cells import through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
@@ -19,7 +20,6 @@ from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped, task_width
 from clgraph_shortest_paths.reweighted import Reweighted, reweighted
-from clgraph_shortest_paths.tiles import count_of
 
 _STRIP = 32
 _GPU_SOURCES = 512

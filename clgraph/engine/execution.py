@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from clgraph.cluster import connected, require_dask
 from clgraph.engine.model import ClusterRun, Tunable
 from clgraph.engine.options import INTEGER, Option, checked, declared
 from clgraph.engine.registry import registry
@@ -27,6 +26,7 @@ from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import started
 from clgraph.runtime.selection import others_for, select
 from clgraph.text import unknown
+from clgraph_dask.connection import connected, require_dask
 
 _COMPUTE_UNITS = Option("compute_units", "", None, INTEGER, optional=True, minimum=1)
 

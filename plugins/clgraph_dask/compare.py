@@ -8,11 +8,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from clgraph.cluster import connected
 from clgraph.errors import ClgraphWarning, DeviceError
 from clgraph.measure.comparison import Heat
 from clgraph.measure.records import Measurement
 from clgraph.measure.runner import Runner, chosen_devices
+from clgraph_dask.connection import connected
 
 # For each worker of one machine, the devices that it measures there.
 Shares = dict[str, list[int | str]]

@@ -1,0 +1,183 @@
+"""The plugin authors' kit: `clgraph plugins check`, and the same for pytest.
+
+from clgraph.plugin.testing import assert_sound, settings
+
+@pytest.mark.parametrize("setting", settings(), ids=str)
+def test_plugin(setting):
+    assert_sound("my-plugin", setting)
+"""
+
+import json
+import os
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from clgraph.authoring import oclgrind
+from clgraph.engine.model import Variant
+from clgraph.engine.registry import registry
+from clgraph.errors import DeviceError, InputError
+from clgraph.runtime.device import Device
+from clgraph.runtime.discovery import devices, driver_advice
+from clgraph.runtime.health import fault
+from clgraph.runtime.selection import select
+from clgraph.text import unknown
+
+__all__ = ["Finding", "Setting", "assert_sound", "check", "settings"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A device, maybe held to a small GPU's limits; or Oclgrind."""
+
+    device: Device | None
+    """None for Oclgrind."""
+    small: bool = False
+
+    def __str__(self) -> str:
+        return (
+            "Oclgrind"
+            if self.device is None
+            else "a small GPU's limits"
+            if self.small
+            else str(self.device)
+        )
+
+
+@dataclass(frozen=True)
+class Finding:
+    variant: str
+    """As algorithm/variant."""
+    setting: Setting
+    shape: str
+    passed: int
+    declined: int
+    """Cases that the variant refused with an InputError or a DeviceError."""
+    fault: str
+    """Empty if there is none."""
+
+    def __str__(self) -> str:
+        return f"{self.variant} on {self.setting}, {self.shape.upper()} shape: {self.fault or 'ok'}"
+
+
+def settings(device: str | int | None = None) -> list[Setting]:
+    """Every working device, a small GPU's limits, and Oclgrind if installed; or one device."""
+    if device is not None:
+        if (chosen := select(device)) is None:
+            raise DeviceError("variants run on an OpenCL device, and not on the host")
+        return [Setting(chosen)]
+    working = [d for d in devices() if d.type != "simulator" and fault(d) is None]
+    found = [*map(Setting, working), *(Setting(first, small=True) for first in working[:1])]
+    found += [Setting(None)] * bool(shutil.which("oclgrind"))
+    if not found:
+        raise DeviceError(f"there is no device to check on; {driver_advice()}")
+    return found
+
+
+def check(
+    name: str | None = None,
+    where: Sequence[Setting] | None = None,
+    seed: int = 1,
+    timeout: float = 120,
+) -> Iterator[Finding]:
+    """Run variants on their algorithm's cases, and verify each answer.
+
+    `name` is a plugin, an algorithm or algorithm/variant; None is everything. `timeout` is in
+    seconds for one case.
+    """
+    variants = variants_of(name)
+    for setting in settings() if where is None else where:
+        shapes = ["gpu"] if setting.small else ["cpu", "gpu"]
+        runs = [(v.algorithm, v.name, shape) for v in variants for shape in shapes]
+        while runs:  # A crash costs one run, and a new process takes the rest.
+            for outcome in _outcomes(setting, runs[:], seed, timeout):
+                algorithm, variant, shape = runs.pop(0)
+                yield Finding(f"{algorithm}/{variant}", setting, shape, **outcome)
+
+
+def assert_sound(name: str, setting: Setting | None = None, seed: int = 1) -> None:
+    """Raise AssertionError with every fault that `check` finds."""
+    __tracebackhide__ = True
+    faults = [
+        str(found)
+        for found in check(name, None if setting is None else [setting], seed)
+        if found.fault
+    ]
+    if faults:
+        raise AssertionError("\n".join(faults))
+
+
+def variants_of(name: str | None) -> list[Variant]:
+    known = registry()
+    every = {f"{v.algorithm}/{v.name}": v for own in known.variants.values() for v in own.values()}
+    plugins = [plugin for plugin in known.plugins if name in (plugin.name, plugin.distribution)]
+    for plugin in (plugin for plugin in plugins if plugin.problems):
+        raise InputError(f"the plugin {plugin.name} did not load: {'; '.join(plugin.problems)}")
+    own = [variant for plugin in plugins for variant in plugin.variants]
+    chosen = [v for key, v in every.items() if name in (None, key, v.algorithm) or v in own]
+    if not chosen and plugins:
+        raise InputError(f"the plugin {name} has no variant to check")
+    if not chosen:
+        names = {*(plugin.name for plugin in known.plugins), *known.algorithms}
+        raise InputError(unknown("plugin or algorithm", name, sorted(names)))
+    return chosen
+
+
+def _outcomes(
+    setting: Setting, runs: list[tuple[str, str, str]], seed: int, timeout: float
+) -> Iterator[dict[str, Any]]:
+    """One for each run, up to and including any that ends the process."""
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "errors").open("w+") as errors:
+        log = Path(folder, "log") if setting.device is None else None
+        request = {"runs": runs, "seed": seed, "small": setting.small, "log": log and str(log)}
+        request["device"] = setting.device and setting.device.index
+        line = [*(oclgrind.command(log) if log else []), sys.executable, "-P", "-m"]
+        process = subprocess.Popen(
+            [*line, "clgraph.authoring.checker", json.dumps(request)],
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            cwd=folder,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        )
+        lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=_pass_on, args=(process.stdout, lines), daemon=True).start()
+        case, left = "starting", len(runs)
+        try:
+            while left and (message := lines.get(timeout=timeout)):
+                outcome = json.loads(message)
+                case = outcome.get("case", case)
+                if "case" not in outcome:
+                    left -= 1
+                    yield outcome
+            if left:
+                code, last_words = (
+                    process.wait(),
+                    Path(errors.name).read_text(errors="replace").splitlines()[-1:],
+                )
+                cause = "; ".join(
+                    [
+                        str(signal.strsignal(-code)) if code < 0 else f"exit status {code}",
+                        *last_words,
+                    ]
+                )
+                yield {"passed": 0, "declined": 0, "fault": f"{case}: its process ended: {cause}"}
+        except queue.Empty:
+            yield {"passed": 0, "declined": 0, "fault": f"{case}: no answer within {timeout:g} s"}
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _pass_on(pipe: Any, lines: "queue.SimpleQueue[bytes]") -> None:
+    with pipe:
+        for line in pipe:
+            lines.put(line)
+    lines.put(b"")

@@ -1,0 +1,1 @@
+"""What dense matrix algorithms share: views of a matrix, tiles, and the min-plus product."""
