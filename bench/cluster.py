@@ -23,7 +23,7 @@ from distributed import Client, LocalCluster
 import clgraph
 from bench.report import Devices, Targets, run_parts
 from clgraph.measure.harness import Contender, interleave
-from clgraph_dask.connection import _LOCAL_SETTINGS
+from clgraph_dask.connection import LOCAL_SETTINGS
 from clgraph_dask.shipping import shipped
 
 _SPARSE = "uniform:n=27000,degree=24,weighted"
@@ -66,7 +66,7 @@ class _Bed:
 def _bed(graph: clgraph.Graph, device: clgraph.Device) -> Iterator[_Bed]:
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
-        dask.config.set(_LOCAL_SETTINGS),
+        dask.config.set(LOCAL_SETTINGS),
         tempfile.TemporaryDirectory() as folder,
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
         Client(cluster) as client,

@@ -10,12 +10,11 @@ import clgraph
 from bench import memory
 from bench.report import Devices, Targets, installed, publish, run_parts
 from clgraph.arrays import Array, aligned_copy
-from clgraph.dense.tiles import View
 from clgraph.engine.registry import registry
 from clgraph.measure.harness import Contender, interleave
+from clgraph.plugin.dense import Multiplier, View
 from clgraph.runtime.job import started
 from clgraph_shortest_paths.all_pairs.reference import verify
-from clgraph_tropical.row_major import Multiplier
 
 # Rows, depth and columns at which the tile alone is timed. The best of them is its rate.
 _TILE_SHAPES = ((2048, 4096, 2048), (1024, 16384, 1024))

@@ -41,11 +41,14 @@ _HOMES = {
     "compare": "clgraph.report.compare",
     "devices": "clgraph.runtime.discovery",
     "generate": "clgraph.graph.generators",
-    "read_graph": "clgraph.io.read",
+    "read_graph": "clgraph.engine.graphs.reading",
     "write_graph": "clgraph.io.write",
     "run": "clgraph.engine.execution",
 }
-_SUBMODULES = {"arrays", "cli", "files", "graph", "io", "measure", "plugin", "runtime", "text"}
+_SUBMODULES = {
+    *("arrays", "authoring", "cli", "dense", "engine", "files", "graph", "io", "measure", "ops"),
+    *("plugin", "progress", "report", "runtime", "text"),
+}
 
 
 def __getattr__(name: str) -> Any:

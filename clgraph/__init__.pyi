@@ -1,6 +1,7 @@
 from typing import Any
 
 from clgraph.engine.execution import run as run
+from clgraph.engine.graphs.reading import read_graph as read_graph
 from clgraph.engine.result import Result as Result
 from clgraph.errors import ClgraphError as ClgraphError
 from clgraph.errors import ClgraphWarning as ClgraphWarning
@@ -9,7 +10,6 @@ from clgraph.errors import InputError as InputError
 from clgraph.errors import VerificationError as VerificationError
 from clgraph.graph.generators import generate as generate
 from clgraph.graph.graph import Graph as Graph
-from clgraph.io.read import read_graph as read_graph
 from clgraph.io.write import write_graph as write_graph
 from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device

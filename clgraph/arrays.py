@@ -62,6 +62,11 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def ceil_div(length: int, size: int) -> int:
+    """Return how many pieces of `size` it takes to cover `length`."""
+    return -(-length // size)
+
+
 def spans(count: int, step: int = 1 << 18) -> Iterator[slice]:
     """Cut a long array into pieces whose temporaries stay in cache."""
     return (slice(start, min(start + step, count)) for start in range(0, count, step))

@@ -32,8 +32,12 @@ class CapacityError(ClgraphError):
 
 
 class HostCapacityError(CapacityError, InputError):
-    pass
+    """The work does not fit in the host's memory."""
 
 
 class DeviceCapacityError(CapacityError, DeviceError):
-    pass
+    """Raise it when the work does not fit the device. `auto` then tries another device."""
+
+
+class NoFloat64Error(DeviceCapacityError):
+    """Raised by `job.require_type` when the work needs float64 and the device lacks it."""

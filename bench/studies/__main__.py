@@ -9,7 +9,7 @@ import typer
 from bench.report import publish, working_devices
 from clgraph.measure.plans import read_plan
 from clgraph.measure.records import Measurement
-from clgraph.report.compare import measure_all
+from clgraph.measure.session import measure_all
 
 # Each study's table has a column for each value of this swept option, and otherwise per contender.
 _COLUMN_OPTIONS = {"1-base-cases": "case"}

@@ -28,7 +28,7 @@ from clgraph.errors import DeviceError, InputError
 from clgraph.runtime.device import Device
 from clgraph.runtime.discovery import devices, driver_advice
 from clgraph.runtime.health import fault
-from clgraph.runtime.selection import select
+from clgraph.runtime.selection import select_device
 from clgraph.text import unknown
 
 __all__ = ["Finding", "Setting", "assert_sound", "check", "settings"]
@@ -71,7 +71,7 @@ class Finding:
 def settings(device: str | int | None = None) -> list[Setting]:
     """Every working device, a small GPU's limits, and Oclgrind if installed; or one device."""
     if device is not None:
-        if (chosen := select(device)) is None:
+        if (chosen := select_device(device)) is None:
             raise DeviceError("variants run on an OpenCL device, and not on the host")
         return [Setting(chosen)]
     working = [d for d in devices() if d.type != "simulator" and fault(d) is None]

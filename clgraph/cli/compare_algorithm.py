@@ -13,7 +13,7 @@ from clgraph.engine.model import Algorithm
 from clgraph.errors import InputError
 from clgraph.measure.plans import read_plan
 from clgraph.measure.records import Measurement
-from clgraph.report.compare import as_list, comparisons_for, measure_all
+from clgraph.measure.session import as_list, comparisons_for, measure_all
 
 _HELP = """Measure variants and devices side by side, and verify every result.
 

@@ -22,7 +22,7 @@ from clgraph.io.results.writers import (
     write_delimited,
     write_result,
 )
-from clgraph.runtime.selection import select
+from clgraph.runtime.selection import select_device
 from clgraph.text import seconds_text
 
 _DEVICE_HELP = "auto, gpu, cpu, host, a number from `clgraph devices`, or part of a name."
@@ -56,7 +56,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         if variant not in ("auto", "reference"):
             registry().variant(algorithm.name, variant)
         if device != "auto" and cluster is None:
-            select(device)
+            select_device(device)
 
         source, start = algorithm.sample if input is None else input, time.perf_counter()
         how: Any = checked(algorithm.input.options, parsed(reading, flags, None), None)

@@ -21,12 +21,12 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Search the variants' tunables on a device, and keep what is faster for later runs."""
+    from clgraph.measure.session import as_list, comparisons_for
     from clgraph.measure.tuner import tune
-    from clgraph.report.compare import as_list, comparisons_for
-    from clgraph.runtime.selection import select
+    from clgraph.runtime.selection import select_device
     from clgraph.runtime.tuning_store import path_for
 
-    if (chosen := select(device)) is None:
+    if (chosen := select_device(device)) is None:
         raise DeviceError("the host has nothing to tune; name an OpenCL device")
     if reset:
         if algorithm is not None or variant != "all":

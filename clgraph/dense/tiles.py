@@ -1,16 +1,16 @@
-"""The host's side of the min-plus tile in `clgraph/minplus.cl`, for the dense variants."""
+"""Building kernels that use the shared min-plus tile, and choosing the sizes of tiles."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from clgraph import Device
-from clgraph.plugin import Buffer, DeviceCapacityError, Job, Program, Tunable, size_text
+from clgraph.arrays import ceil_div
+from clgraph.runtime.device import Device
+from clgraph.runtime.job import Job
+from clgraph.runtime.program import Program
+from clgraph.runtime.tunable import Tunable
 
-# The depth of the panel that an in-place product sets aside.
-PANEL = 256
 _GPU_TILE = 64
 _CPU_ROWS, _CPU_COLUMNS, _CPU_DEPTH = 512, 256, 128
 TILE_TUNABLES: dict[str, Tunable] = {
@@ -18,25 +18,11 @@ TILE_TUNABLES: dict[str, Tunable] = {
         _CPU_DEPTH, "CPU shape: rows of a panel packed at once.", 16, 512, False, "cpu", (64, 256)
     )
 }
-
-
-@dataclass(frozen=True)
-class View:
-    """A buffer that holds the block of a matrix whose top left cell is (`row`, `column`)."""
-
-    buffer: Buffer
-    stride: int
-    row: int = 0
-    column: int = 0
-
-    @property
-    def arguments(self) -> tuple[Buffer, np.int64, int]:
-        """What a kernel declares as VIEW(name). It then indexes as if it had the whole matrix."""
-        return self.buffer, np.int64(-self.row * self.stride - self.column), self.stride
+"""The tunables that `build_tiled` follows. Give them to a `Variant` that uses it."""
 
 
 def build_tiled(job: Job, path: Path, dtype: np.dtype[Any], **defines: Any) -> Program:
-    """Build a file that includes the tile, in the job's shape."""
+    """Build a kernel file that includes the min-plus tile, with tiles that fit the device."""
     defines |= job.value_defines(dtype)
     if job.shape == "gpu":
         return job.build(path, **defines)
@@ -47,35 +33,24 @@ def build_tiled(job: Job, path: Path, dtype: np.dtype[Any], **defines: Any) -> P
 
 
 def tile_size(job: Job, rows: int, columns: int) -> tuple[int, int]:
-    """The part of a product of that size which one work-group takes."""
+    """Return the rows and columns that one work-group takes of a product of that size."""
     if job.shape == "gpu":
         return _GPU_TILE, _GPU_TILE
     # Tall tiles spread the cost of packing V, but every core needs a few.
     height, wanted = _CPU_ROWS, 4 * job.device.compute_units
-    while height > 64 and count_of(rows, height) * count_of(columns, _CPU_COLUMNS) < wanted:
+    while height > 64 and ceil_div(rows, height) * ceil_div(columns, _CPU_COLUMNS) < wanted:
         height //= 2
     return height, _CPU_COLUMNS
 
 
-def count_of(length: int, size: int) -> int:
-    return -(-length // size)
-
-
 def usable_memory(device: Device, limit: int | None) -> int:
-    """The driver and the display need some of a device's memory too."""
+    """Return the bytes that a run may use on a device, within the user's `limit` if there is one.
+
+    An eighth of the memory is left for the driver and the display.
+    """
     return min(device.memory * 7 // 8, limit or device.memory)
 
 
-def fits_whole(device: Device, memory: int, count: int, dtype: np.dtype[Any]) -> bool:
-    """Whether the device holds the matrix in one buffer, and a panel beside it."""
-    size = count * count * dtype.itemsize
-    return size <= device.max_buffer and size + min(PANEL, count) * count * dtype.itemsize <= memory
-
-
-def require_whole(job: Job, size: int) -> None:
-    limit = min(job.memory_limit, job.device.max_buffer)
-    if size > limit:
-        raise DeviceCapacityError(
-            f"this variant keeps the whole matrix, {size_text(size)}, in one buffer, and "
-            f"{job.device} has room for {size_text(limit)}; fw-recursive-local can stream it"
-        )
+def largest_side(size: int, dtype: np.dtype[Any]) -> int:
+    """Return the side of the largest square block that fits in `size` bytes, as a power of two."""
+    return 1 << max((size // dtype.itemsize).bit_length() - 1, 0) // 2

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from clgraph.engine.model import ClusterRun, Tunable
+from clgraph.engine.cluster_model import ClusterRun
 from clgraph.engine.options import INTEGER, Option, checked, declared
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
@@ -24,9 +24,9 @@ from clgraph.errors import (
 from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import started
-from clgraph.runtime.selection import others_for, select
+from clgraph.runtime.selection import others_for, select_device
+from clgraph.runtime.tunable import Tunable
 from clgraph.text import unknown
-from clgraph_dask.connection import connected, require_dask
 
 _COMPUTE_UNITS = Option("compute_units", "", None, INTEGER, optional=True, minimum=1)
 
@@ -88,14 +88,15 @@ def run_on_cluster(
         raise InputError(
             f"{name} does not run on a cluster; these do: {', '.join(methods) or 'none'}"
         )
-    require_dask(*methods[name].requires)
+    backend = registry().cluster_backend
+    backend.require(methods[name].requires)
     device = settings["device"]
     if isinstance(cluster, str) and cluster == "local":  # Each worker is started on its own.
         settings = settings | {"device": "auto"}
     elif isinstance(device, Device):  # Only its name means anything on another machine.
         settings = settings | {"device": str(device)}
     data = _accepted(name, data, bool(settings.get("verify")))
-    connect = partial(connected, cluster, device)
+    connect = partial(backend.connect, cluster, device)
     return methods[name].run(ClusterRun(data=data, settings=settings, connect=connect, brief=brief))
 
 
@@ -137,7 +138,7 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
     complete = algorithm.complete(data, replace(given, **fields) if fields else given)
     chosen = None if variant in ("auto", "reference") else registry().variant(name, variant)
 
-    target = select("host" if (variant, device) == ("reference", "auto") else device)
+    target = select_device("host" if (variant, device) == ("reference", "auto") else device)
     if target is None:
         needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": units}
         for key in [key for key, value in {**needs, **tuning}.items() if value is not None]:

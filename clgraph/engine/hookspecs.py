@@ -5,7 +5,8 @@ from typing import Any
 
 import pluggy
 
-from clgraph.engine.model import Algorithm, ClusterMethod, Variant
+from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
+from clgraph.engine.model import Algorithm, Variant
 from clgraph.io.format import Format
 
 hookspec = pluggy.HookspecMarker("clgraph")
@@ -32,5 +33,11 @@ def clgraph_formats() -> Iterable[Format]:
 
 @hookspec
 def clgraph_cluster_methods() -> Iterable[ClusterMethod]:
-    """Yield this plugin's ways to spread an algorithm over a Dask cluster."""
+    """Yield this plugin's ways to spread an algorithm over a cluster."""
+    return ()
+
+
+@hookspec
+def clgraph_cluster_backends() -> Iterable[ClusterBackend]:
+    """Yield this plugin's way to reach a cluster. Only one is ever in use."""
     return ()

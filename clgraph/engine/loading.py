@@ -10,9 +10,11 @@ import pluggy
 
 from clgraph.engine import hookspecs
 from clgraph.engine.api_version import API_VERSION
-from clgraph.engine.model import Algorithm, ClusterMethod, Tunable, Variant
+from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
+from clgraph.engine.model import Algorithm, Variant
 from clgraph.engine.options import declared
 from clgraph.io.format import Format
+from clgraph.runtime.tunable import Tunable
 from clgraph.text import unknown
 
 _DISTRIBUTION = "clgraph-opencl"
@@ -36,6 +38,7 @@ class Plugin:
     variants: list[Variant] = field(default_factory=list)
     formats: list[Format] = field(default_factory=list)
     cluster_methods: list[ClusterMethod] = field(default_factory=list)
+    cluster_backends: list[ClusterBackend] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     @property
@@ -62,6 +65,8 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         formats = _collect(manager.hook.clgraph_formats(), Format)
         stage = "calling clgraph_cluster_methods"
         methods = _collect(manager.hook.clgraph_cluster_methods(), ClusterMethod)
+        stage = "calling clgraph_cluster_backends"
+        backends = _collect(manager.hook.clgraph_cluster_backends(), ClusterBackend)
         stage = "checking what it declares"
         for format in formats:
             check_name(format.name)
@@ -75,7 +80,7 @@ def load_plugin(entry: EntryPoint) -> Plugin:
             plugin.problems.append(f"it may need a plugin API later than version {API_VERSION}")
     else:
         plugin.algorithms, plugin.variants, plugin.formats = algorithms, variants, formats
-        plugin.cluster_methods = methods
+        plugin.cluster_methods, plugin.cluster_backends = methods, backends
     return plugin
 
 

@@ -1,4 +1,4 @@
-"""Plain matrices as input, and as a result: what `minplus` and `fw-base` share."""
+"""Plain matrices as the input and the result of an algorithm."""
 
 import os
 from collections.abc import Iterator
@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from clgraph import InputError, VerificationError
-from clgraph.plugin import (
-    Array,
-    Result,
-    load_npy,
-    parse_settings,
-    real_numbers,
-    require_memory,
-    spans,
-    spec_name,
-)
-from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights, largest_finite, pieces
+from clgraph.arrays import Array, require_memory, spans
+from clgraph.dense.pieces import largest_finite, pieces
+from clgraph.engine.result import Result
+from clgraph.errors import InputError, VerificationError
+from clgraph.graph.convert import real_numbers
+from clgraph.graph.spec import parse_settings, spec_name
+from clgraph.io.formats.npy import load_npy
 
+FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 _VERIFIED_WORK = 2**27
 
 
 def load_matrices(text: str, count: int, size_name: str) -> list[Array]:
-    """From .npy paths joined by commas, or `count` squares from a spec like random:n=512,seed=1."""
+    """Load matrices for `Input.load`, from .npy paths joined by commas.
+
+    A spec such as random:n=512,seed=1 generates `count` square matrices instead. `size_name` is
+    what the spec calls their side.
+    """
     if spec_name(text) != "random" or os.path.exists(text):
         return [load_npy(path) for path in text.split(",")]
     settings = parse_settings(text, {size_name: int, "seed": int})
@@ -37,6 +37,7 @@ def load_matrices(text: str, count: int, size_name: str) -> list[Array]:
 
 
 def checked_matrix(values: Any, name: str) -> Array:
+    """Return `values` as a matrix with no NaN and no -inf, or raise an error that uses `name`."""
     matrix = real_numbers(values, name)
     if matrix.ndim != 2:
         raise InputError(f"{name} must be a matrix, and has the shape {matrix.shape}")
@@ -46,20 +47,25 @@ def checked_matrix(values: Any, name: str) -> Array:
 
 
 def type_for(matrices: list[Array], terms: int, asked: np.dtype[Any] | None) -> np.dtype[Any]:
-    """The type for sums of up to `terms` entries: float64 if float32 could round whole numbers, or
-    would round entries of both signs, whose sums may cancel."""
+    """Choose the float type for sums of up to `terms` entries, unless one was `asked` for.
+
+    It is float64 if float32 could round a sum of whole numbers, or if float32 would round entries
+    of both signs, whose sums may cancel.
+    """
     largest = max((largest_finite(p) for matrix in matrices for p in pieces(matrix)), default=0)
     dtype = FLOAT32 if asked is None else asked
     beyond = largest * terms > 1e38 or 0 < largest < 1e-30
     if asked is None and (
-        beyond
-        or (largest * terms > 2**24 and Weights.among(*matrices).whole)
-        or _may_cancel(matrices)
+        beyond or (largest * terms > 2**24 and _are_whole(matrices)) or _may_cancel(matrices)
     ):
         dtype = FLOAT64
     if largest * terms > float(np.finfo(dtype).max):
         raise InputError(f"entries of up to {largest:g} could overflow {dtype.name}")
     return dtype
+
+
+def _are_whole(matrices: list[Array]) -> bool:
+    return all((piece == np.rint(piece)).all() for matrix in matrices for piece in pieces(matrix))
 
 
 def _may_cancel(matrices: list[Array]) -> bool:
@@ -69,15 +75,19 @@ def _may_cancel(matrices: list[Array]) -> bool:
     return any((piece.astype(FLOAT32) != piece).any() for m in wide for piece in pieces(m))
 
 
-def sample(count: int, work_each: int) -> Array:
-    """Rows or columns to verify: all that are cheap, else some from each stretch, and the last."""
+def sample_indices(count: int, work_each: int) -> Array:
+    """Choose which of `count` rows or columns a verifier checks, if each takes `work_each` steps.
+
+    It takes all of them where that is cheap, and otherwise an even spread and the last one.
+    """
     bounds = np.linspace(0, count, min(max(_VERIFIED_WORK // max(work_each, 1), 8), count) + 1)
     chosen = np.random.default_rng(0).integers(bounds[:-1].astype(int), bounds[1:].astype(int))
     return np.union1d(chosen, np.arange(count)[-1:])
 
 
 def require_equal(found: Array, expected: Array, rows: Array, columns: Array) -> None:
-    """Equal to the last bit: the host adds the same pairs, in the same type."""
+    """Raise VerificationError unless two blocks are exactly equal. `rows` and `columns` are their
+    indices in the whole matrix, for the message."""
     if found.shape != expected.shape:
         raise VerificationError(f"the result has the shape {found.shape}")
     for i, j in np.argwhere(found != expected)[:1]:
@@ -88,6 +98,8 @@ def require_equal(found: Array, expected: Array, rows: Array, columns: Array) ->
 
 @dataclass(eq=False)
 class MatrixResult(Result):
+    """The base of a result that is one matrix. A subclass returns it from `array`."""
+
     def columns(self) -> dict[str, Array]:
         return self._table(slice(0, len(self.array())))
 

@@ -1,7 +1,6 @@
 """What plugins declare: algorithms, their inputs, and their variants."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -10,8 +9,9 @@ import numpy as np
 
 from clgraph.arrays import fingerprint
 from clgraph.engine.result import Result
-from clgraph.runtime.device import Device, Shape
+from clgraph.runtime.device import Device
 from clgraph.runtime.job import Job
+from clgraph.runtime.tunable import Tunable
 
 D = TypeVar("D")
 O = TypeVar("O")  # noqa: E741
@@ -122,26 +122,6 @@ class Algorithm(Generic[D, O, R]):
     """A typed wrapper of `clgraph.run`, offered as `clgraph.<name>`."""
 
 
-@dataclass(frozen=True)
-class Tunable:
-    """A whole number that changes a variant's speed, never its answer."""
-
-    default: int
-    help: str
-    minimum: int = 1
-    maximum: int = 2**30
-    define: bool = True
-    """Whether kernels get it as a -D define, in upper case. It is always in `job.tuning`."""
-    shape: Shape | None = None
-    """The only kernel shape that it affects, if there is just one."""
-    tries: tuple[int, ...] = ()
-    """What `clgraph tune` tries. Default: from a quarter of the default to four times it."""
-
-    def candidates(self) -> list[int]:
-        near = [round(self.default * factor) for factor in (1, 2, 0.5, 4, 0.25)]
-        return [v for v in dict.fromkeys(self.tries or near) if self.minimum <= v <= self.maximum]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Variant:
     """One way to solve an algorithm on an OpenCL device."""
@@ -156,26 +136,3 @@ class Variant:
     """A TOML file of the tunables' defaults for each vendor."""
     harmless_races: tuple[str, ...] = ()
     """The names in its `// harmless race: NAME` comments, which the checks then let pass."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ClusterRun:
-    """What a ClusterMethod is asked to do."""
-
-    data: Any
-    settings: Mapping[str, Any]
-    """The other keywords of `clgraph.run`, unchecked."""
-    connect: Callable[[], AbstractContextManager[Any]]
-    """Gives a Dask Client that has a worker. It may start a cluster, so check `settings` first."""
-    brief: bool = False
-    """Whether only the result's `answer` and `summary` will be read."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ClusterMethod:
-    """How an algorithm runs on a Dask cluster."""
-
-    algorithm: str
-    run: Callable[[ClusterRun], Result]
-    requires: tuple[str, ...] = ()
-    """The modules that it needs beside Dask's."""

@@ -8,8 +8,9 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
+from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
 from clgraph.engine.loading import Plugin, load_plugin
-from clgraph.engine.model import Algorithm, ClusterMethod, Variant
+from clgraph.engine.model import Algorithm, Variant
 from clgraph.engine.options import declared
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.io.format import Format
@@ -48,6 +49,13 @@ class Registry:
     @property
     def cluster_methods(self) -> dict[str, ClusterMethod]:
         return self._loaded_for(None)._cluster_methods
+
+    @property
+    def cluster_backend(self) -> ClusterBackend:
+        backends = self._loaded_for(None)._cluster_backends
+        if not backends:
+            raise InputError("no plugin can reach a cluster; `clgraph plugins` shows why")
+        return backends[""]
 
     def algorithm(self, name: str) -> Algorithm[Any, Any, Any]:
         found = isinstance(name, str) and self.offers(name)
@@ -107,6 +115,11 @@ class Registry:
             (f"the cluster method of {item.algorithm!r}", item.algorithm, plugin, item)
             for plugin in self._plugins
             for item in plugin.cluster_methods
+        )
+        self._cluster_backends = self._settle(
+            ("the cluster backend", "", plugin, item)
+            for plugin in self._plugins
+            for item in plugin.cluster_backends
         )
         self.formats = self._settle(
             (_format_key(item.name), item.name, plugin, item)

@@ -1,12 +1,11 @@
-"""`clgraph.read_graph`. The format is told by content, since extensions mislead."""
+"""Reading a graph file. Its format is detected from its content, because extensions mislead."""
 
 import os
 import re
 import warnings
 from dataclasses import replace
-from typing import get_args
+from typing import Protocol, get_args
 
-from clgraph.engine.registry import registry
 from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
 from clgraph.graph.csr import Duplicates
 from clgraph.graph.graph import Graph, assemble, edges_of
@@ -35,27 +34,17 @@ _BARE_NUMBERS = re.compile(rb"\d[\d\s,.]*")
 _ON_DIRECTION = re.compile("--(un)?directed|graph is directed")
 
 
-def read_graph(
-    path: str | os.PathLike[str],
-    directed: bool | None = None,
-    format: str | None = None,
-    *,
-    duplicates: Duplicates = "min",
-    columns: str | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-) -> Graph:
-    """Read a graph file, or standard input for "-". `graph.notes` says what was assumed.
+class Formats(Protocol):
+    """The installed formats. The registry of plugins provides them."""
 
-    The graph is directed unless its file says otherwise; `directed` overrides both. `format` is one
-    of those that `clgraph plugins` lists. For an edge list, `columns` is "from,to[,weight]" by name
-    or by number from 1, and `header` says whether the first row names the columns. `sheet` picks
-    a workbook's sheet, by name or by number from 1.
-    """
-    return read_with_format(path, directed, format, duplicates, columns, header, sheet)[0]
+    formats: dict[str, Format]
+    built_in_formats: list[Format]
+
+    def format(self, name: str) -> Format: ...
 
 
-def read_with_format(
+def read_file(
+    known: Formats,
     path: str | os.PathLike[str],
     directed: bool | None,
     format: str | None,
@@ -64,11 +53,12 @@ def read_with_format(
     header: bool | None,
     sheet: str | None,
 ) -> tuple[Graph, str]:
+    """Return the graph and the name of its format. `clgraph.read_graph` describes the arguments."""
     if duplicates not in get_args(Duplicates):
         raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
-    if format is not None and format not in registry().formats:
+    if format is not None and format not in known.formats:
         format = _ALIASES.get(format, format)
-    chosen = None if format is None else registry().format(format)
+    chosen = None if format is None else known.format(format)
     with Progress("reading", 1.5) as progress:
         source = Source(
             path,
@@ -81,14 +71,14 @@ def read_with_format(
         )
         name = source.name
         try:
-            chosen = chosen or _detect(source)
+            chosen = chosen or _detect(known, source)
             if not chosen.tabular and (columns is not None or header is not None):
                 raise source.error(
                     f"--columns and --header apply to edge lists, and this is {chosen.name}"
                 )
             parsed = chosen.read(source)
             notes = (*source.notes, *(source.text.notes if "text" in vars(source) else ()))
-            del source  # As large as everything else together.
+            del source  # It takes as much memory as everything else together.
             progress.advance(0.1)
             return _graph(parsed, notes, directed, duplicates), chosen.name
         except MemoryError:
@@ -100,10 +90,10 @@ def read_with_format(
             raise kind(f"{name}: {error}") from None
 
 
-def _detect(source: Source) -> Format:
-    """Other plugins' formats are asked first, and their order never decides."""
-    built_in = registry().built_in_formats
-    added = [f for f in registry().formats.values() if f not in built_in and _claims(f, source)]
+def _detect(known: Formats, source: Source) -> Format:
+    """Other plugins' formats are tried first. If two of them claim the file, the user chooses."""
+    built_in = known.built_in_formats
+    added = [f for f in known.formats.values() if f not in built_in and _claims(f, source)]
     if len(added) > 1:
         names = " or ".join(format.name for format in added)
         raise source.error(f"it may be {names}; say which with --input-format")

@@ -12,9 +12,7 @@ from clgraph.measure.harness import turns
 from clgraph.measure.records import Measurement, Setup, without_folders
 from clgraph.measure.worker import SHORT_SECONDS, Worker
 from clgraph.runtime.device import Device
-from clgraph.runtime.discovery import devices
-from clgraph.runtime.health import fault
-from clgraph.runtime.selection import select
+from clgraph.runtime.selection import select_device, select_devices
 
 _LONGEST_MESSAGE = 400
 _SLOW_SECONDS = 1
@@ -25,9 +23,9 @@ def chosen_devices(requests: Sequence[Any]) -> list[Device | None]:
     found: list[Device | None] = []
     for request in requests:
         if request == "all":
-            found += [d for d in devices() if d.type != "simulator" and fault(d) is None] + [None]
+            found += [*select_devices("all"), None]
         else:
-            found.append(select(request))
+            found.append(select_device(request))
     return list(dict.fromkeys(found))
 
 

@@ -1,32 +1,38 @@
-"""The plugin API: everything a plugin may import. See docs/plugins.md."""
+"""The plugin API.
 
-from clgraph.arrays import Array, aligned_empty, fingerprint, fits_memory, require_memory, spans
-from clgraph.engine.api_version import API_VERSION, require_api
-from clgraph.engine.execution import Plan, plan
-from clgraph.engine.graphs.input import (
-    GRAPH,
-    GraphLike,
-    Vertex,
-    VertexValues,
-    Vertices,
-    traversed_edges,
+A plugin imports from here, from `clgraph.plugin.dense`, and from `clgraph` itself, which has
+`Graph`, `Device` and the errors.
+"""
+
+from clgraph.arrays import (
+    Array,
+    aligned_empty,
+    ceil_div,
+    fingerprint,
+    fits_memory,
+    require_memory,
+    spans,
 )
-from clgraph.engine.hookspecs import hookimpl
-from clgraph.engine.model import (
-    Algorithm,
-    Case,
+from clgraph.dense.pieces import largest_finite, pieces
+from clgraph.engine.api_version import API_VERSION, require_api
+from clgraph.engine.cluster_model import (
+    ClusterBackend,
+    ClusterComparison,
     ClusterMethod,
     ClusterRun,
-    Input,
-    Rate,
-    Tunable,
-    Variant,
-    Workload,
+    WorkerOutcome,
 )
-from clgraph.engine.option_types import Size
+from clgraph.engine.execution import Plan, plan
+from clgraph.engine.graphs.input import GRAPH, GraphLike
+from clgraph.engine.graphs.result import Column, VertexResult
+from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
+from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
+from clgraph.engine.hookspecs import hookimpl
+from clgraph.engine.model import Algorithm, Case, Input, Rate, Variant, Workload
+from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
 from clgraph.engine.result import Result
-from clgraph.errors import DeviceCapacityError
+from clgraph.errors import DeviceCapacityError, NoFloat64Error
 from clgraph.files import written_aside
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
@@ -41,6 +47,8 @@ from clgraph.runtime.copier import Copier
 from clgraph.runtime.job import Job
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Kernel, Program
+from clgraph.runtime.selection import select_device, select_devices
+from clgraph.runtime.tunable import Tunable
 from clgraph.text import listed, size_text
 
 __all__ = [
@@ -50,17 +58,22 @@ __all__ = [
     "Array",
     "Buffer",
     "Case",
+    "ClusterBackend",
+    "ClusterComparison",
     "ClusterMethod",
     "ClusterRun",
+    "Column",
     "Converter",
     "Copier",
     "DeviceCapacityError",
     "DeviceCsr",
+    "FloatType",
     "Format",
     "GraphLike",
     "Input",
     "Job",
     "Kernel",
+    "NoFloat64Error",
     "Pacer",
     "Parsed",
     "Plan",
@@ -73,25 +86,35 @@ __all__ = [
     "Tunable",
     "Variant",
     "Vertex",
+    "VertexResult",
     "VertexValues",
     "Vertices",
+    "WorkerOutcome",
     "Workload",
     "aligned_empty",
+    "ceil_div",
+    "describe_sources",
     "fingerprint",
     "fits_memory",
     "hookimpl",
+    "largest_finite",
     "listed",
     "load_npy",
     "option",
     "parse_settings",
+    "pieces",
     "plan",
     "read_numbers",
     "real_numbers",
     "require_api",
     "require_memory",
+    "search_sources",
+    "select_device",
+    "select_devices",
     "size_text",
     "spans",
     "spec_name",
     "traversed_edges",
+    "type_converter",
     "written_aside",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
-from clgraph.errors import ClgraphError, DeviceCapacityError
+from clgraph.errors import ClgraphError, DeviceCapacityError, NoFloat64Error
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer, Ledger
 from clgraph.runtime.clock import Clock
@@ -68,10 +68,21 @@ class Job:
         return programs[key]
 
     def value_defines(self, dtype: DTypeLike) -> dict[str, Any]:
-        """What `clgraph/value.cl` needs, for float32 or float64."""
+        """Return the defines that `clgraph/value.cl` needs for float32 or float64."""
         size = np.dtype(dtype).itemsize
         floats = next((width for width in (16, 8) if self.device.vector_width >= width), 4)
         return {"FP64": size == 8, "LANES": floats * 4 // size}
+
+    def require_type(self, dtype: DTypeLike) -> None:
+        """Decline the run if `dtype` is float64 and the device lacks it.
+
+        It raises NoFloat64Error, after which `auto` goes on to another device.
+        """
+        if np.dtype(dtype) == np.float64 and not self.device.fp64:
+            raise NoFloat64Error(
+                f"this needs float64, which {self.device} lacks; use another device, "
+                "or set dtype to float32 and accept rounding"
+            )
 
     def crew_size(self, work: int) -> int:
         """Work-items for a kernel that uses `clgraph/crew.cl`, given about how many edges and

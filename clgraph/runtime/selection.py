@@ -13,17 +13,22 @@ from clgraph.runtime.health import fault
 _ALIASES = {"amd": "advanced micro devices"}
 
 
-def select(request: str | int | Device | None) -> Device | None:
-    """The best working device that matches, or None for the host reference."""
+def select_device(request: str | int | Device | None) -> Device | None:
+    """Return the device on which `clgraph.run` would run with this `device`; None is the host."""
     matches, origin = _asked_for(request)
     if matches is None:
         return _automatic() if origin == "auto" else None
     return _first_working(matches, origin)
 
 
-def select_all(request: str | int | Device | None) -> list[Device]:
-    """Every working device that matches. There is none if `select` gives the host."""
-    if (best := select(request)) is None:
+def select_devices(request: str | int | Device | None) -> list[Device]:
+    """Return every working device that a `device` argument matches, or none for the host.
+
+    "auto" and "all" match every device but the simulators.
+    """
+    if request == "all":
+        return [d for d in devices() if d.type != "simulator" and fault(d) is None]
+    if (best := select_device(request)) is None:
         return []
     matches = _asked_for(request)[0] or devices()
     return [d for d in matches if d == best or (d.type != "simulator" and fault(d) is None)]

@@ -1,18 +1,29 @@
 """What a breadth-first search is asked, and what it returns."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.engine.graphs.sources import SOURCE_HELP, source_line, starts, tree_table
-from clgraph.plugin import Array, Result, Vertex, Vertices, listed, option
+from clgraph.plugin import (
+    Array,
+    Column,
+    Vertex,
+    VertexResult,
+    Vertices,
+    describe_sources,
+    listed,
+    option,
+    search_sources,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class BfsOptions:
-    source: Vertices | None = option(None, SOURCE_HELP)
+    source: Vertices | None = option(
+        None, "Where to start: one label, or several. Default: the first vertex with an edge out."
+    )
     target: Vertex | None = option(None, "Stop at this vertex's level, and give its path.")
     max_depth: int | None = option(None, "Stop after this many levels.", minimum=0)
     parents: bool = option(False, "Also return each vertex's parent in the search tree.")
@@ -35,18 +46,19 @@ class BfsOptions:
 
 
 def complete(graph: Graph, options: BfsOptions) -> BfsOptions:
-    sources = starts(graph, options.source)
+    sources = search_sources(graph, options.source)
     parents = options.parents or options.target is not None
     return replace(options, source=sources, parents=parents, default_source=options.source is None)
 
 
 @dataclass(eq=False)
-class BfsResult(Result):
-    graph: Graph = field(repr=False)
+class BfsResult(VertexResult):
+    """The answer of `bfs`: each vertex's distance from the nearest source, and its parent."""
+
     options: BfsOptions = field(repr=False)
-    distances: Array
+    distances: Annotated[Array, Column("distance")]
     """Hops from the nearest source, as int32; -1 where the search did not reach."""
-    parents: Array | None
+    parents: Annotated[Array | None, Column("parent", positions=True)]
     """Positions; -1 for a source and for the unreached. None unless asked for."""
 
     def path(self, target: Any = None) -> list[Any] | None:
@@ -64,12 +76,6 @@ class BfsResult(Result):
                 neighbours = self.graph.incoming.row(path[-1])
                 path.append(int(neighbours[self.distances[neighbours] == level][0]))
         return [self.graph.label(position) for position in reversed(path)]
-
-    def columns(self) -> dict[str, Array]:
-        return tree_table(self.graph, self.distances, self.parents)
-
-    def array(self) -> Array:
-        return self.distances
 
     def answer(self) -> dict[str, Any]:
         levels = np.bincount(self.distances + 1)[1:].tolist()
@@ -90,7 +96,9 @@ class BfsResult(Result):
         answer, options, total = self.answer(), self.options, self.graph.num_vertices
         if total == 0:
             return {"reached": "nothing: the graph has no vertices"}
-        lines = {"source": source_line(self.graph, answer["sources"], self.options.default_source)}
+        lines = {
+            "source": describe_sources(self.graph, answer["sources"], self.options.default_source)
+        }
         reach = f"{answer['reached']:,} of {total:,} vertices ({answer['reached'] / total:.1%})"
         limited = answer["depth"] == options.max_depth
         stop = "the target" if answer.get("path") else "the depth limit" if limited else None

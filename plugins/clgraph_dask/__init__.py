@@ -1,9 +1,14 @@
-"""All-pairs shortest paths on a Dask cluster. Nothing of Dask is imported until one is used."""
+"""Everything that knows about Dask: reaching a cluster, and running `apsp` and `compare` on one.
+
+Nothing of Dask is imported until a cluster is used.
+"""
 
 from collections.abc import Iterator
 
 from clgraph import Result
-from clgraph.plugin import ClusterMethod, ClusterRun, hookimpl
+from clgraph.plugin import ClusterBackend, ClusterMethod, ClusterRun, hookimpl
+from clgraph_dask.compare import Comparer
+from clgraph_dask.connection import connected, require_dask
 
 __all__: list[str] = []
 
@@ -17,3 +22,8 @@ def _run(request: ClusterRun) -> Result:
 @hookimpl
 def clgraph_cluster_methods() -> Iterator[ClusterMethod]:
     yield ClusterMethod(algorithm="apsp", run=_run, requires=("zarr",))
+
+
+@hookimpl
+def clgraph_cluster_backends() -> Iterator[ClusterBackend]:
+    yield ClusterBackend(require=require_dask, connect=connected, comparer=Comparer)

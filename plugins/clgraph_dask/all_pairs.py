@@ -22,13 +22,7 @@ from clgraph_dask.store import Store
 from clgraph_dask.survey import require_shared, survey, wants_blocks
 from clgraph_dask.work import Attempt, Problem, Report
 from clgraph_shortest_paths import ApspOptions, ApspResult
-from clgraph_shortest_paths.all_pairs.reference import verify
-from clgraph_shortest_paths.all_pairs.storage.stopped_runs import identity
-from clgraph_shortest_paths.cycles import potentials, refuse_hidden_cycle
-from clgraph_shortest_paths.precision import warn_rounded
-from clgraph_shortest_paths.weights import FLOAT64
 
-_VERIFIED_ROWS = 16
 _WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype")
 
 
@@ -46,14 +40,14 @@ def run(request: ClusterRun) -> ApspResult:
         raise InputError("resume continues a run to a .zarr store, so it needs `out`")
     options: ApspOptions = plan("apsp", graph, {**what, "device": "host"}, streamed=True).options
     problem, store = Problem(graph, options, how), None if out is None else _store(out)
-    refuse_hidden_cycle(graph, options.weights, options.value_type)
+    problem.refuse_hidden_cycle()
     if store is None and not request.brief:
         _require_room(graph, options, options.value_type)
 
     with ExitStack() as stack:
         if store is not None:
             stack.enter_context(store.claimed())
-        stopped = store.stopped_run(identity(graph, options)) if store and resume else None
+        stopped = store.stopped_run(problem) if store and resume else None
         if resume and stopped is None:
             message = f"there are no rows of a stopped run at {out}, so this one starts from row 0"
             warnings.warn(message, ClgraphWarning, stacklevel=2)
@@ -73,7 +67,7 @@ def run(request: ClusterRun) -> ApspResult:
         result.timings = dict.fromkeys(("build", "prepare"), 0.0)
         result.timings |= {"transfer": sent - start, "compute": time.perf_counter() - sent}
         if how.get("verify") and result.distances.size:
-            _verify(result)
+            problem.verify(result.distances)
         if store is not None:
             result.distances = store.finish(result.sources, result.targets)
     result.algorithm, result.verified = "apsp", bool(how.get("verify"))
@@ -119,10 +113,10 @@ class _Job:
             try:
                 return self._try(attempt)
             except _RoundedError:
-                attempt, self._stopped = replace(attempt, dtype=FLOAT64), None
+                attempt, self._stopped = replace(attempt, dtype=np.dtype(np.float64)), None
             except blocks.NegativeDiagonalError:
                 # This names a true cycle. Otherwise no reweighted edge is negative.
-                attempt = replace(attempt, heights=potentials(self._problem.graph))
+                attempt = replace(attempt, heights=self._problem.potentials())
 
     def _try(self, attempt: Attempt) -> ClusterResult:
         client, graph, options = self._client, self._problem.graph, self._problem.options
@@ -138,7 +132,7 @@ class _Job:
         result.reason = self._reason
         result._describe(len(self._workers), self._dense, self._stopped is not None)
         if result._rounded:
-            warn_rounded(attempt.dtype)
+            self._problem.warn_rounded(attempt.dtype)
         return result
 
     def _chunks(self, dtype: np.dtype[Any]) -> tuple[int, int]:
@@ -162,12 +156,12 @@ class _Job:
             if attempt is self._first and store.partial.exists():
                 message = f"starting {store.out} again, in place of the stopped run"
                 warnings.warn(message, ClgraphWarning, stacklevel=2)
-            store.create(shape, chunks, attempt.dtype, identity(graph, options))
+            store.create(shape, chunks, attempt.dtype, self._problem)
         require_shared(self._client, store)
         return store.array()
 
     def _collect(self, result: ClusterResult, futures: list[Any], held: list[Any]) -> None:
-        may_widen = result.options.dtype is None and result.distances.dtype != FLOAT64
+        may_widen = result.options.dtype is None and result.distances.dtype != np.float64
         with closing(_reports(self._client, futures, held)) as reports:
             for report in reports:
                 if report.rounded and may_widen:
@@ -190,11 +184,3 @@ def _reports(client: Any, futures: list[Any], held: list[Any]) -> Generator[Repo
             # Not Client.cancel: on a task with dependents that fails a check in the scheduler.
             for future in (*futures, *held):
                 future.release()
-
-
-def _verify(result: ApspResult) -> None:
-    """Rows from all over the result, as they were stored."""
-    rows = result.options.rows(result.graph)
-    picked = np.unique(np.linspace(0, len(rows) - 1, min(_VERIFIED_ROWS, len(rows))).astype(int))
-    options = replace(result.options, sources=rows[picked])
-    verify(result.graph, options, ApspResult(result.graph, options, result.distances[picked, :]))

@@ -9,20 +9,19 @@ from clgraph import ClgraphError
 from clgraph.plugin import spans
 from clgraph_dask.shipping import received
 from clgraph_dask.work import Attempt, Report, deliver, run_here
-from clgraph_shortest_paths.all_pairs.problem import empty_summary
-from clgraph_shortest_paths.all_pairs.summary import Summary
+from clgraph_shortest_paths import Summary
 
 # Fewer would leave some of the lanes and bits of a search empty.
 FEWEST_ROWS = 256
 _BAND_BYTES = 2**28
 _CHUNK_BYTES = 2**24
-_BANDS_A_WORKER = 16
+_BANDS_PER_WORKER = 16
 
 
 def chunks(shape: tuple[int, int], dtype: np.dtype[Any], workers: int) -> tuple[int, int]:
     """A band is one row of these, so no two tasks write the same chunk."""
     rows, count = shape
-    most = min(_BAND_BYTES // max(count * dtype.itemsize, 1), rows // (_BANDS_A_WORKER * workers))
+    most = min(_BAND_BYTES // max(count * dtype.itemsize, 1), rows // (_BANDS_PER_WORKER * workers))
     height = max(most // FEWEST_ROWS, 1) * FEWEST_ROWS
     return height, max(min(count, _CHUNK_BYTES // (height * dtype.itemsize)), 1)
 
@@ -58,7 +57,7 @@ def read_band(band: int, rows: slice, name: str) -> Report:
     assert attempt.store is not None
     problem = attempt.problem
     sources = problem.options.rows(problem.graph)[rows]
-    zeros = empty_summary(problem.graph, problem.options).own_cells(sources).sum()
+    zeros = problem.empty_summary().own_cells(sources).sum()
     cells = attempt.store.read(rows, int(zeros))
     rounded = problem.is_rounded(cells)
     return Report((rows, slice(None)), rounded=rounded, summary=_summary(attempt, rows, cells))
@@ -66,6 +65,6 @@ def read_band(band: int, rows: slice, name: str) -> Report:
 
 def _summary(attempt: Attempt, rows: slice, cells: Any) -> Summary:
     graph, options = attempt.problem.graph, attempt.problem.options
-    summary = empty_summary(graph, options)
+    summary = attempt.problem.empty_summary()
     summary.add(options.rows(graph)[rows], cells)
     return summary

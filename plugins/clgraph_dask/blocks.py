@@ -19,7 +19,6 @@ from clgraph_dask import bands
 from clgraph_dask.shipping import received
 from clgraph_dask.work import Attempt, Report, deliver, run_here
 from clgraph_shortest_paths import NegativeCycleError
-from clgraph_shortest_paths.all_pairs.cells import store
 
 # The matrix, and each block as it was in its pivot row and in its pivot column.
 MATRICES_HELD = 3
@@ -121,7 +120,6 @@ def store_block(name: str, rows: slice, columns: slice, block: Array) -> Report:
         raise NegativeDiagonalError
     if (heights := attempt.heights) is not None:
         block = block - heights[rows, None] + heights[columns]
-    cells = np.empty(block.shape, attempt.dtype)
-    store(block, cells)
+    cells = attempt.problem.as_cells(block, attempt.dtype)
     device = str(attempt.problem.device() or "host")
     return deliver(name, Report((rows, columns), "block schedule", device), cells)

@@ -1,50 +1,31 @@
 """A comparison on a Dask cluster, in which each device is measured by a worker that can see it."""
 
 import threading
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from dataclasses import replace
 from typing import Any
 
-from clgraph.errors import ClgraphWarning, DeviceError
-from clgraph.measure.comparison import Heat
-from clgraph.measure.records import Measurement
-from clgraph.measure.runner import Runner, chosen_devices
-from clgraph_dask.connection import connected
+from clgraph import Device, DeviceError
+from clgraph.plugin import ClusterComparison, WorkerOutcome, select_device, select_devices
 
 # For each worker of one machine, the devices that it measures there.
 Shares = dict[str, list[int | str]]
 _PATIENCE_SECONDS = 1
 
 
-class ClusterRunner:
-    """As `Runner`. Machines measure at the same time, and the workers of one take turns."""
+class Comparer:
+    """Runs comparisons. Machines measure at the same time, and one machine's workers take turns."""
 
-    def __init__(self, cluster: Any) -> None:
-        self.measurements: list[Measurement] = []
-        self._cluster, self._stack = cluster, ExitStack()
+    def __init__(self, client: Any) -> None:
+        self._client = client
         self._numbers: dict[str, int] = {}
         self._ended = threading.Event()
 
-    def __enter__(self) -> "ClusterRunner":
-        self._client = self._stack.enter_context(connected(self._cluster))
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self._stack.close()
-
-    def measure(self, heat: Heat, advance: Callable[[float], None]) -> None:
-        requests = list(heat.comparison.devices)
-        if any(entrant.variant == "reference" for entrant in heat.entrants):
-            requests.append("host")
-        machines = self._shares(requests)
+    def __call__(self, comparison: ClusterComparison) -> Iterator[WorkerOutcome]:
+        machines = self._shares(comparison.devices)
         addresses = [address for shares in machines.values() for address in shares]
-        heat = replace(heat, comparison=replace(heat.comparison, inputs=(), devices=("host",)))
-        (sent,) = self._client.scatter([heat], workers=addresses, broadcast=True, hash=False)
+        (sent,) = self._client.scatter([comparison], workers=addresses, broadcast=True, hash=False)
         running: dict[str, Any] = {}
-        earlier = len(self.measurements)
 
         def start_next(shares: Shares) -> None:
             if shares:
@@ -53,21 +34,13 @@ class ClusterRunner:
 
         for shares in machines.values():
             start_next(shares)
-        for address, cells in self._outcomes(running):
-            origin = f"machine {self._numbers[_host(address)]}"
-            if cells is None:
-                message = f"a worker of {origin} left, so its cells of {heat.task} are missing"
-                warnings.warn(message, ClgraphWarning, stacklevel=2)
-            for cell in cells or []:
-                cell.setup = replace(cell.setup, origin=origin)
-                self.measurements.append(cell)
-            self.measurements[earlier:] = sorted(self.measurements[earlier:], key=_by_machine)
+        for address, measured in self._outcomes(running):
+            machine = self._numbers[_host(address)]
+            yield WorkerOutcome(machine=machine, share=1 / len(addresses), measured=measured)
             start_next(machines[_host(address)])
-            advance(1 / len(addresses))
 
     def _shares(self, requests: Sequence[Any]) -> dict[str, Shares]:
         """Workers of one machine often see the same devices, and then only the first measures."""
-        requests = [r if isinstance(r, int) else str(r) for r in requests]
         asked = {a: self._submit(a, _visible, requests) for a in self._client.nthreads()}
         answers = {address: seen for address, seen in self._outcomes(asked) if seen is not None}
         if not answers:
@@ -106,10 +79,6 @@ class ClusterRunner:
                     yield address, future.result()
 
 
-def _by_machine(cell: Measurement) -> int:
-    return int(cell.setup.origin.split()[-1])
-
-
 def _host(address: str) -> str:
     from distributed.comm import get_address_host
 
@@ -118,10 +87,13 @@ def _host(address: str) -> str:
 
 def _visible(requests: Sequence[Any]) -> tuple[dict[str, int | str], dict[Any, DeviceError]]:
     """This worker's number for each device that is asked for, and the requests it cannot meet."""
-    devices, refused, alike = [], {}, Counter[str]()
+    devices: list[Device | None] = []
+    refused, alike = {}, Counter[str]()
     for request in requests:
         try:
-            devices += chosen_devices([request])
+            devices += (
+                [*select_devices("all"), None] if request == "all" else [select_device(request)]
+            )
         except DeviceError as error:
             refused[request] = error
     numbers: dict[str, int | str] = {}
@@ -131,10 +103,5 @@ def _visible(requests: Sequence[Any]) -> tuple[dict[str, int | str], dict[Any, D
     return numbers, refused
 
 
-def _measure(heat: Heat, devices: list[int | str]) -> list[Measurement]:
-    entrants = [e for e in heat.entrants if e.variant != "reference" or "host" in devices]
-    if not entrants and "host" not in devices:
-        return []
-    heat = replace(heat, entrants=entrants, comparison=replace(heat.comparison, devices=devices))
-    with Runner() as runner:
-        return runner.measure(heat)
+def _measure(comparison: ClusterComparison, devices: list[int | str]) -> Any:
+    return comparison.measure(devices)

@@ -2,26 +2,25 @@
 
 import logging
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import metadata
 from importlib.util import find_spec
 from typing import Any
 
-from clgraph.errors import ClgraphError, InputError
-from clgraph.runtime.selection import select_all
-from clgraph.version import __version__
+from clgraph import ClgraphError, InputError, __version__
+from clgraph.plugin import select_devices
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
-_LOCAL_SETTINGS = {
+LOCAL_SETTINGS = {
     "distributed.worker.multiprocessing-method": "spawn",  # OpenCL does not survive a fork.
     "distributed.nanny.pre-spawn-environ": {},  # Dask would set these in this process too.
     "distributed.worker.profile.enabled": False,  # It samples every 10 ms, for a dashboard.
 }
 
 
-def require_dask(*modules: str) -> None:
+def require_dask(modules: Sequence[str] = ()) -> None:
     for module in ("distributed", *modules):
         if find_spec(module) is None:
             raise InputError(
@@ -62,7 +61,7 @@ def _with_workers(client: Any) -> Any:
 
 
 def _require_same_release(client: Any) -> None:
-    """What is asked must run where clgraph is missing, so it is a function of Python's own."""
+    """The question must work on a worker that lacks clgraph, so it is a standard function."""
     question = (metadata.version, "clgraph-opencl")
     answers = client.run(*question, on_error="return")
     try:
@@ -81,7 +80,7 @@ def _local_cluster(device: Any) -> Iterator[Any]:
     import dask
     from distributed import Nanny, Scheduler, SpecCluster
 
-    working = [str(found.index) for found in select_all(device)]
+    working = [str(found.index) for found in select_devices(device)]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
     worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **loopback}
     worker["preload"] = [__name__]
@@ -91,7 +90,7 @@ def _local_cluster(device: Any) -> Iterator[Any]:
     }
     scheduler = {"cls": Scheduler, "options": {"port": 0, **loopback}}
     with (
-        dask.config.set(_LOCAL_SETTINGS),
+        dask.config.set(LOCAL_SETTINGS),
         SpecCluster(workers, scheduler, silence_logs=logging.CRITICAL) as cluster,
     ):
         yield cluster

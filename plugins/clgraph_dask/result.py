@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 from clgraph.plugin import listed
 from clgraph_dask.work import Report
-from clgraph_shortest_paths import ApspResult
-from clgraph_shortest_paths.all_pairs.problem import empty_summary
-from clgraph_shortest_paths.all_pairs.summary import Summary
+from clgraph_shortest_paths import ApspResult, SplitRun, Summary
 
 
 @dataclass(eq=False)
@@ -50,5 +48,5 @@ class ClusterResult(ApspResult):
 
     def _summary(self) -> Summary:
         if self._gathered is None and not self.distances.size:
-            return empty_summary(self.graph, self.options)
+            return SplitRun(self.graph, self.options).empty_summary()
         return self._gathered or super()._summary()

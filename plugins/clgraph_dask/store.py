@@ -21,13 +21,7 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 
 from clgraph import ClgraphError, InputError, VerificationError
 from clgraph.plugin import Array
-from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
-from clgraph_shortest_paths.all_pairs.storage.stopped_runs import (
-    claim,
-    described,
-    reading_record,
-    require_same_run,
-)
+from clgraph_shortest_paths import HopOverflowError, SplitRun
 
 _OWN_NAMES = {"zarr.json", "c", "done", "labels.json"}
 
@@ -45,7 +39,7 @@ class Store:
         """For the length of a run. A partial store outlasts a failure, if it is of any use."""
         self._check()
         lock = self.out.with_name(f".{self.out.name}.lock")
-        file = claim(lock, self.out)
+        file = SplitRun.claim(lock, self.out)
         try:
             yield
         except BaseException as error:
@@ -58,21 +52,19 @@ class Store:
                     file.close()
                 lock.unlink(missing_ok=True)
 
-    def stopped_run(self, run: dict[str, Any]) -> Any:
+    def stopped_run(self, run: SplitRun) -> Any:
         """The array that a stopped run left rows in, or None. It must be of this very run."""
         if not self._has_bands():
             return None
-        with reading_record(self.partial):
-            array = self.array()
-            require_same_run(array.attrs["clgraph"], run, self.out)
-        return array
+        run.require_record(lambda: self.array().attrs["clgraph"], self.partial, self.out)
+        return self.array()
 
     def create(
         self,
         shape: tuple[int, int],
         chunks: tuple[int, int],
         dtype: np.dtype[Any],
-        run: dict[str, Any],
+        run: SplitRun,
     ) -> None:
         with self._writing():
             if self.partial.exists():
@@ -85,7 +77,7 @@ class Store:
                 # No distance is NaN, and only a source's own hop count is 0, so a lost chunk shows.
                 fill_value=np.nan if dtype.kind == "f" else 0,
                 compressors=[BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"), Crc32cCodec()],
-                attributes={"clgraph": {**described(run), "complete": False}},
+                attributes={"clgraph": {**run.record(), "complete": False}},
                 dimension_names=("source", "target"),
             )
             (self.partial / "done").mkdir()

@@ -9,15 +9,12 @@ from distributed.comm import get_address_host
 from distributed.system import MEMORY_LIMIT
 
 from clgraph import InputError
-from clgraph.dense.tiles import usable_memory
 from clgraph.plugin import listed, size_text
+from clgraph.plugin.dense import usable_memory
 from clgraph_dask.blocks import MATRICES_HELD
 from clgraph_dask.shipping import received
 from clgraph_dask.store import Store
 from clgraph_dask.work import Problem
-from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
-
-_BY_ROWS = (*ROW_VARIANTS, "reference")
 
 
 @dataclass(frozen=True)
@@ -87,7 +84,7 @@ def _describe(shipment: str) -> Worker:
     if (device := planned.device) is not None:
         usable = usable_memory(device, planned.options.memory_limit)
         block_bytes = min(block_bytes, usable // 3, device.max_buffer)
-    dense = planned.variant not in _BY_ROWS and problem.graph.num_vertices > 0
+    dense = not problem.works_by_rows(planned.variant) and problem.graph.num_vertices > 0
     return Worker(worker.address, memory, MEMORY_LIMIT, block_bytes, dense)
 
 

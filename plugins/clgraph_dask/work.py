@@ -1,6 +1,5 @@
 """What every task starts from, and what it sends back."""
 
-import math
 import threading
 import time
 import warnings
@@ -12,42 +11,21 @@ from typing import Any
 import numpy as np
 
 import clgraph
-from clgraph import Graph
-from clgraph.plugin import Array, Plan, plan
+from clgraph.plugin import Array, Plan, plan, select_device
 from clgraph_dask.shipping import received, while_shipped
 from clgraph_dask.store import Store
-from clgraph_shortest_paths import ApspOptions
-from clgraph_shortest_paths.all_pairs.summary import Summary
-from clgraph_shortest_paths.precision import are_rounded
+from clgraph_shortest_paths import SplitRun, Summary
 
 # Warning filters belong to the whole process, and a device runs one job at a time anyway.
 _turn = threading.RLock()
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    graph: Graph
-    options: ApspOptions
+class Problem(SplitRun):
+    """The run that every task works on."""
+
     how: dict[str, Any]
     """The keywords of `clgraph.run` that say where and how, and not what."""
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self.options.weights.keep_with(self.graph)
-
-    def is_rounded(self, cells: Array) -> bool:
-        budget = max(math.prod(self.options.shape(self.graph)) / 2, 2**20)
-        return are_rounded(self.graph, self.options, cells, budget=budget)
-
-    def rows(self, rows: slice) -> dict[str, Any]:
-        """The keywords that ask for some rows of the result."""
-        labels, options = self.graph.vertices, self.options
-        return {
-            "sources": labels[options.rows(self.graph)[rows]],
-            "targets": None if options.targets is None else labels[options.targets],
-            "cutoff": options.cutoff,
-            "unweighted": options.unweighted,
-        }
 
     def plan(self, settings: dict[str, Any], matrix_fits: bool) -> Plan:
         """What this worker would do."""
@@ -56,8 +34,12 @@ class Problem:
             return plan("apsp", self.graph, settings, streamed=True, matrix_fits=matrix_fits)
 
     def device(self) -> clgraph.Device | None:
-        """It plans for one row, since choosing a variant for many may run trial searches."""
-        return self.plan(self.rows(slice(1)), matrix_fits=False).device
+        """This worker's device, or None for the host."""
+        asked = self.how.get("device", "auto")
+        if asked == "auto" and self.how.get("variant") == "reference":
+            return None
+        with _unheard():
+            return select_device(asked)
 
 
 @dataclass

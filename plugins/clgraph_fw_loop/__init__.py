@@ -12,8 +12,9 @@ from clgraph_fw_loop.base_algorithm import (
     FwBaseResult,
     fw_base,
 )
+from clgraph_fw_loop.base_cases import BaseCases, Operands, Span, local_side
 
-__all__ = ["FwBaseResult", "fw_base"]
+__all__ = ["BaseCases", "FwBaseResult", "Operands", "Span", "fw_base", "local_side"]
 
 
 @hookimpl

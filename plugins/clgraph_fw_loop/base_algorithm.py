@@ -8,18 +8,10 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError, plugin
-from clgraph.dense.tiles import View
-from clgraph.engine.matrices import (
-    MatrixResult,
-    checked_matrix,
-    load_matrices,
-    require_equal,
-    sample,
-    type_for,
-)
 from clgraph.plugin import (
     Algorithm,
     Array,
+    FloatType,
     Input,
     Job,
     Rate,
@@ -29,8 +21,16 @@ from clgraph.plugin import (
     fingerprint,
     option,
 )
-from clgraph_fw_loop.base_cases import NOTHING, BaseCases, Operands, Span
-from clgraph_shortest_paths.weights import FloatType, require_type
+from clgraph.plugin.dense import (
+    MatrixResult,
+    View,
+    checked_matrix,
+    load_matrices,
+    require_equal,
+    sample_indices,
+    type_for,
+)
+from clgraph_fw_loop.base_cases import BaseCases, Operands, Span
 
 Case = Literal["A", "B", "C", "D"]
 _ALIASED = {"A": "UV", "B": "V", "C": "U", "D": ""}
@@ -156,16 +156,16 @@ def _verify(blocks: Blocks, options: FwBaseOptions, result: FwBaseResult) -> Non
         _verify_closure(x.astype(options.dtype), result.block)
         return
     if options.case == "B":
-        columns = sample(len(x), x.size)
+        columns = sample_indices(len(x), x.size)
     elif options.case != "A":
-        rows = sample(len(x), x.size)
+        rows = sample_indices(len(x), x.size)
     expected = _loop(x[np.ix_(rows, columns)], u[rows], v, options)
     require_equal(result.block[np.ix_(rows, columns)], expected, rows, columns)
 
 
 def _verify_closure(x: Array, block: Array) -> None:
     """Sampled rows against Bellman-Ford: the shortest walks of one edge or more."""
-    rows = sample(len(x), 16 * x.size)
+    rows = sample_indices(len(x), 16 * x.size)
     expected = x[rows].astype(np.float64)
     for row in expected:
         changed = np.flatnonzero(row < np.inf)
@@ -186,7 +186,7 @@ def _verify_closure(x: Array, block: Array) -> None:
 
 def _run(job: Job, blocks: Blocks, options: FwBaseOptions) -> FwBaseResult:
     assert options.dtype is not None
-    require_type(job.device, options.dtype)
+    job.require_type(options.dtype)
     x, u, v = _operands(blocks, options.case)
     side, aliased = len(x), _ALIASED[options.case or "D"]
     block, pivots = aligned_empty(x.shape, options.dtype), range(side)
@@ -206,7 +206,7 @@ def _run(job: Job, blocks: Blocks, options: FwBaseOptions) -> FwBaseResult:
         elif side and options.case == "D":
             cases.d(operands, pivots, [(whole, whole)])
         elif side:
-            strips = (whole, NOTHING) if options.case == "B" else (NOTHING, whole)
+            strips = (whole, Span.empty()) if options.case == "B" else (Span.empty(), whole)
             cases.b_and_c(operands, pivots, *strips)
     return _result(block, options)
 

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clgraph.dense.tiles import View, build_tiled, count_of, tile_size
-from clgraph.plugin import Job, Kernel, Pacer
+from clgraph.plugin import Job, Kernel, Pacer, ceil_div
+from clgraph.plugin.dense import View, build_tiled, largest_side, tile_size
 
 # Up to this side, one work-group does case A faster than a launch for each k.
 _ONE_GROUP_SIDE = 256
 
 
 class Span(NamedTuple):
-    """The indices from `start` to `stop`, less those from `gap` to `resume`."""
+    """Names some rows or columns: from `start` to `stop`, except those from `gap` to `resume`."""
 
     start: int
     gap: int
@@ -27,23 +27,28 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, whole: range, without: range | None = None) -> "Span":
+        """Return the indices of `whole` that are not in `without`."""
         without = range(whole.stop, whole.stop) if without is None else without
         return cls(whole.start, without.start, without.stop, whole.stop)
+
+    @classmethod
+    def empty(cls) -> "Span":
+        """Return the span with no indices."""
+        return cls(0, 0, 0, 0)
 
     @property
     def size(self) -> int:
         return self.gap - self.start + self.stop - self.resume
 
     def pieces(self, size: int) -> int:
-        """How many pieces of `size` cover it, none across the gap."""
-        return count_of(self.gap - self.start, size) + count_of(self.stop - self.resume, size)
-
-
-NOTHING = Span(0, 0, 0, 0)
+        """Return how many pieces of `size` cover the span, if none may cross the gap."""
+        return ceil_div(self.gap - self.start, size) + ceil_div(self.stop - self.resume, size)
 
 
 @dataclass(frozen=True)
 class Operands:
+    """The three blocks of a base case: X is lowered through U and V."""
+
     x: View
     u: View
     v: View
@@ -54,17 +59,16 @@ class Operands:
 
 
 def local_side(job: Job, dtype: np.dtype[Any]) -> int:
-    """n_s: the largest power of two of which three blocks fit local memory."""
+    """Return the largest side, a power of two, at which three blocks fit in local memory."""
     return largest_side(job.device.local_memory // 3, dtype)
 
 
-def largest_side(size: int, dtype: np.dtype[Any]) -> int:
-    return 1 << max((size // dtype.itemsize).bit_length() - 1, 0) // 2
-
-
 class BaseCases:
-    """With `staged`, the blocks are copied to local memory first; A, B and C then need a pivot
-    block of at most `local_side`."""
+    """Launches the four base cases of blocked Floyd-Warshall, for variants that schedule them.
+
+    With `staged`, blocks are copied to local memory first. Cases A, B and C can do that only if
+    the side of the pivot block is at most `local_side`.
+    """
 
     def __init__(self, job: Job, pacer: Pacer, dtype: np.dtype[Any], staged: bool) -> None:
         self._job, self._pacer, self._dtype, self._staged = job, pacer, dtype, staged
@@ -72,7 +76,7 @@ class BaseCases:
         self._programs: dict[bool, Any] = {}
 
     def a(self, x: View, pivots: range) -> None:
-        """X, U and V are the block on the diagonal. Every k needs a synchronisation."""
+        """Run case A, in which X, U and V are one block on the diagonal."""
         side, kernel = len(pivots), self._kernel("base_a", pivots)
         block = (*x.arguments, (pivots.start, pivots.stop))
         if side <= max(_ONE_GROUP_SIDE, self._side * self._staged):
@@ -80,10 +84,10 @@ class BaseCases:
             return
         rows = 64 if self._job.shape == "cpu" else 4
         for k in pivots:
-            self._pacer.launch(kernel, count_of(side, rows), side**2, *block, (k, k + 1), rows)
+            self._pacer.launch(kernel, ceil_div(side, rows), side**2, *block, (k, k + 1), rows)
 
     def b_and_c(self, blocks: Operands, pivots: range, columns: Span, rows: Span) -> None:
-        """Case B on those columns of the pivot rows, and C on those rows of the pivot columns."""
+        """Run case B on `columns` of the pivot rows, and case C on `rows` of the pivot columns."""
         name = "base_b" if not rows.size else "base_c" if not columns.size else "base_b_and_c"
         kernel, side = self._kernel(name, pivots), len(pivots)
         width, height = (64, 8) if self._job.shape == "cpu" else (32, 8)
@@ -101,8 +105,8 @@ class BaseCases:
             self._pacer.launch(kernel, groups, cells * (last - first), *blocks.arguments, *where)
 
     def d(self, blocks: Operands, pivots: range, regions: Sequence[tuple[Span, Span]]) -> None:
-        """No overlap, on one or two regions of rows by columns. This is the min-plus tile."""
-        first, second = [*regions, (NOTHING, NOTHING)][:2]
+        """Run case D, in which no blocks overlap, on one or two regions of rows by columns."""
+        first, second = [*regions, (Span.empty(), Span.empty())][:2]
         largest = max(regions, key=lambda region: region[0].size * region[1].size)
         height, width = tile_size(self._job, largest[0].size, largest[1].size)
         groups = sum(rows.pieces(height) * columns.pieces(width) for rows, columns in regions)

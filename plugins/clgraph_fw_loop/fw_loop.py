@@ -7,16 +7,15 @@ memory sets its speed. It is the baseline for the blocked variants.
 from functools import partial
 from pathlib import Path
 
-from clgraph.dense.tiles import count_of, require_whole
-from clgraph.plugin import Array, Job, Variant
-from clgraph_shortest_paths import ApspOptions, solve_dense
+from clgraph.plugin import Array, Job, Variant, ceil_div
+from clgraph_shortest_paths import ApspOptions, require_whole, solve_dense
 
 
 def _close(job: Job, matrix: Array, options: ApspOptions) -> None:
     require_whole(job, matrix.nbytes)
     program = job.build(Path(__file__).with_suffix(".cl"), **job.value_defines(matrix.dtype))
     count = len(matrix)
-    across = count_of(count, program.group)
+    across = ceil_div(count, program.group)
     with job.borrowed(matrix) as cells, job.pacer("fw-loop", count**3) as pacer:
         for k in range(count):
             pacer.launch(program.relax_through, count * across, count**2, cells, count, across, k)

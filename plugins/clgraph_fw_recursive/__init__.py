@@ -9,9 +9,9 @@ stays on the host, and its blocks stream through the device.
 from collections.abc import Iterator
 from functools import partial
 
-from clgraph.dense.tiles import View
 from clgraph.plugin import Array, Job, Variant, hookimpl
-from clgraph_fw_loop.base_cases import BaseCases
+from clgraph.plugin.dense import View
+from clgraph_fw_loop import BaseCases
 from clgraph_fw_recursive.plan import plan
 from clgraph_fw_recursive.recursion import Recursion
 from clgraph_fw_recursive.streaming import stream

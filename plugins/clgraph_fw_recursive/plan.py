@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import InputError
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Job, size_text
-from clgraph_fw_loop.base_cases import largest_side, local_side
+from clgraph.plugin import Job, ceil_div, size_text
+from clgraph.plugin.dense import largest_side
+from clgraph_fw_loop import local_side
 
 _SMALLEST_DEVICE_SIDE = 16
 
@@ -37,12 +37,12 @@ def plan(job: Job, count: int, dtype: np.dtype[Any], tilesize: tuple[float, ...]
     for ways in tilesize:
         if ways > side:
             break
-        side = count_of(side, int(ways))
+        side = ceil_div(side, int(ways))
         sides.append(side)
     streamed = count > device_side
     if streamed and (not sides or sides[0] > device_side):
         raise InputError(
             f"three blocks of at most {device_side:,} fit {size_text(job.memory_limit)} of device "
-            f"memory, so tilesize must start with {count_of(count, device_side)} or more"
+            f"memory, so tilesize must start with {ceil_div(count, device_side)} or more"
         )
     return Plan(tilesize, tuple(sides), streamed)

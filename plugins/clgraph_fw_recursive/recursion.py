@@ -6,8 +6,8 @@ the pivot columns, and D on regions of rows by columns that lie in neither.
 
 from collections.abc import Sequence
 
-from clgraph.dense.tiles import View
-from clgraph_fw_loop.base_cases import BaseCases, Operands, Span
+from clgraph.plugin.dense import View
+from clgraph_fw_loop import BaseCases, Operands, Span
 
 
 def split(whole: range, side: int) -> list[range]:

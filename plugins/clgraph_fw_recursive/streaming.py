@@ -13,9 +13,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from clgraph.dense.tiles import View
 from clgraph.plugin import Array, Copier, Job
-from clgraph_fw_loop.base_cases import NOTHING, Operands, Span
+from clgraph.plugin.dense import View
+from clgraph_fw_loop import Operands, Span
 from clgraph_fw_recursive.recursion import Recursion, split
 
 Window = tuple[range, range]
@@ -39,11 +39,11 @@ def stream(job: Job, matrix: Array, recursion: Recursion, side: int) -> None:
 
 
 def _b(recursion: Recursion, u: View, k: range, window: Window, x: View) -> None:
-    recursion.b_and_c(Operands(x, u, x), k, Span.of(window[1]), NOTHING, depth=1)
+    recursion.b_and_c(Operands(x, u, x), k, Span.of(window[1]), Span.empty(), depth=1)
 
 
 def _c(recursion: Recursion, v: View, k: range, window: Window, x: View) -> None:
-    recursion.b_and_c(Operands(x, x, v), k, NOTHING, Span.of(window[0]), depth=1)
+    recursion.b_and_c(Operands(x, x, v), k, Span.empty(), Span.of(window[0]), depth=1)
 
 
 def _d(recursion: Recursion, v: View, k: range, window: Window, x: View, u: View) -> None:

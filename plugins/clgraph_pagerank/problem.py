@@ -1,12 +1,12 @@
 """What PageRank is asked, and what it returns."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Result, VertexValues, option
+from clgraph.plugin import Array, Column, VertexResult, VertexValues, option
 
 # The least L1 change that each type can tell from its own rounding.
 FINEST: dict[np.dtype[Any], float] = {np.dtype(np.float32): 5e-7, np.dtype(np.float64): 1e-15}
@@ -70,10 +70,11 @@ def out_weights(graph: Graph) -> Array:
 
 
 @dataclass(eq=False)
-class PagerankResult(Result):
-    graph: Graph = field(repr=False)
+class PagerankResult(VertexResult):
+    """The answer of `pagerank`: a score per vertex, and how the iteration ended."""
+
     options: PagerankOptions = field(repr=False)
-    scores: Array
+    scores: Annotated[Array, Column("score")]
     """They sum to 1: float32, or float64 on the host and where the tolerance needs it."""
     iterations: int
     change: float
@@ -95,38 +96,22 @@ class PagerankResult(Result):
         advice = "" if self.scores.dtype == np.float64 else ", and this device has no float64"
         return f"PageRank stopped at the precision of {self.scores.dtype.name}{advice}: {state}"
 
-    def columns(self) -> dict[str, Array]:
-        return {"vertex": self.graph.vertices, "score": self.scores}
-
-    def array(self) -> Array:
-        return self.scores
-
     def answer(self) -> dict[str, Any]:
-        scores, wanted = self.scores, min(self.options.top, len(self.scores))
-        (best,) = np.nonzero(
-            scores >= (np.partition(scores, -wanted)[-wanted] if wanted else np.inf)
-        )
-        best = best[np.argsort(-scores[best], kind="stable")[:wanted]]
         return {
             "iterations": self.iterations,
             "converged": self.converged,
             "change": self.change,
             "weights_ignored": self.graph.weighted and not self.options.weighted,
-            "top": [
-                {"vertex": self.graph.label(v), "score": float(scores[v])} for v in best.tolist()
-            ],
+            **super().answer(),
         }
 
     def summary(self) -> dict[str, str]:
-        answer = self.answer()
-        outcome = (
-            "converged" if self.converged else "not converged" if self.shortfall else "as asked"
-        )
+        outcome = "converged"
+        if not self.converged:
+            outcome = "not converged" if self.shortfall else "as asked"
         lines = {
             "steps": f"{self.iterations:,}, {outcome}; the last L1 change was {self.change:.2g}"
         }
-        if answer["weights_ignored"]:
+        if self.graph.weighted and not self.options.weighted:
             lines["weights"] = "ignored; --weighted uses them"
-        for place, entry in enumerate(answer["top"], start=1):
-            lines[f"top {place}"] = f"{entry['score']:<11.6g} {entry['vertex']}"
-        return lines
+        return lines | {name: text for name, text in super().summary().items() if "top" in name}

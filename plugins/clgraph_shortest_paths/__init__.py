@@ -21,13 +21,16 @@ from clgraph.plugin import (
     traversed_edges,
 )
 from clgraph_shortest_paths.all_pairs import limits
+from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
 from clgraph_shortest_paths.all_pairs.choice import choose
-from clgraph_shortest_paths.all_pairs.dense import solve_dense
+from clgraph_shortest_paths.all_pairs.dense import require_whole, solve_dense
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult, complete
 from clgraph_shortest_paths.all_pairs.reference import reference, verify
 from clgraph_shortest_paths.all_pairs.rows import bfs_bitset, bfs_queue, lanes
 from clgraph_shortest_paths.all_pairs.rows import near_far as near_far_rows
+from clgraph_shortest_paths.all_pairs.split_run import SplitRun
 from clgraph_shortest_paths.all_pairs.stream import StreamedResult, apsp_rows
+from clgraph_shortest_paths.all_pairs.summary import Summary
 from clgraph_shortest_paths.cycles import NegativeCycleError
 from clgraph_shortest_paths.single_source import near_far
 from clgraph_shortest_paths.single_source import problem as sssp_problem
@@ -36,11 +39,15 @@ from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 __all__ = [
     "ApspOptions",
     "ApspResult",
+    "HopOverflowError",
     "NegativeCycleError",
+    "SplitRun",
     "SsspOptions",
     "SsspResult",
+    "Summary",
     "apsp",
     "apsp_rows",
+    "require_whole",
     "solve_dense",
     "sssp",
 ]

@@ -13,16 +13,9 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
-from clgraph.plugin import Array, Result, spans
+from clgraph.plugin import Array, NoFloat64Error, Result, largest_finite, pieces, spans
 from clgraph_shortest_paths.short_routes import MARGIN, have_few_edges
-from clgraph_shortest_paths.weights import (
-    FLOAT32,
-    FLOAT64,
-    NoFloat64Error,
-    Weights,
-    largest_finite,
-    pieces,
-)
+from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights
 
 R = TypeVar("R", bound=Result)
 

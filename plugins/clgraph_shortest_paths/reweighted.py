@@ -8,7 +8,7 @@ import numpy as np
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, aligned_empty
 from clgraph_shortest_paths.cycles import potentials
-from clgraph_shortest_paths.weights import FLOAT64, Weights, require_type
+from clgraph_shortest_paths.weights import FLOAT64, Weights
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def reweighted(
             # Heights can dwarf the distances, and their rounding would then swamp them.
             if job.device.fp64 or (facts.step and -heights.min() >= facts.exact_below(dtype)):
                 kind = FLOAT64
-        require_type(job.device, kind)
+        job.require_type(kind)
         csr = DeviceCsr.outgoing(job, graph)
         weights = job.upload(lifted_weights(graph, facts, kind, heights))
         if incoming and (graph.directed or heights is not None):

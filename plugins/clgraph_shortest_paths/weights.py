@@ -1,37 +1,16 @@
 """What the weights are like: their range, their signs, and whether sums of them are exact."""
 
-import mmap
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from clgraph import Device, Graph, InputError
-from clgraph.plugin import Array, Converter, DeviceCapacityError, spans
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, largest_finite, pieces
 
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 _FINE_STEP = 2.0**-10
 _KEY = "shortest-paths.weights"
-
-
-class NoFloat64Error(DeviceCapacityError):
-    """As with work that does not fit, `auto` goes on to another device."""
-
-
-def type_converter(*names: str) -> Converter:
-    def check(value: Any, data: Any) -> Any:
-        try:
-            if np.dtype(value).name in names:
-                return np.dtype(np.dtype(value).name)
-        except (TypeError, ValueError, SyntaxError):
-            pass
-        raise InputError(f"{value!r} is not one of {', '.join(names)}")
-
-    return Converter("|".join(names), check)
-
-
-FloatType: TypeAlias = Annotated[np.dtype[Any], type_converter("float32", "float64")]
 
 
 @dataclass(frozen=True)
@@ -100,29 +79,3 @@ class Weights:
         whose predecessors are chosen with a tolerance."""
         margin = (4 if self.negative else 1) * (1 if self.whole else 8)
         return float(self.step * 2.0 ** (np.finfo(dtype).nmant + 1) / margin)
-
-
-def pieces(array: Array, cells: int = 2**16) -> Iterator[Array]:
-    """A few rows at a time. The pages of a mapped file are let go as they are passed."""
-    width = array.size // max(len(array), 1)
-    shared = isinstance(array, np.memmap) and array.mode != "c" and hasattr(mmap, "MADV_DONTNEED")
-    for index, span in enumerate(spans(len(array) * bool(width), max(cells // max(width, 1), 1))):
-        yield np.asarray(array[span])
-        if shared and isinstance(array.base, mmap.mmap) and index % 64 == 63:
-            array.base.madvise(mmap.MADV_DONTNEED)
-
-
-def largest_finite(values: Array) -> float:
-    largest = max(float(values.max()), -float(values.min()))
-    if largest < np.inf:
-        return largest
-    with np.errstate(invalid="ignore"):  # inf - inf is NaN, which fmax passes over.
-        return float(np.fmax.reduce(np.abs(values) + (values - values), axis=None, initial=0))
-
-
-def require_type(device: Device, dtype: np.dtype[Any]) -> None:
-    if dtype == FLOAT64 and not device.fp64:
-        raise NoFloat64Error(
-            f"this needs float64, which {device} lacks; use another device, "
-            "or set dtype to float32 and accept rounding"
-        )

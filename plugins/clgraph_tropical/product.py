@@ -8,19 +8,11 @@ import numpy as np
 
 import clgraph
 from clgraph import InputError, VerificationError
-from clgraph.dense.tiles import TILE_TUNABLES, View
-from clgraph.engine.matrices import (
-    MatrixResult,
-    checked_matrix,
-    load_matrices,
-    require_equal,
-    sample,
-    type_for,
-)
 from clgraph.plugin import (
     Algorithm,
     Array,
     Case,
+    FloatType,
     Input,
     Job,
     Rate,
@@ -30,8 +22,17 @@ from clgraph.plugin import (
     require_memory,
     spans,
 )
-from clgraph_shortest_paths.weights import FloatType, require_type
-from clgraph_tropical.row_major import Multiplier
+from clgraph.plugin.dense import (
+    TILE_TUNABLES,
+    MatrixResult,
+    Multiplier,
+    View,
+    checked_matrix,
+    load_matrices,
+    require_equal,
+    sample_indices,
+    type_for,
+)
 
 Pair: TypeAlias = tuple[Array, Array]
 
@@ -85,7 +86,7 @@ def _verify(pair: Pair, options: MinplusOptions, result: MinplusResult) -> None:
     a, b = pair
     if result.product.shape != (len(a), b.shape[1]):
         raise VerificationError(f"the product has the shape {result.product.shape}")
-    rows = sample(len(a), b.size)
+    rows = sample_indices(len(a), b.size)
     expected = _reference((a[rows], b), options).product
     require_equal(result.product[rows], expected, rows, np.arange(b.shape[1]))
     if options.dtype == np.float32 and not options.asked and np.float64 in (a.dtype, b.dtype):
@@ -97,7 +98,7 @@ def _verify(pair: Pair, options: MinplusOptions, result: MinplusResult) -> None:
 
 def _run(job: Job, pair: Pair, options: MinplusOptions) -> MinplusResult:
     assert options.dtype is not None
-    require_type(job.device, options.dtype)
+    job.require_type(options.dtype)
     (rows, depth), columns = pair[0].shape, pair[1].shape[1]
     a, b = (job.upload(m.astype(options.dtype, copy=False), shifted=True) for m in pair)
     u, v = View(a, depth, column=-a.start), View(b, columns, column=-b.start)

@@ -10,10 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from clgraph.dense.tiles import View, build_tiled, count_of, require_whole
-from clgraph.plugin import Array, Buffer, Job, Pacer, Variant, aligned_empty, require_memory
-from clgraph_fw_loop.base_cases import BaseCases
-from clgraph_shortest_paths import ApspOptions, solve_dense
+from clgraph.plugin import (
+    Array,
+    Buffer,
+    Job,
+    Pacer,
+    Variant,
+    aligned_empty,
+    ceil_div,
+    require_memory,
+)
+from clgraph.plugin.dense import View, build_tiled
+from clgraph_fw_loop import BaseCases
+from clgraph_shortest_paths import ApspOptions, require_whole, solve_dense
 from clgraph_tropical.kleene import close
 
 _LEAF = {"cpu": 128, "gpu": 64}
@@ -72,7 +81,7 @@ class _Quadtree:
 def _close(job: Job, matrix: Array, options: ApspOptions) -> None:
     count = len(matrix)
     side = min(_LEAF[job.shape], max(1 << (count - 1).bit_length() >> 2, 16))
-    across = count_of(count, side)
+    across = ceil_div(count, side)
     size = (across + 1) * across * side * side * matrix.itemsize
     require_whole(job, size)
     require_memory(size + matrix.nbytes * (options.out is None), "the matrix and its Morton copy")

@@ -5,51 +5,16 @@ work-group reads what another writes.
 """
 
 from functools import partial
-from typing import Any
 
-import numpy as np
-
-from clgraph.dense.tiles import (
-    PANEL,
-    TILE_TUNABLES,
-    View,
-    build_tiled,
-    count_of,
-    require_whole,
-    tile_size,
-)
 from clgraph.plugin import Array, Job, Pacer, Variant
-from clgraph.runtime.source import SHARED_KERNELS
-from clgraph_fw_loop.base_cases import BaseCases, local_side
-from clgraph_shortest_paths import ApspOptions, solve_dense
+from clgraph.plugin.dense import TILE_TUNABLES, Multiplier, View
+from clgraph_fw_loop import BaseCases, local_side
+from clgraph_shortest_paths import ApspOptions, require_whole, solve_dense
 from clgraph_tropical.kleene import close
 
-_DEEPEST_LAUNCH = 2048
+# The depth of the panel that an in-place product sets aside.
+PANEL = 256
 _LARGEST_LEAF = 128
-
-
-class Multiplier:
-    def __init__(self, job: Job, pacer: Pacer, dtype: np.dtype[Any]) -> None:
-        self._job, self._pacer = job, pacer
-        self._program = build_tiled(job, SHARED_KERNELS / "dense" / "product.cl", dtype)
-
-    def multiply(
-        self, x: View, u: View, v: View, rows: range, through: range, columns: range
-    ) -> None:
-        height, width = tile_size(self._job, len(rows), len(columns))
-        groups = count_of(len(rows), height) * count_of(len(columns), width)
-        views = (*x.arguments, *u.arguments, *v.arguments)
-        for start in range(0, len(through), _DEEPEST_LAUNCH):
-            steps = through[start : start + _DEEPEST_LAUNCH]
-            where = [(span.start, span.stop) for span in (rows, steps, columns)]
-            work = len(rows) * len(steps) * len(columns)
-            self._pacer.launch(self._program.multiply, groups, work, *views, *where, height, width)
-
-    def copy(self, to: View, source: View, rows: range, columns: range) -> None:
-        where = [(span.start, span.stop) for span in (rows, columns)]
-        self._program.copy(
-            len(rows) * self._program.group, *to.arguments, *source.arguments, *where
-        )
 
 
 class _RowMajor:

@@ -10,7 +10,7 @@ import clgraph
 from clgraph import ClgraphWarning, DeviceError
 from clgraph.runtime import health, selection
 from clgraph.runtime.discovery import _packaged_runtime
-from clgraph.runtime.selection import select
+from clgraph.runtime.selection import select_device
 from support import command, missing, python, tool, working_devices
 
 SYSTEM = Path("/etc/OpenCL/vendors")
@@ -110,31 +110,31 @@ def test_auto_prefers_a_working_gpu_with_its_own_memory(device, monkeypatch):
     monkeypatch.setattr(selection, "devices", lambda: listed)
     monkeypatch.setattr(selection, "fault", lambda d: "fails" if d.index in broken else None)
     for expected in (3, 2, 0):
-        assert select("auto").index == expected
+        assert select_device("auto").index == expected
         broken.add(expected)
     with pytest.warns(ClgraphWarning, match="host reference"):
-        assert select("auto") is None
+        assert select_device("auto") is None
 
 
 def test_ways_to_name_a_device(device, monkeypatch):
-    assert select(device.index) == select(str(device.index)) == device
-    assert select(device.platform.upper()).platform == device.platform
+    assert select_device(device.index) == select_device(str(device.index)) == device
+    assert select_device(device.platform.upper()).platform == device.platform
     platforms = [d._handle.platform for d in clgraph.devices()]
     monkeypatch.setenv("PYOPENCL_CTX", platforms[device.index].name)
-    assert select("auto").platform == device.platform
+    assert select_device("auto").platform == device.platform
     monkeypatch.setenv("CLGRAPH_DEVICE", "host")
-    assert select("auto") is None
-    assert select(device.index) == device
+    assert select_device("auto") is None
+    assert select_device(device.index) == device
 
 
 @pytest.mark.parametrize("variable", ["CLGRAPH_DEVICE", "PYOPENCL_CTX"])
 def test_a_default_that_is_not_there_is_an_error(variable, monkeypatch):
     monkeypatch.setenv(variable, "abacus")
     with pytest.raises(DeviceError, match=f"no device matches {variable}=abacus"):
-        select("auto")
+        select_device("auto")
 
 
 @pytest.mark.parametrize("request_", [99, "99", -1, "", "abacus", 1.5])
 def test_a_device_that_is_not_there_is_never_replaced(request_):
     with pytest.raises(DeviceError):
-        select(request_)
+        select_device(request_)

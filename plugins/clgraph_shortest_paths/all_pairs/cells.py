@@ -6,8 +6,8 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from clgraph import InputError
-from clgraph.plugin import Array, aligned_empty
-from clgraph_shortest_paths.weights import Weights, largest_finite, pieces, type_converter
+from clgraph.plugin import Array, aligned_empty, largest_finite, pieces, type_converter
+from clgraph_shortest_paths.weights import Weights
 
 CELL_TYPES = ("float32", "float64", "uint8", "uint16")
 CellType: TypeAlias = Annotated[np.dtype[Any], type_converter(*CELL_TYPES)]
@@ -16,7 +16,7 @@ Fill: TypeAlias = Callable[[Array, Array, Array | None], None]
 
 
 class HopOverflowError(InputError):
-    pass
+    """Raised when a path has more hops than the result's integer type can hold."""
 
 
 def unreached(dtype: np.dtype[Any]) -> float:

@@ -2,10 +2,13 @@
 
 import math
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from clgraph import Device, Graph
-from clgraph.dense.tiles import fits_whole, usable_memory
 from clgraph.plugin import fits_memory, size_text
+from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
@@ -43,6 +46,12 @@ def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str
         return "tropical", f"{work} are quickest as a matrix, which fits the device"
     beyond = f"which does not fit in {size_text(memory)} on the device"
     return "fw-recursive-local", f"{work} are quickest as a matrix, {beyond}"
+
+
+def fits_whole(device: Device, memory: int, count: int, dtype: np.dtype[Any]) -> bool:
+    """Whether the device holds the matrix in one buffer, and a panel beside it."""
+    size = count * count * dtype.itemsize
+    return size <= device.max_buffer and size + min(256, count) * count * dtype.itemsize <= memory
 
 
 def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:

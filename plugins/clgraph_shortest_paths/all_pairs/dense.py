@@ -8,8 +8,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from clgraph import ClgraphWarning, Graph, InputError
-from clgraph.dense.tiles import usable_memory
-from clgraph.plugin import Array, Job, aligned_empty, require_memory, spans
+from clgraph.plugin import (
+    Array,
+    DeviceCapacityError,
+    Job,
+    aligned_empty,
+    require_memory,
+    size_text,
+    spans,
+)
+from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.limits import narrow
 from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
@@ -22,7 +30,7 @@ from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.weights import FLOAT32, require_type
+from clgraph_shortest_paths.weights import FLOAT32
 
 Closure: TypeAlias = Callable[[Job, Array, ApspOptions], dict[str, str] | None]
 
@@ -46,7 +54,7 @@ def solve_dense(
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> ApspResult:
         shape, sources = options.result_shape(graph), options.rows(graph)
-        require_type(job.device, dtype)
+        job.require_type(dtype)
         matrix = exactness.pending.enter_context(destination(options.out, shape, dtype))
         result = ApspResult(graph, options, matrix)
         if options.sources is not None or options.limited or dtype.kind == "u":
@@ -73,6 +81,16 @@ def solve_dense(
         return result
 
     return exactly(graph, options, attempt, cells=count * count)
+
+
+def require_whole(job: Job, size: int) -> None:
+    """Decline the run if a matrix of `size` bytes does not fit in one buffer of the device."""
+    limit = min(job.memory_limit, job.device.max_buffer)
+    if size > limit:
+        raise DeviceCapacityError(
+            f"this variant keeps the whole matrix, {size_text(size)}, in one buffer, and "
+            f"{job.device} has room for {size_text(limit)}; fw-recursive-local can stream it"
+        )
 
 
 def _distances(

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Array, Buffer, Job, spans
+from clgraph.plugin import Array, Buffer, Job, ceil_div, spans
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 _BATCH_BYTES = 2**28
@@ -74,7 +73,7 @@ def find_predecessors(
         arcs = _Arcs.of(job, incoming)
         for span in batches:
             size = span.stop - span.start
-            groups = count_of(size, lanes) if cpu else count_of(size * count, program.group)
+            groups = ceil_div(size, lanes) if cpu else ceil_div(size * count, program.group)
             strips = job.empty(groups * lanes * count * cpu, dtype)
             with (
                 job.borrowed(predecessors[span], read=False) as chosen,

@@ -10,8 +10,7 @@ import numpy as np
 
 import clgraph
 from clgraph import Graph, InputError
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Array, GraphLike, Progress, Result, plan, spans
+from clgraph.plugin import Array, GraphLike, Progress, Result, ceil_div, plan, spans
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
 from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
 from clgraph_shortest_paths.all_pairs.problem import (
@@ -74,7 +73,7 @@ class _Rows:
                 width = self.options.result_shape(graph)[1] or 1
                 row_bytes = width * (cell + 4 * self.options.predecessors)
                 most, left = max(BATCH_BYTES // 2 // row_bytes, 1), len(rows) - done
-                size = self._size or count_of(left, count_of(left, most))
+                size = self._size or ceil_div(left, ceil_div(left, most))
                 some: dict[str, Any] = {
                     "sources": graph.vertices[rows[done : done + size]],
                     "dtype": dtype,

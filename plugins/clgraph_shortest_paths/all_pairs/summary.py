@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array
+from clgraph.plugin import Array, pieces
 from clgraph_shortest_paths.all_pairs.cells import unreached
-from clgraph_shortest_paths.weights import Weights, pieces
+from clgraph_shortest_paths.weights import Weights
 
 _BINS = 16
 _BAR = 30

@@ -1,15 +1,24 @@
 """The algorithm `sssp`: what it is asked and returns, its host reference and its verifier."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from clgraph import ClgraphError, Graph, InputError, VerificationError
-from clgraph.engine.graphs.sources import SOURCE_HELP, source_line, starts, tree_table
-from clgraph.plugin import Array, Result, Vertex, Vertices, option
-from clgraph_shortest_paths.all_pairs.reference import HostRows, allowed_error, verify_trees
+from clgraph.plugin import (
+    Array,
+    Column,
+    FloatType,
+    Vertex,
+    VertexResult,
+    Vertices,
+    describe_sources,
+    option,
+    search_sources,
+)
 from clgraph_shortest_paths.cycles import potentials_from
+from clgraph_shortest_paths.host import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
     MOST_WITH_PARENTS,
@@ -17,12 +26,14 @@ from clgraph_shortest_paths.precision import (
     exactly,
     first_type,
 )
-from clgraph_shortest_paths.weights import FLOAT32, FloatType, Weights
+from clgraph_shortest_paths.weights import FLOAT32, Weights
 
 
 @dataclass(frozen=True, eq=False)
 class SsspOptions:
-    source: Vertices | None = option(None, SOURCE_HELP)
+    source: Vertices | None = option(
+        None, "Where to start: one label, or several. Default: the first vertex with an edge out."
+    )
     target: Vertex | None = option(None, "Give the route to this vertex.")
     parents: bool = option(False, "Also return each vertex's parent on a shortest path.")
     dtype: FloatType | None = option(None, "Default: float32, or float64 where accuracy needs it.")
@@ -46,7 +57,7 @@ def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
     weights = Weights.of(graph)
     return replace(
         options,
-        source=starts(graph, options.source),
+        source=search_sources(graph, options.source),
         parents=options.parents or options.target is not None,
         default_source=options.source is None,
         weights=weights,
@@ -55,12 +66,13 @@ def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
 
 
 @dataclass(eq=False)
-class SsspResult(Result):
-    graph: Graph = field(repr=False)
+class SsspResult(VertexResult):
+    """The answer of `sssp`: each vertex's distance from the nearest source, and its parent."""
+
     options: SsspOptions = field(repr=False)
-    distances: Array
+    distances: Annotated[Array, Column("distance")]
     """From the nearest source; inf where there is no path."""
-    parents: Array | None
+    parents: Annotated[Array | None, Column("parent", positions=True)]
     """Positions; -1 where a path starts, and for the unreached. None unless asked for."""
 
     def path(self, target: Any = None) -> list[Any] | None:
@@ -76,12 +88,6 @@ class SsspResult(Result):
             if len(path) > len(self.parents):
                 raise ClgraphError(f"the parents of {self.graph.label(vertex)!r} form a loop")
         return [self.graph.label(position) for position in reversed(path)]
-
-    def columns(self) -> dict[str, Array]:
-        return tree_table(self.graph, self.distances, self.parents)
-
-    def array(self) -> Array:
-        return self.distances
 
     def answer(self) -> dict[str, Any]:
         (reached,), target = np.nonzero(self.distances < np.inf), self.options.target
@@ -105,7 +111,9 @@ class SsspResult(Result):
         if total == 0:
             return {"reached": "nothing: the graph has no vertices"}
         digits = 16 if self.options.weights.whole else np.finfo(self.distances.dtype).precision
-        lines = {"source": source_line(self.graph, answer["sources"], self.options.default_source)}
+        lines = {
+            "source": describe_sources(self.graph, answer["sources"], self.options.default_source)
+        }
         if not self.graph.weighted:
             lines["weights"] = "there are none, so each edge counts 1"
         share = answer["reached"] / total

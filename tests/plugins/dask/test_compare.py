@@ -9,7 +9,7 @@ from distributed import Worker
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
-from clgraph_dask import compare as cluster
+from clgraph_dask import compare
 from support import working_devices
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -53,14 +53,14 @@ def test_a_device_that_only_one_worker_sees(client):
 
 
 def test_a_worker_that_dies_costs_only_its_cells(client, monkeypatch):
-    measure = cluster._measure
+    measure = compare._measure
 
-    def dying(heat, devices):
-        if "rows=9" in heat.task.input:
+    def dying(comparison, devices):
+        if "rows=9" in comparison.measure.args[0].task.input:
             os.kill(os.getpid(), signal.SIGKILL)
-        return measure(heat, devices)
+        return measure(comparison, devices)
 
-    monkeypatch.setattr(cluster, "_measure", dying)
+    monkeypatch.setattr(compare, "_measure", dying)
     with pytest.warns(ClgraphWarning, match="machine 1 left, so its cells of bfs on grid:rows=9"):
         frame = clgraph.compare("bfs", "grid:rows=9", "grid:rows=8", device="host", cluster=client)
     assert frame.input.tolist() == ["grid:rows=8"]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import clgraph
 from clgraph import ClgraphWarning, Graph, InputError, VerificationError
-from clgraph_pagerank.blocked.variant import choose
+from clgraph_pagerank.blocked.variant import choose_power_iteration as choose
 from clgraph_pagerank.reference import verify
 from support import graphalytics_answer, graphalytics_graph, graphs
 

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError
 from clgraph_shortest_paths import NegativeCycleError
-from clgraph_shortest_paths.weights import FLOAT64, require_type
 from clgraph_tropical.quadtree import morton_slots
 from support import graphs, plain_distances, public, random_graph
 
@@ -146,7 +145,7 @@ def test_whole_numbers_stay_exact(device, variant):
 
 def test_float64_on_request(apsp, device):
     with pytest.raises(DeviceError, match="float64"):
-        require_type(replace(device, fp64=False), FLOAT64)
+        clgraph.apsp(random_graph(9), device=replace(device, fp64=False), dtype="float64")
     if device.fp64:
         graph = random_graph(90, whole=False)
         found = apsp(graph, dtype=np.float64, verify=True).distances

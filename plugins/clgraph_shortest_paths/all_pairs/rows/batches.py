@@ -10,8 +10,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.dense.tiles import count_of, usable_memory
-from clgraph.plugin import Array, DeviceCapacityError, Job, Progress, aligned_empty, size_text
+from clgraph.plugin import (
+    Array,
+    DeviceCapacityError,
+    Job,
+    Progress,
+    aligned_empty,
+    ceil_div,
+    size_text,
+)
+from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.cells import Fill, as_floats, through_floats
 from clgraph_shortest_paths.all_pairs.limits import narrow
 from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
@@ -24,7 +32,7 @@ from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.weights import FLOAT32, require_type
+from clgraph_shortest_paths.weights import FLOAT32
 
 BATCH_BYTES = 2**29
 
@@ -66,7 +74,7 @@ def solve_rows(job: Job, graph: Graph, options: ApspOptions, prepare: Prepare) -
     searched = replace(options, cutoff=None) if cut_later else options
 
     def method_for(dtype: np.dtype[Any]) -> RowMethod:
-        require_type(job.device, dtype)
+        job.require_type(dtype)
         # A vertex that is no target may be too far away for a compact type.
         kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
         method = prepare(job, graph, searched, kind)
@@ -151,7 +159,7 @@ def in_batches(
 
 
 def _even_batches(first: int, end: int, most: int) -> Iterator[slice]:
-    size = count_of(end - first, count_of(end - first, most) or 1) or 1
+    size = ceil_div(end - first, ceil_div(end - first, most) or 1) or 1
     with Progress("rows", end - first) as progress:
         for start in range(first, end, size):
             yield slice(start, min(start + size, end))

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Tunable, Variant
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Tunable, Variant, ceil_div
 from clgraph_shortest_paths.all_pairs.cells import require_depth, require_hops, unreached
 from clgraph_shortest_paths.all_pairs.limits import last_level
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
@@ -48,7 +47,7 @@ def _on_cpu(
     words = 4 if width > 64 else 1
     each = count * (8 * words * arrays + 16) + 16
     fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
-    workers = max(min(job.device.compute_units, count_of(room, width), fitting), 1)
+    workers = max(min(job.device.compute_units, ceil_div(room, width), fitting), 1)
     program = job.build(Path(__file__).with_name("bfs_bitset_cpu.cl"), WORDS=words, **defines)
     scratch = (
         job.empty(workers * arrays * count * words, np.uint64),
@@ -82,7 +81,7 @@ def _on_gpu(
     last = last_level(options)
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
-        words, lanes = count_of(len(sources), 32), grouped(job, graph, sources, 32)
+        words, lanes = ceil_div(len(sources), 32), grouped(job, graph, sources, 32)
         seen, following, sizes = (job.full(n, 0, np.uint32) for n in (*[count * words] * 2, 4))
         state = (count, words, seen, following, job.empty(2 * count * words, np.uint32), sizes)
         items, level, deepest = min(count * words, filling), 0, 0

@@ -7,8 +7,7 @@ import numpy as np
 
 import clgraph
 from clgraph import Device, Graph
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Array, Buffer, Job
+from clgraph.plugin import Array, Buffer, Job, ceil_div
 
 _LANDMARKS = 6
 # In a graph no deeper than this, every source is near every other.
@@ -17,7 +16,7 @@ _SHALLOW = 12
 
 def task_width(rows: int, workers: int, most: int) -> int:
     """Sources to a task, so that all workers get as many tasks."""
-    return count_of(rows, count_of(rows, workers * most) * workers)
+    return ceil_div(rows, ceil_div(rows, workers * most) * workers)
 
 
 def coordinates(graph: Graph, device: Device, landmarks: int = _LANDMARKS) -> Array:
@@ -60,7 +59,7 @@ def nearby_order(points: Array, width: int) -> Array:
         if end - first > width:
             own = points[:, order[first:end]]
             order[first:end] = order[first:end][own[own.var(axis=1).argmax()].argsort()]
-            middle = first + count_of(end - first, width) // 2 * width
+            middle = first + ceil_div(end - first, width) // 2 * width
             parts += [(first, middle), (middle, end)]
     return order
 

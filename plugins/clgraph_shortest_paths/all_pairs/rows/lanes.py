@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.dense.tiles import count_of
-from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant
+from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant, ceil_div
 from clgraph_shortest_paths.all_pairs.cells import through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
@@ -45,7 +44,7 @@ def _on_cpu(
 ) -> RowMethod:
     count, lanes, size = graph.num_vertices, defines["LANES"], arcs.weights.dtype.itemsize
     room = rows_within(job, graph, options, count * dtype.itemsize + 8)
-    labels, vectors = count_of(count + 1, 64) * 64, job.tuning["vectors"]
+    labels, vectors = ceil_div(count + 1, 64) * 64, job.tuning["vectors"]
     cramped = labels * vectors * lanes * size > min(job.memory_limit // 2, job.device.max_buffer)
     if cramped or room <= 2 * lanes * job.device.compute_units:
         vectors = 2  # The fewest that give the ranking its scratch.
@@ -95,7 +94,7 @@ def _on_gpu(
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
-        width = count_of(rows, _STRIP) * _STRIP
+        width = ceil_div(rows, _STRIP) * _STRIP
         cells, last_change = count * width, job.full(1, 1, np.uint32)
         now, then = (
             (job.full(cells, np.inf, kind), job.full(cells // _STRIP, 0, np.uint32))
@@ -109,7 +108,7 @@ def _on_gpu(
                 program.relax(cells, *given, turn, *now, *then, last_change)
                 now, then = then, now
         with job.borrowed(distances, read=False) as found:
-            tiles = (count_of(count, _STRIP) * program.group, width // _STRIP)
+            tiles = (ceil_div(count, _STRIP) * program.group, width // _STRIP)
             program.write_rows(tiles, lanes, rows, width, count, now[0], *lifted, found)
 
     return RowMethod(min(room, _GPU_SOURCES), fill)

@@ -1,0 +1,104 @@
+"""The base of results that hold one value per vertex."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, get_type_hints
+
+import numpy as np
+
+from clgraph.arrays import Array
+from clgraph.engine.result import Result
+from clgraph.errors import ClgraphError
+from clgraph.graph.graph import Graph
+
+_DEFAULT_TOP = 5
+
+
+@dataclass(frozen=True)
+class Column:
+    """Marks a field of a `VertexResult` as a column of its table, through `Annotated`.
+
+    A field that holds None is left out of the table.
+    """
+
+    name: str
+    positions: bool = False
+    """Whether the array holds vertex positions. The table shows their labels, and no -1."""
+
+
+@dataclass(eq=False)
+class VertexResult(Result):
+    """The base of a result that holds one value per vertex.
+
+    Subclass it as a dataclass, and mark each array with a `Column`. The first one is the main
+    value: a `.npy` file holds it, and the summary lists the vertices where it is highest. It lists
+    `options.top` of them if the algorithm has that option, and otherwise five.
+
+    ```python
+    @dataclass(eq=False)
+    class Degrees(VertexResult):
+        degrees: Annotated[Array, Column("degree")]
+    ```
+    """
+
+    graph: Graph = field(repr=False)
+    options: Any = field(repr=False)
+
+    def columns(self) -> dict[str, Array]:
+        labels = self.graph.vertices
+        table = {"vertex": labels}
+        for name, values, positions in self._arrays():
+            table[name] = np.ma.masked_array(labels[values], values < 0) if positions else values
+        return table
+
+    def array(self) -> Array:
+        return self._arrays()[0][1]
+
+    def top(self, count: int | None = None) -> list[tuple[Any, Any]]:
+        """Return the label and value of the `count` vertices with the highest main value.
+
+        Ties go to the vertex that comes first in the graph, and NaN is never listed.
+        """
+        values = self.array()
+        count = getattr(self.options, "top", _DEFAULT_TOP) if count is None else count
+        numbers = values[~np.isnan(values)] if values.dtype.kind == "f" else values
+        count = min(count, len(numbers))
+        if count <= 0:
+            return []
+        least = np.partition(numbers, -count)[-count]
+        best = np.append(np.flatnonzero(values > least), np.flatnonzero(values == least)[:count])
+        pairs = zip(best[:count].tolist(), values[best[:count]].tolist(), strict=True)
+        ranked = sorted(pairs, key=lambda pair: -pair[1])
+        return [(self.graph.label(position), value) for position, value in ranked]
+
+    def answer(self) -> Mapping[str, Any]:
+        name, values, positions = self._arrays()[0]
+        if positions:  # They name groups of vertices, and a high position means nothing.
+            return {f"distinct {name} values": len(np.unique(values[values >= 0]))}
+        return {"top": [{"vertex": label, name: value} for label, value in self.top()]}
+
+    def summary(self) -> Mapping[str, str]:
+        answer = dict(self.answer())
+        top, main = answer.pop("top", []), self._arrays()[0][0]
+        lines = {name: str(value) for name, value in answer.items()}
+        for place, entry in enumerate(top, start=1):
+            value = entry[main]
+            text = f"{value:.6g}" if isinstance(value, float) else f"{value:,}"
+            lines[f"top {place}"] = f"{text:<11} {entry['vertex']}"
+        return lines
+
+    def _arrays(self) -> list[tuple[str, Array, bool]]:
+        """The name of each column, its values, and whether they are positions."""
+        hints = get_type_hints(type(self), include_extras=True)
+        arrays = [
+            (mark.name, getattr(self, name), mark.positions)
+            for name, hint in hints.items()
+            for mark in getattr(hint, "__metadata__", ())
+            if isinstance(mark, Column) and getattr(self, name) is not None
+        ]
+        if not arrays:
+            raise ClgraphError(
+                f"{type(self).__name__} has no column: make it a dataclass, and declare a field "
+                'such as `scores: Annotated[Array, Column("score")]`'
+            )
+        return arrays
