@@ -12,9 +12,9 @@ from clgraph.arrays import Array
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.graph.graph import Graph
 from clgraph.graph.roles import column_index
+from clgraph.io.decoding import Line
 from clgraph.io.formats.npy import array_in
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line
 from clgraph.io.text.layout import BLANKS, Kind, Layout, split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.io.text.table import read_table

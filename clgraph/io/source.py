@@ -9,7 +9,7 @@ from pathlib import Path
 from clgraph.arrays import require_memory
 from clgraph.errors import HostCapacityError, InputError
 from clgraph.io import packing
-from clgraph.io.text.decoding import Text, as_text, mapped_text
+from clgraph.io.decoding import Text, as_text, mapped_text
 
 _HEAD_BYTES = 4096
 _MOST_LAYERS = 4

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import clgraph
 from clgraph import InputError
+from clgraph.io import decoding as text
 from clgraph.io import source
 from clgraph.io.text import blocks, whole_numbers
-from clgraph.io.text import decoding as text
 from support import arcs
 
 FIELDS = st.integers(0, 10**9).map(str) | st.sampled_from(

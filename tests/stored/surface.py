@@ -13,7 +13,7 @@ from clgraph.cli.run_algorithm import algorithm_app
 from clgraph.engine import hookspecs
 from clgraph.engine.registry import registry
 from clgraph.graph.csr import Csr
-from clgraph.io.text.decoding import Line, Text
+from clgraph.io.decoding import Line, Text
 
 PACKAGES = "bfs fw_loop merge_sort pagerank shortest_paths tropical"
 MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.testing"]

@@ -8,10 +8,10 @@ import numpy as np
 
 from clgraph.graph.convert import Edges
 from clgraph.graph.roles import named_endpoints
+from clgraph.io.decoding import Line
 from clgraph.io.format import BY_NAME, UNSAID, Parsed, mirrored
 from clgraph.io.source import Source
 from clgraph.io.text.counts import named_undirected
-from clgraph.io.text.decoding import Line
 from clgraph.io.text.layout import split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.text import is_number

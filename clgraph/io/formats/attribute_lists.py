@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from clgraph.graph.labels import Labels, typed_labels
+from clgraph.io.decoding import Line
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.formats.attributed import AttributedEdges
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows
 
 _ROW = re.compile(r"\s*(.+?)([ ,;|\t])(\{(?:\}|['\"\d].*\}))\s*")

@@ -15,10 +15,10 @@ from clgraph.graph.convert import Edges, square_weights
 from clgraph.graph.graph import Graph, dense_graph
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, typed_labels
 from clgraph.graph.roles import named_endpoints
+from clgraph.io.decoding import Line
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.formats.npy import array_in, edges_in
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line
 from clgraph.io.text.headers import counts_rows
 from clgraph.io.text.layout import split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows, separator

@@ -9,9 +9,9 @@ from typing import Literal
 from clgraph.graph.convert import Edges
 from clgraph.graph.csr import MAX_VERTICES
 from clgraph.graph.labels import Labels, factorize
+from clgraph.io.decoding import Line, Text
 from clgraph.io.format import Parsed
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line, Text
 from clgraph.io.text.layout import Layout
 from clgraph.io.text.sniff import first_rows
 from clgraph.io.text.table import read_table

@@ -11,10 +11,10 @@ import numpy as np
 from clgraph.arrays import Array
 from clgraph.graph.convert import Edges
 from clgraph.graph.labels import PLAIN_INTEGER, Labels, factorize, given_labels
+from clgraph.io.decoding import Line, Text
 from clgraph.io.format import UNSAID, Parsed, by_each_edge
 from clgraph.io.source import Source
 from clgraph.io.text import counts
-from clgraph.io.text.decoding import Line, Text
 from clgraph.io.text.evidence import check_edges
 from clgraph.io.text.layout import Layout, split_fields
 from clgraph.io.text.own_text import TEXT_LABELS, unguarded_label

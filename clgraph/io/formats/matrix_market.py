@@ -8,9 +8,9 @@ import numpy as np
 from clgraph.arrays import Array
 from clgraph.graph.convert import Edges
 from clgraph.graph.labels import Labels
+from clgraph.io.decoding import Line, Text
 from clgraph.io.format import Parsed
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line, Text
 from clgraph.io.text.layout import Layout
 from clgraph.io.text.table import read_table
 

@@ -8,9 +8,9 @@ import numpy as np
 from clgraph.errors import InputError
 from clgraph.graph.convert import Edges
 from clgraph.graph.labels import Labels
+from clgraph.io.decoding import Line, Text
 from clgraph.io.format import Parsed, mirrored
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line, Text
 from clgraph.io.text.sniff import first_rows
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*", re.ASCII)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from clgraph.arrays import keep_temporaries
-from clgraph.io.text.decoding import Text
+from clgraph.io.decoding import Text
 from clgraph.io.text.notation import Clues
 
 T = TypeVar("T")

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 
 from clgraph.arrays import Array
+from clgraph.io.decoding import Line, Text
 from clgraph.io.format import BY_NAME, UNSAID
 from clgraph.io.source import Source
-from clgraph.io.text.decoding import Line, Text
 from clgraph.io.text.layout import split_fields
 from clgraph.io.text.sniff import first_rows, separator
 

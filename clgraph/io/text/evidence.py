@@ -6,7 +6,7 @@ import numpy as np
 
 from clgraph.graph.convert import Edges
 from clgraph.graph.roles import CHOOSE
-from clgraph.io.text.decoding import Text
+from clgraph.io.decoding import Text
 from clgraph.io.text.headers import Heading, counts_rows
 from clgraph.text import is_number
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from clgraph.graph.roles import CHOOSE, is_known_name, named_endpoints, paired_endpoints
-from clgraph.io.text.decoding import Line, Text
+from clgraph.io.decoding import Line, Text
 from clgraph.io.text.layout import split_fields
 from clgraph.text import is_number
 

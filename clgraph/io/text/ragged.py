@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.io.arrow import from_numpy, to_numpy
+from clgraph.io.decoding import Text
 from clgraph.io.text.blocks import map_blocks
-from clgraph.io.text.decoding import Text
 from clgraph.io.text.layout import Layout
 from clgraph.io.text.numerals import loose_integers, loose_numbers
 from clgraph.io.text.rows import Rows

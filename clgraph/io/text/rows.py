@@ -12,8 +12,8 @@ from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, are_exact_integers
 from clgraph.io.arrow import from_numpy, matches, to_numpy
+from clgraph.io.decoding import Text
 from clgraph.io.text.blocks import Block
-from clgraph.io.text.decoding import Text
 from clgraph.io.text.layout import BLANKS, Layout, field_pattern, leading_blanks
 from clgraph.io.text.numbering import numbered
 from clgraph.io.text.numerals import as_floats, clues_in, with_points

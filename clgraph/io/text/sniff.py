@@ -10,7 +10,7 @@ from itertools import islice
 from clgraph.errors import InputError
 from clgraph.graph.labels import PLAIN_INTEGER
 from clgraph.graph.roles import Roles, find_roles, named_endpoints, paired_endpoints
-from clgraph.io.text.decoding import Line, Text
+from clgraph.io.decoding import Line, Text
 from clgraph.io.text.evidence import check_layout
 from clgraph.io.text.headers import find_heading
 from clgraph.io.text.layout import BLANKS, Kind, Layout, split_fields

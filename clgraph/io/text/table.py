@@ -12,10 +12,10 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
+from clgraph.io.decoding import Text
 from clgraph.io.text import whole_numbers
 from clgraph.io.text.blocks import Block, block_bounds, map_blocks
 from clgraph.io.text.columns import Columns
-from clgraph.io.text.decoding import Text
 from clgraph.io.text.layout import Layout
 from clgraph.io.text.notation import DOUBTFUL_COMMA, NOTES, Clues
 
