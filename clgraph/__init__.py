@@ -59,16 +59,16 @@ def __getattr__(name: str) -> Any:
     if name in _SUBMODULES:
         return import_module(f"clgraph.{name}")
     if not name.startswith("_"):
+        from clgraph.engine.functions import function_of
         from clgraph.engine.registry import registry
 
         algorithm = name.replace("_", "-")
-        if registry().offers(algorithm) and (function := registry().algorithm(algorithm).function):
-            return function
+        if registry().offers(algorithm):
+            return function_of(registry().algorithm(algorithm))
     raise AttributeError(f"module 'clgraph' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     from clgraph.engine.registry import registry
 
-    functions = (name for name, own in registry().algorithms.items() if own.function)
-    return [*__all__, *(name.replace("-", "_") for name in functions)]
+    return [*__all__, *(name.replace("-", "_") for name in registry().algorithms)]

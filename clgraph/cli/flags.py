@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from clgraph.engine.execution import all_tunables
 from clgraph.engine.model import Algorithm
 from clgraph.engine.options import FLAG, INTEGER, Option, declared
+from clgraph.engine.planning import all_tunables
 from clgraph.engine.registry import registry
 
 
@@ -55,7 +55,10 @@ def flag_groups(algorithm: Algorithm[Any, Any, Any] | None) -> list[dict[str, Op
     for name, owners in all_tunables(algorithm.name).items():
         helps = (f"{variant}: {t.help} Default: {t.default}." for variant, t in owners.items())
         tunables[name] = Option(name, " ".join(helps), None, INTEGER)
-    return [declared(algorithm.options), declared(algorithm.input.options), tunables]
+    own, reading = declared(algorithm.options), declared(algorithm.input.options)
+    # A name that is newer than a plugin's use of it gives way, or shares that one flag.
+    reading = {name: one for name, one in reading.items() if name not in own | tunables}
+    return [own, reading, {name: one for name, one in tunables.items() if name not in own}]
 
 
 def with_flags(

@@ -27,6 +27,7 @@ def command(context: typer.Context, format: FormatOption = Format.table) -> None
             entries += [(f"{v.algorithm}/{v.name}", v.summary) for v in variants]
             entries += [(f"format {f.name}", f.summary) for f in formats]
             entries += [(m.algorithm, "On a Dask cluster.") for m in plugin.cluster_methods]
+            entries += [("notice", text) for text in plugin.notices]
             print_fields([*entries, *(("problem", text) for text in plugin.problems)], indent="  ")
             continue
         lists = [

@@ -10,6 +10,8 @@ from clgraph.engine.hookspecs import hookimpl
 from clgraph.io.format import Format
 from clgraph.io.source import Source
 
+_SINCE_API_2 = {"edge-index", "gexf", "json", "lgl", "networkx-edge-list", "sif", "tntp"}
+
 
 def _late(place: str) -> Callable[..., Any]:
     """A function whose module, and with it pyarrow, is imported only when it is called."""
@@ -25,7 +27,14 @@ def _starts(mark: bytes) -> Callable[[Source], bool]:
 
 def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool = False) -> Format:
     recognises, read = (_late(f) if isinstance(f, str) else f for f in (recognises, read))
-    return Format(name=name, summary=summary, recognises=recognises, read=read, tabular=tabular)
+    return Format(
+        name=name,
+        summary=summary,
+        recognises=recognises,
+        read=read,
+        tabular=tabular,
+        since=2 if name in _SINCE_API_2 else 1,
+    )
 
 
 def _module(name: str, summary: str, module: str, tabular: bool = False) -> Format:

@@ -2,17 +2,14 @@
 
 import time
 import warnings
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from clgraph.engine.cluster_model import ClusterRun
-from clgraph.engine.options import INTEGER, Option, checked, declared
+from clgraph.engine.planning import Plan, plan
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
-from clgraph.engine.tuning import resolved
 from clgraph.errors import (
     ClgraphError,
     ClgraphWarning,
@@ -24,11 +21,7 @@ from clgraph.errors import (
 from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.job import started
-from clgraph.runtime.selection import others_for, select_device
-from clgraph.runtime.tunable import Tunable
-from clgraph.text import unknown
-
-_COMPUTE_UNITS = Option("compute_units", "", None, INTEGER, optional=True, minimum=1)
+from clgraph.runtime.selection import others_for
 
 
 def run(
@@ -100,74 +93,6 @@ def run_on_cluster(
     return methods[name].run(ClusterRun(data=data, settings=settings, connect=connect, brief=brief))
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A run that has been checked and decided, and not yet started."""
-
-    algorithm: str
-    data: Any
-    options: Any
-    device: Device | None
-    """None is the host."""
-    variant: str
-    reason: str
-    tuned_for: Shape | None
-    compute_units: int | None
-    tuning: dict[str, int]
-    tuning_source: str
-    seconds: float
-    """What `auto` took to choose."""
-
-
-def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Plan:
-    """Decide what `clgraph.run(name, data, **settings)` would do. `fields` set those fields of the
-    algorithm's options that are not declared as options."""
-    algorithm, options = registry().algorithm(name), dict(settings)
-    device, variant = options.pop("device", "auto"), options.pop("variant", "auto")
-    tuned_for, _ = options.pop("tuned_for", None), options.pop("verify", None)
-    data = algorithm.input.accept(data)
-    if tuned_for not in (None, "cpu", "gpu"):
-        raise InputError(unknown("kernel shape", tuned_for, ("cpu", "gpu")))
-    units = _COMPUTE_UNITS.check(options.pop("compute_units", None), data)
-    own = declared(algorithm.options)
-    tunables = {} if options.keys() <= own.keys() else all_tunables(name)
-    for key in options.keys() - own.keys() - tunables.keys():
-        raise InputError(unknown(f"{name} option", key, [*own, *tunables]))
-    tuning = {key: options.pop(key) for key in tunables if key in options}
-    given: Any = checked(algorithm.options, options, data)
-    complete = algorithm.complete(data, replace(given, **fields) if fields else given)
-    chosen = None if variant in ("auto", "reference") else registry().variant(name, variant)
-
-    target = select_device("host" if (variant, device) == ("reference", "auto") else device)
-    if target is None:
-        needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": units}
-        for key in [key for key, value in {**needs, **tuning}.items() if value is not None]:
-            raise InputError(f"{key} needs an OpenCL device; the host runs only the reference")
-        return Plan(name, data, complete, None, "reference", "", None, None, {}, "", 0)
-    if variant == "reference":
-        raise InputError(f"the reference runs on the host, not on {target}")
-    reason, auto, seconds = "", algorithm.auto, 0.0
-    if chosen is None and isinstance(auto, str):
-        chosen = registry().variant(name, auto)
-    elif chosen is None and callable(auto):
-        owners = [
-            v for v in registry().variants_of(name).values() if tuning.keys() <= v.tunables.keys()
-        ]
-        start = time.perf_counter()
-        if tuning and len(owners) == 1:
-            best, reason = owners[0].name, f"it is the one that {' and '.join(tuning)} tunes"
-        else:
-            best, reason = auto(data, complete, target)
-        chosen, seconds = registry().variant(name, best), time.perf_counter() - start
-    assert chosen is not None
-    for key in tuning.keys() - chosen.tunables.keys():
-        raise InputError(f"{key} tunes the variant {' or '.join(tunables[key])}, not {chosen.name}")
-    tuning, source = resolved(chosen, target, tuned_for or target.shape, tuning)
-    return Plan(
-        name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, source, seconds
-    )
-
-
 def execute(planned: Plan, verify: bool) -> Result:
     name, data, settings = planned.algorithm, planned.data, planned.options
     algorithm = registry().algorithm(name)
@@ -195,15 +120,6 @@ def execute(planned: Plan, verify: bool) -> Result:
     if result.shortfall:
         warnings.warn(result.shortfall, ClgraphWarning, stacklevel=3)
     return result
-
-
-def all_tunables(algorithm: str) -> dict[str, dict[str, Tunable]]:
-    """Each tunable's name, and its declaration in each variant that has it."""
-    found: dict[str, dict[str, Tunable]] = {}
-    for variant in registry().variants_of(algorithm).values():
-        for name, tunable in variant.tunables.items():
-            found.setdefault(name, {})[variant.name] = tunable
-    return found
 
 
 def _run_variant(planned: Plan, device: Device) -> Result:

@@ -12,7 +12,8 @@ from clgraph.engine import hookspecs
 from clgraph.engine.api_version import API_VERSION
 from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
 from clgraph.engine.model import Algorithm, Variant
-from clgraph.engine.options import declared
+from clgraph.engine.options import declared, reserved_names
+from clgraph.engine.tracebacks import where_raised
 from clgraph.io.format import Format
 from clgraph.runtime.tunable import Tunable
 from clgraph.text import unknown
@@ -40,6 +41,7 @@ class Plugin:
     cluster_methods: list[ClusterMethod] = field(default_factory=list)
     cluster_backends: list[ClusterBackend] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
     @property
     def built_in(self) -> bool:
@@ -75,7 +77,9 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         for variant in variants:
             _check_variant(variant)
     except (Exception, SystemExit) as error:
-        plugin.problems.append(f"{stage} failed: {type(error).__name__}: {error}")
+        plugin.problems.append(
+            f"{stage} failed: {type(error).__name__}: {error}{where_raised(error)}"
+        )
         if isinstance(error, ImportError) and (error.name or "").startswith("clgraph.plugin"):
             plugin.problems.append(f"it may need a plugin API later than version {API_VERSION}")
     else:
@@ -110,7 +114,9 @@ def _collect(answers: Iterable[Any], kind: type) -> list[Any]:
 
 def _check_algorithm(algorithm: Algorithm[Any, Any, Any]) -> None:
     check_name(algorithm.name)
-    taken = _RESERVED_OPTIONS | declared(algorithm.input.options).keys()
+    if not algorithm.sample:
+        raise ValueError(f"{algorithm.name} needs a `sample`, because its input has none")
+    taken = _RESERVED_OPTIONS | reserved_names(algorithm.input.options)
     for name in declared(algorithm.options).keys() & taken:
         raise ValueError(f"the option name {name} is taken by clgraph itself")
 

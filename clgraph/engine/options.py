@@ -18,25 +18,33 @@ O = TypeVar("O")  # noqa: E741
 
 @dataclass(frozen=True)
 class Converter:
-    """How an option of a custom type is read. Attach it as `Annotated[type, Converter(...)]`."""
+    """Declares how to read an option of a custom type, as `Annotated[type, Converter(...)]`."""
 
     metavar: str
+    """What `--help` shows in place of the value."""
     check: Callable[[Any, Any], Any]
-    """From the caller's value and the data to what variants get. Raises InputError."""
+    """Turns the caller's value and the data into what variants get, or raises InputError."""
     parse: Callable[[Any, Any], Any] = lambda text, data: text
-    """From the command line's text and the data to a value that `check` takes."""
+    """Turns the command line's text and the data into a value that `check` takes."""
     repeatable: bool = False
-    """The flag may be given many times, and `parse` gets the list of texts."""
+    """Whether the flag may be given many times. `parse` then gets the list of texts."""
 
 
 def option(
-    default: Any, help: str, minimum: float | None = None, maximum: float | None = None
+    default: Any,
+    help: str,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    *,
+    since: int = 1,
 ) -> Any:
-    """Declare a dataclass field as an option. Its type is bool, int, float, str, a Literal or an
-    Annotated type with a Converter, each optionally `| None`."""
-    return dataclasses.field(
-        default=default, metadata={"help": help, "minimum": minimum, "maximum": maximum}
-    )
+    """Declare a dataclass field as an option, which becomes a keyword, a flag and a check.
+
+    The field's type is bool, int, float, str, a Literal, or an Annotated type with a `Converter`.
+    Any of these may be followed by `| None`. `since` is for built-ins, as in `Algorithm`.
+    """
+    metadata = {"help": help, "minimum": minimum, "maximum": maximum, "since": since}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Option:
     optional: bool = False
     minimum: float | None = None
     maximum: float | None = None
+    since: int = 1
 
     def check(self, value: Any, data: Any) -> Any:
         if value is None and self.optional:
@@ -77,6 +86,11 @@ def declared(options: type) -> dict[str, Option]:
     if options not in _declared:
         _declared[options] = _read_fields(options)
     return _declared[options]
+
+
+def reserved_names(options: type) -> set[str]:
+    """The names of a dataclass's options that no plugin has ever been free to use."""
+    return {name for name, own in declared(options).items() if own.since == 1}
 
 
 def _read_fields(options: type) -> dict[str, Option]:

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
 from clgraph.engine.loading import Plugin, load_plugin
 from clgraph.engine.model import Algorithm, Variant
-from clgraph.engine.options import declared
+from clgraph.engine.names import RENAMED, algorithm_key, format_key, make_way, variant_key
+from clgraph.engine.options import reserved_names
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.io.format import Format
 from clgraph.text import unknown
@@ -22,7 +23,10 @@ _ONLY_FOR = "clgraph.for."
 
 
 class Registry:
-    """A name that two plugins claim stays with a built-in, and otherwise goes to neither.
+    """Finds what the installed plugins declare, by name.
+
+    If two plugins claim one name, a built-in keeps it, and otherwise neither gets it. `make_way`
+    has already renamed any built-in that came to its name later than the first release.
 
     A `deferred` plugin is loaded only when one of its algorithms is asked for, or a full list is.
     """
@@ -31,7 +35,7 @@ class Registry:
         self, plugins: Iterable[Plugin], deferred: Mapping[EntryPoint, Set[str]] | None = None
     ) -> None:
         self._deferred, self._lock = dict(deferred or {}), threading.RLock()
-        self._own_problems: dict[Plugin, list[str]] = {}
+        self._as_loaded: list[Plugin] = []
         self._add(plugins)
 
     @property
@@ -60,7 +64,7 @@ class Registry:
     def algorithm(self, name: str) -> Algorithm[Any, Any, Any]:
         found = isinstance(name, str) and self.offers(name)
         known = self._algorithms if found else self.algorithms
-        return self._find(known, name, "algorithm", _algorithm_key(name))
+        return self._find(known, name, "algorithm", algorithm_key(name))
 
     def offers(self, algorithm: str) -> bool:
         return algorithm in self._loaded_for(algorithm)._algorithms
@@ -72,11 +76,22 @@ class Registry:
         return algorithm in self._loaded_for(algorithm)._cluster_methods
 
     def variant(self, algorithm: str, name: str) -> Variant:
-        key = _variant_key(algorithm, name)
+        key = variant_key(algorithm, name)
         return self._find(self.variants_of(algorithm), name, f"{algorithm} variant", key)
 
+    def default_variant(self, algorithm: str, name: str | None) -> Variant:
+        """The variant that an algorithm's `auto` names, or else the first of its own plugin."""
+        variants = self.variants_of(algorithm)
+        if name is not None:
+            return variants.get(RENAMED + name) or self.variant(algorithm, name)
+        owner = next(p for p in self._plugins if any(a.name == algorithm for a in p.algorithms))
+        for variant in (*owner.variants, *variants.values()):
+            if variants.get(variant.name) is variant:
+                return variant
+        raise InputError(f"{algorithm} has no variant for a device; it runs on the device host")
+
     def format(self, name: str) -> Format:
-        return self._find(self.formats, name, "format", _format_key(name))
+        return self._find(self.formats, name, "format", format_key(name))
 
     def _loaded_for(self, algorithm: str | None) -> "Registry":
         """Load the deferred plugins of one algorithm, or for None all of them."""
@@ -89,22 +104,18 @@ class Registry:
         return self
 
     def _add(self, plugins: Iterable[Plugin]) -> None:
-        """Every name is settled anew, since a newcomer may claim one."""
-        self._own_problems |= {plugin: list(plugin.problems) for plugin in plugins}
-        for plugin, problems in self._own_problems.items():
-            plugin.problems = list(problems)
-        self._plugins = sorted(
-            self._own_problems, key=lambda p: (not p.built_in, p.name, p.distribution)
-        )
+        """Settle every name again, because a plugin that has just loaded may claim one."""
+        self._as_loaded += plugins
+        self._plugins, self._notices = make_way(self._as_loaded)
         self._clashes: dict[str, str] = {}
         self._algorithms = self._settle(
-            (_algorithm_key(item.name), item.name, plugin, item)
+            (algorithm_key(item.name), item.name, plugin, item)
             for plugin in self._plugins
             for item in plugin.algorithms
         )
         self._variants = {
             name: self._settle(
-                (_variant_key(name, item.name), item.name, plugin, item)
+                (variant_key(name, item.name), item.name, plugin, item)
                 for plugin in self._plugins
                 for item in plugin.variants
                 if item.algorithm == name and self._tunables_fit(plugin, item)
@@ -122,7 +133,7 @@ class Registry:
             for item in plugin.cluster_backends
         )
         self.formats = self._settle(
-            (_format_key(item.name), item.name, plugin, item)
+            (format_key(item.name), item.name, plugin, item)
             for plugin in self._plugins
             for item in plugin.formats
         )
@@ -134,8 +145,8 @@ class Registry:
     def _find(self, known: dict[str, T], name: str, kind: str, key: str) -> T:
         clash = self._clashes.get(key)
         if isinstance(name, str) and name in known:
-            if clash:
-                warnings.warn(clash, ClgraphWarning, stacklevel=4)
+            if notice := clash or self._notices.get(key):
+                warnings.warn(notice, ClgraphWarning, stacklevel=4)
             return known[name]
         if clash:
             raise InputError(clash)
@@ -163,25 +174,13 @@ class Registry:
 
     def _tunables_fit(self, plugin: Plugin, variant: Variant) -> bool:
         algorithm = self._algorithms[variant.algorithm]
-        taken = {*declared(algorithm.options), *declared(algorithm.input.options)}
+        taken = reserved_names(algorithm.options) | reserved_names(algorithm.input.options)
         shared = sorted(taken & variant.tunables.keys())
         if shared:
             plugin.problems.append(
                 f"name clash: {variant.name}'s tunable {shared[0]} is an option of {algorithm.name}"
             )
         return not shared
-
-
-def _algorithm_key(name: str) -> str:
-    return f"the algorithm {name!r}"
-
-
-def _format_key(name: str) -> str:
-    return f"the format {name!r}"
-
-
-def _variant_key(algorithm: str, name: str) -> str:
-    return f"the {algorithm} variant {name!r}"
 
 
 @cache

@@ -18,7 +18,7 @@ BY_NAME = "the file's name says so (else: --directed)"
 
 @dataclass(frozen=True, eq=False)
 class Parsed:
-    """A file's edges as they are listed, repeats included. Plugins make one with `Parsed.of`."""
+    """What a format's reader returns: the edges as the file lists them. Make one with `of`."""
 
     edges: Edges
     undirected: bool
@@ -37,21 +37,25 @@ class Parsed:
         undirected: bool = False,
         notes: Sequence[str] = (),
     ) -> "Parsed":
-        """From columns of labels, checked as by `Graph.from_edges`. `notes` are for the user."""
+        """Take columns of labels, as `Graph.from_edges` does. The `notes` are shown to the user."""
         edges = from_columns(sources, targets, weights, vertices)
         return cls(replace(edges, notes=tuple(notes)), undirected)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Format:
+    """Declares a kind of graph file: how to recognise it, and how to read it."""
+
     name: str
     summary: str
     recognises: Callable[[Source], bool]
-    """By content, and cheaply: it is asked about every file."""
+    """Tells from its content whether a file is of this kind. It sees every file, so keep it cheap."""
     read: Callable[[Source], Parsed | Graph]
-    """It raises `source.error(...)` for a damaged file."""
+    """Reads the file, and raises `source.error(...)` if it is damaged."""
     tabular: bool = False
     """Whether it follows `source.columns` and `source.header`."""
+    since: int = 1
+    """As for `Algorithm`."""
 
 
 def by_each_edge(edges: Edges, where: str) -> Parsed:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.engine.execution import all_tunables, plan
 from clgraph.engine.model import Algorithm, Workload
 from clgraph.engine.options import INTEGER, Option, checked, declared
+from clgraph.engine.planning import all_tunables, plan
 from clgraph.engine.registry import registry
 from clgraph.errors import CapacityError, InputError
 from clgraph.graph.spec import spec_name, with_settings

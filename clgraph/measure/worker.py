@@ -20,7 +20,8 @@ from typing import IO, Any
 import numpy as np
 
 from clgraph.arrays import fingerprint
-from clgraph.engine.execution import execute, plan
+from clgraph.engine.execution import execute
+from clgraph.engine.planning import plan
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.errors import CapacityError, DeviceError, InputError, VerificationError

@@ -22,15 +22,15 @@ from clgraph.engine.cluster_model import (
     ClusterRun,
     WorkerOutcome,
 )
-from clgraph.engine.execution import Plan, plan
 from clgraph.engine.graphs.input import GRAPH, GraphLike
 from clgraph.engine.graphs.result import Column, VertexResult
 from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
 from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
 from clgraph.engine.hookspecs import hookimpl
-from clgraph.engine.model import Algorithm, Case, Input, Rate, Variant, Workload
+from clgraph.engine.model import Algorithm, Case, Estimate, Input, Rate, Variant, Workload
 from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
+from clgraph.engine.planning import Plan, plan
 from clgraph.engine.result import Result
 from clgraph.errors import DeviceCapacityError, NoFloat64Error
 from clgraph.files import written_aside
@@ -67,6 +67,7 @@ __all__ = [
     "Copier",
     "DeviceCapacityError",
     "DeviceCsr",
+    "Estimate",
     "FloatType",
     "Format",
     "GraphLike",

@@ -11,6 +11,7 @@ from clgraph import InputError, plugin
 from clgraph.plugin import (
     Algorithm,
     Array,
+    Estimate,
     FloatType,
     Input,
     Job,
@@ -246,5 +247,6 @@ VARIANT = Variant(
     algorithm="fw-base",
     name="loop",
     summary="A kernel for each case, with the parallelism that its overlap allows.",
+    estimate=lambda blocks, _, device: Estimate.of_work(0.2 * len(blocks.x) ** 3, device),
     run=_run,
 )

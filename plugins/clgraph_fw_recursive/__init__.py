@@ -9,15 +9,19 @@ stays on the host, and its blocks stream through the device.
 from collections.abc import Iterator
 from functools import partial
 
-from clgraph.plugin import Array, Job, Variant, hookimpl
+from clgraph import Device, Graph
+from clgraph.plugin import Array, Estimate, Job, Variant, hookimpl
 from clgraph.plugin.dense import View
 from clgraph_fw_loop import BaseCases
 from clgraph_fw_recursive.plan import plan
 from clgraph_fw_recursive.recursion import Recursion
 from clgraph_fw_recursive.streaming import stream
-from clgraph_shortest_paths import ApspOptions, solve_dense
+from clgraph_shortest_paths import ApspOptions, estimate_dense, solve_dense
 
 __all__: list[str] = []
+
+# It takes a little longer than the bare min-plus tile, and makes a few more launches.
+_SLOWDOWN, _EXTRA_SECONDS = 1.1, 1e-5
 
 
 def _close(job: Job, matrix: Array, options: ApspOptions, staged: bool) -> dict[str, str]:
@@ -34,11 +38,23 @@ def _close(job: Job, matrix: Array, options: ApspOptions, staged: bool) -> dict[
     return {"tilesize": f"{','.join(f'{r:.0f}' for r in cuts.tilesize)}; the matrix is {where}"}
 
 
+def _estimate(graph: Graph, options: ApspOptions, device: Device) -> Estimate | None:
+    tile = estimate_dense(graph, options, device, spare_rows=None)
+    return tile and Estimate(tile.seconds * _SLOWDOWN + _EXTRA_SECONDS, tile.reason)
+
+
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
-    for memory, summary in (
-        ("local", "r-way recursive Floyd-Warshall through local memory; it can stream."),
-        ("global", "The same schedule, reading global memory only."),
-    ):
-        run = partial(solve_dense, close=partial(_close, staged=memory == "local"), tiled=True)
-        yield Variant(algorithm="apsp", name=f"fw-recursive-{memory}", summary=summary, run=run)
+    yield Variant(
+        algorithm="apsp",
+        name="fw-recursive-local",
+        summary="r-way recursive Floyd-Warshall through local memory; it can stream.",
+        run=partial(solve_dense, close=partial(_close, staged=True), tiled=True),
+        estimate=_estimate,
+    )
+    yield Variant(
+        algorithm="apsp",
+        name="fw-recursive-global",
+        summary="The same schedule, reading global memory only.",
+        run=partial(solve_dense, close=partial(_close, staged=False), tiled=True),
+    )

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from clgraph.plugin import Job, Tunable, Variant
+from clgraph.plugin import Estimate, Job, Tunable, Variant
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
 _PIECE_ROWS = 16
@@ -50,6 +50,9 @@ VARIANT = Variant(
     algorithm="sort",
     name="merge-path",
     summary="Sorted tiles, then merges split evenly by merge path; tuned for CPUs and GPUs.",
+    estimate=lambda keys, _, device: Estimate.of_work(
+        0.5 * keys.size * keys.size.bit_length(), device
+    ),
     run=partial(sort_with, method=_sort, skips=True),
     tunables={
         # A tile and its twin stay in the L2 cache.

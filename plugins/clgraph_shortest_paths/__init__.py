@@ -22,7 +22,7 @@ from clgraph.plugin import (
 )
 from clgraph_shortest_paths.all_pairs import limits
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
-from clgraph_shortest_paths.all_pairs.choice import choose
+from clgraph_shortest_paths.all_pairs.choice import choose, estimate_dense
 from clgraph_shortest_paths.all_pairs.dense import require_whole, solve_dense
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult, complete
 from clgraph_shortest_paths.all_pairs.reference import reference, verify
@@ -47,6 +47,7 @@ __all__ = [
     "Summary",
     "apsp",
     "apsp_rows",
+    "estimate_dense",
     "require_whole",
     "solve_dense",
     "sssp",

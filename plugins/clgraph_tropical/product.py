@@ -12,6 +12,7 @@ from clgraph.plugin import (
     Algorithm,
     Array,
     Case,
+    Estimate,
     FloatType,
     Input,
     Job,
@@ -142,6 +143,9 @@ VARIANT = Variant(
     algorithm="minplus",
     name="tiled",
     summary="The min-plus tile over the whole product.",
+    estimate=lambda pair, _, device: Estimate.of_work(
+        0.075 * pair[0].size * pair[1].shape[1], device
+    ),
     run=_run,
     tunables=TILE_TUNABLES,
 )

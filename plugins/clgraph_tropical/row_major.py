@@ -9,7 +9,7 @@ from functools import partial
 from clgraph.plugin import Array, Job, Pacer, Variant
 from clgraph.plugin.dense import TILE_TUNABLES, Multiplier, View
 from clgraph_fw_loop import BaseCases, local_side
-from clgraph_shortest_paths import ApspOptions, require_whole, solve_dense
+from clgraph_shortest_paths import ApspOptions, estimate_dense, require_whole, solve_dense
 from clgraph_tropical.kleene import close
 
 # The depth of the panel that an in-place product sets aside.
@@ -54,5 +54,6 @@ VARIANT = Variant(
     name="tropical",
     summary="The Kleene recursion by (min, +) products, on a row-major matrix.",
     run=partial(solve_dense, close=_close),
+    estimate=partial(estimate_dense, spare_rows=PANEL),
     tunables=TILE_TUNABLES,
 )

@@ -31,7 +31,7 @@ class Reading:
     input_format: str | None = option(None, "The file's format, if detection gets it wrong.")
     columns: str | None = option(None, "An edge list's from,to[,weight], by name or number.")
     header: bool | None = option(None, "Whether an edge list's first row names its columns.")
-    sheet: str | None = option(None, "A workbook's sheet, by name or number.")
+    sheet: str | None = option(None, "A workbook's sheet, by name or number.", since=2)
 
 
 def load_with_format(text: str, reading: Reading) -> tuple[Graph, str]:
@@ -81,6 +81,7 @@ GRAPH: Input[Graph] = Input(
     details=lambda graph: graph._origin,
     verify_conversion=verify_conversion,
     cases=graph_cases,
+    sample="rmat:scale=14,seed=1",
     fingerprint=lambda graph: graph.derived("clgraph.fingerprint", lambda: _fingerprint(graph)),
 )
 """The `Input` of a graph algorithm. It accepts any `GraphLike`, and variants get a `Graph`."""

@@ -8,7 +8,7 @@ and back when a shrinking one has fewer than 1/beta of the vertices: Beamer, Asa
 from pathlib import Path
 
 from clgraph import Graph
-from clgraph.plugin import Job, Tunable, Variant
+from clgraph.plugin import Estimate, Job, Tunable, Variant
 from clgraph_bfs.direction_optimizing import cpu_search, gpu_search
 from clgraph_bfs.problem import BfsOptions, BfsResult
 
@@ -22,6 +22,9 @@ DIRECTION_OPTIMIZING = Variant(
     algorithm="bfs",
     name="direction-optimizing",
     summary="Beamer's switch between the two directions; tuned for CPUs and GPUs.",
+    estimate=lambda graph, _, device: Estimate.of_work(
+        20 * graph.num_vertices + 2 * graph.num_edges, device
+    ),
     run=_run,
     harmless_races=("test-before-claim",),
     defaults=Path(__file__).parents[1] / "defaults.toml",

@@ -95,6 +95,7 @@ def _proportions(sums: Sums) -> tuple[float, float]:
 GAUSS_SEIDEL = Variant(
     algorithm="pagerank",
     name="gauss-seidel",
+    since=2,
     summary="Block Gauss-Seidel with Anderson mixing; tuned for CPUs and GPUs.",
     run=_run,
     tunables={

@@ -1,13 +1,13 @@
-"""Which variant `auto` runs, and why: a dense method, or the best of those that go row by row."""
+"""Which of the variants that work row by row `auto` runs, and what a dense variant would cost.
+
+The dense variants belong to other plugins. Each offers its own estimate, by `estimate_dense`.
+"""
 
 import math
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from clgraph import Device, Graph
-from clgraph.plugin import fits_memory, size_text
+from clgraph.plugin import Estimate, fits_memory, size_text
 from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
@@ -16,42 +16,73 @@ from clgraph_shortest_paths.all_pairs.trial import by_trial
 
 ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
 _STREAMED_MATRIX_BYTES = 2**30
-# What the row variants need for each vertex, at their narrowest.
+# The least device memory that a row variant needs per vertex.
 _LEAST_ROW_BYTES = 1200
 
 
-def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str]:
+def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str, float]:
+    """Return the best row variant, the reason, and its seconds."""
+    dense = _dense_cost(graph, options, device)
+    # Comparing the row variants reads the edges, which a dense graph would first have to list.
+    if dense == 0 or least_cost(graph, options) > dense:
+        return "near-far", "no dense variant can run", math.inf
+    best = estimated(graph, options, device)
+    tried = by_trial(graph, options, device, best) if best.cost <= dense else None
+    name, why = tried or (best.variant, best.why)
+    return name, f"{_work(graph, options)}; {why}", _seconds(best.cost, device)
+
+
+def estimate_dense(
+    graph: Graph, options: ApspOptions, device: Device, spare_rows: int | None = 0
+) -> Estimate | None:
+    """Estimate the time of a dense variant that runs as fast as the min-plus tile.
+
+    The variant holds the whole matrix on the device, and `spare_rows` more rows beside it. Pass
+    None for a variant that follows `tilesize` and streams a matrix that does not fit. The result is
+    None if the variant should not run.
+    """
+    count, cost = graph.num_vertices, _dense_cost(graph, options, device)
     if options.tilesize is not None:
-        return "fw-recursive-local", "a tilesize was given"
-    rows, count = options.shape(graph)
+        return Estimate(0, "a tilesize was given") if spare_rows is None else None
     if count == 0:
-        return "tropical", "the graph is empty"
-    arcs = graph.num_edges * (1 if graph.directed else 2)
-    work = f"{rows:,} of {count:,} rows at {arcs / count:,.3g} edges a vertex"
-    # In nanoseconds on one core, as the estimates of the row variants are.
-    dense = count**3 * 0.6 / max(device.vector_width, 4) + 6 * count**2
-    if graph.dense is not None:
-        dense -= 20 * arcs + 2 * count**2  # What it would cost to list its edges.
-    memory = usable_memory(device, options.memory_limit)
+        return Estimate(0, "the graph is empty")
+    if cost == math.inf:
+        return None
+    memory, row = usable_memory(device, options.memory_limit), count * options.float_type.itemsize
+    held = (count + min(spare_rows or 0, count)) * row
+    if spare_rows is not None and (count * row > device.max_buffer or held > memory):
+        return None
+    where = f"streamed through {size_text(memory)} on" if spare_rows is None else "which fits"
+    reason = f"{_work(graph, options)} are quickest as a matrix, {where} the device"
+    return Estimate(_seconds(cost, device), reason)
+
+
+def _arcs(graph: Graph) -> int:
+    return graph.num_edges * (1 if graph.directed else 2)
+
+
+def _work(graph: Graph, options: ApspOptions) -> str:
+    rows, count = options.shape(graph)
+    return f"{rows:,} of {count:,} rows at {_arcs(graph) / count:,.3g} edges per vertex"
+
+
+def _seconds(cost: float, device: Device) -> float:
+    return Estimate.of_work(cost, device).seconds
+
+
+def _dense_cost(graph: Graph, options: ApspOptions, device: Device) -> float:
+    """In nanoseconds on one core. It is 0 if only a dense variant will do, and inf if none will."""
+    count, arcs = graph.num_vertices, _arcs(graph)
+    if options.tilesize is not None or count == 0:
+        return 0
     if not _may_be_dense(graph, options):
-        dense = math.inf
-    elif memory < _LEAST_ROW_BYTES * count + 16 * arcs:
-        dense = 0  # Only blocks of a matrix fit in so little.
-
-    by_rows = dense > 0 and least_cost(graph, options) <= dense
-    if by_rows and (estimate := estimated(graph, options, device)).cost <= dense:
-        name, why = by_trial(graph, options, device, estimate) or (estimate.variant, estimate.why)
-        return name, f"{work}; {why}"
-    if fits_whole(device, memory, count, options.float_type):
-        return "tropical", f"{work} are quickest as a matrix, which fits the device"
-    beyond = f"which does not fit in {size_text(memory)} on the device"
-    return "fw-recursive-local", f"{work} are quickest as a matrix, {beyond}"
-
-
-def fits_whole(device: Device, memory: int, count: int, dtype: np.dtype[Any]) -> bool:
-    """Whether the device holds the matrix in one buffer, and a panel beside it."""
-    size = count * count * dtype.itemsize
-    return size <= device.max_buffer and size + min(256, count) * count * dtype.itemsize <= memory
+        return math.inf
+    if usable_memory(device, options.memory_limit) < _LEAST_ROW_BYTES * count + 16 * arcs:
+        return 0  # Only blocks of a matrix fit in so little.
+    cost = count**3 * 0.6 / max(device.vector_width, 4) + 6 * count**2
+    if graph.dense is not None:
+        cost -= 20 * arcs + 2 * count**2  # A row variant would spend this on listing the edges.
+    return max(cost, 0)
 
 
 def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:

@@ -30,7 +30,7 @@ _CACHED_VERTICES = 2**17
 
 
 @dataclass(frozen=True)
-class Estimate:
+class RowChoice:
     variant: str
     cost: float
     why: str
@@ -38,16 +38,16 @@ class Estimate:
     """A variant that the estimates cannot rule out."""
 
 
-def estimated(graph: Graph, options: ApspOptions, device: Device) -> Estimate:
+def estimated(graph: Graph, options: ApspOptions, device: Device) -> RowChoice:
     rows, count = options.shape(graph)
     arcs = graph.num_edges * (1 if graph.directed else 2)
     if rows == 0:
-        return Estimate("near-far", 0, "there is nothing to search")
+        return RowChoice("near-far", 0, "there is nothing to search")
     alone = _one_by_one(rows, count, arcs)
     if not options.weights.hops:
         whole = _by_weights(graph, options, device, arcs)
     elif 2 * rows <= _cores(device) and arcs < 6 * count and count > _CACHED_VERTICES:
-        return Estimate("near-far", alone, "all cores share each search")
+        return RowChoice("near-far", alone, "all cores share each search")
     else:
         whole = _by_hops(graph, options, device, arcs)
     # Only near-far does no work per vertex of the graph, and a cutoff leaves less to share.
@@ -56,7 +56,7 @@ def estimated(graph: Graph, options: ApspOptions, device: Device) -> Estimate:
     if options.weights.hops and (options.targets is None or shallow(graph, device)):
         return whole
     rival = whole.variant if whole.variant in TASK_SOURCES else None
-    return Estimate("near-far", whole.cost, "each search stops at the cutoff", rival)
+    return RowChoice("near-far", whole.cost, "each search stops at the cutoff", rival)
 
 
 def least_cost(graph: Graph, options: ApspOptions) -> float:
@@ -78,31 +78,31 @@ def _cores(device: Device) -> int:
     return device.compute_units if device.shape == "cpu" else 1
 
 
-def _by_weights(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> Estimate:
+def _by_weights(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> RowChoice:
     rows, count = options.shape(graph)
     cores = _cores(device)
     width, batch = task_width(rows, cores, TASK_SOURCES["lanes"]), _batch(graph, options)
     cost = _weighted_cost(rows, count, arcs)
     together, apart = "weighted searches share vector lanes", "the sources have little to share"
     if width < 16:
-        return Estimate("near-far", cost, "so few searches have little to share")
+        return RowChoice("near-far", cost, "so few searches have little to share")
     # Hubs put most vertices a few hops apart, whatever long chains hang from them.
     if shallow(graph, device) or np.diff(graph.outgoing.offsets).max() > 100 * (1 + arcs / count):
         if min(rows, batch) < 96 * cores:
-            return Estimate("near-far", cost, apart)
+            return RowChoice("near-far", cost, apart)
         if device.shape == "cpu" and count > _CACHED_VERTICES:
-            return Estimate("near-far", cost, "lanes for so many vertices miss the cache", "lanes")
-        return Estimate("lanes", cost, together, "near-far")
+            return RowChoice("near-far", cost, "lanes for so many vertices miss the cache", "lanes")
+        return RowChoice("lanes", cost, together, "near-far")
     # Lanes scan a vertex again for each source that arrives much later than the others.
     spread = np.mean([np.ptp(row) for row in _task_coordinates(graph, options, device, width)])
     if spread <= min(width, depth(graph, device) / 8) or batch >= count / 20:
-        return Estimate("lanes", cost, together)
+        return RowChoice("lanes", cost, together)
     if batch >= count / 100 and width > 48:
-        return Estimate("lanes", cost, together, "near-far")
-    return Estimate("near-far", cost, apart, "lanes" if spread <= 2 * width else None)
+        return RowChoice("lanes", cost, together, "near-far")
+    return RowChoice("near-far", cost, apart, "lanes" if spread <= 2 * width else None)
 
 
-def _by_hops(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> Estimate:
+def _by_hops(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> RowChoice:
     (rows, count), cpu = options.shape(graph), device.shape == "cpu"
     most = TASK_SOURCES["bfs-bitset"]
     width = task_width(_batch(graph, options), device.compute_units, most) if cpu else 32
@@ -110,7 +110,7 @@ def _by_hops(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> E
     queue = rows * (1.3 * min(arcs, 3 * count * math.log(count + 1)) + 18 * count)
     may_be_shallow = not graph.directed and arcs >= 6 * count
     if cpu and width < (2 if may_be_shallow else 8):
-        return Estimate("bfs-queue", queue, "so few searches have little to share")
+        return RowChoice("bfs-queue", queue, "so few searches have little to share")
     # At how many levels the sources of one task reach a vertex.
     levels = [len(np.unique(row)) for row in _task_coordinates(graph, options, device, width)]
     visits = float(np.mean(levels))
@@ -124,11 +124,11 @@ def _by_hops(graph: Graph, options: ApspOptions, device: Device, arcs: int) -> E
     close = cpu and max(queue, bitset) < 3 * min(queue, bitset)
     if bitset <= queue or not cpu:
         why = "unweighted searches advance together as bits"
-        return Estimate("bfs-bitset", bitset, why, "bfs-queue" if close else None)
+        return RowChoice("bfs-bitset", bitset, why, "bfs-queue" if close else None)
     why = "the graph is so long that searches have little to share"
     if options.predecessors:
         why = "a queue finds the predecessors as it goes"
-    return Estimate("bfs-queue", queue, why, "bfs-bitset" if close else None)
+    return RowChoice("bfs-queue", queue, why, "bfs-bitset" if close else None)
 
 
 def _batch(graph: Graph, options: ApspOptions) -> int:

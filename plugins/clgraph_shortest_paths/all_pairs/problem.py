@@ -77,8 +77,12 @@ class ApspOptions:
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
     """The type to compute in first."""
-    targets: Vertices | None = option(None, "Only the columns of these vertices, in this order.")
-    cutoff: float | None = option(None, "Stop searching here: a longer distance is inf.", 0)
+    targets: Vertices | None = option(
+        None, "Only the columns of these vertices, in this order.", since=2
+    )
+    cutoff: float | None = option(
+        None, "Stop searching here: a longer distance is inf.", 0, since=2
+    )
 
     @property
     def limited(self) -> bool:

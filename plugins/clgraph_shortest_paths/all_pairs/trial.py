@@ -5,7 +5,7 @@ from typing import Any
 import clgraph
 from clgraph import Device, DeviceError, Graph
 from clgraph.plugin import fingerprint
-from clgraph_shortest_paths.all_pairs.estimates import TASK_SOURCES, Estimate, grouped_sources
+from clgraph_shortest_paths.all_pairs.estimates import TASK_SOURCES, RowChoice, grouped_sources
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 # A trial takes at most one in this many of the run's rows.
@@ -17,7 +17,7 @@ _GPU_TASKS = 8
 
 
 def by_trial(
-    graph: Graph, options: ApspOptions, device: Device, estimate: Estimate
+    graph: Graph, options: ApspOptions, device: Device, estimate: RowChoice
 ) -> tuple[str, str] | None:
     """The quicker variant and the reason, or None if a trial is not worth its time."""
     if estimate.rival is None:

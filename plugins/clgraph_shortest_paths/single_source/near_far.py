@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, Job, Tunable, Variant
+from clgraph.plugin import Array, Buffer, Estimate, Job, Tunable, Variant
 from clgraph_shortest_paths.cycles import potentials_from
 from clgraph_shortest_paths.precision import (
     Exactness,
@@ -88,6 +88,9 @@ VARIANT = Variant(
     algorithm="sssp",
     name="near-far",
     summary="A near queue and a far pile, with an adaptive band. Tuned for CPUs and GPUs.",
+    estimate=lambda graph, _, device: Estimate.of_work(
+        35 * graph.num_vertices + 8 * graph.num_edges, device
+    ),
     run=_run,
     harmless_races=("falling-distance",),
     tunables={

@@ -144,7 +144,7 @@ def test_auto(device, spec, options, variant):
         pytest.skip("the choice depends on the device")
     result = clgraph.apsp(clgraph.generate(spec), device=device, verify=True, **options)
     assert result.variant == variant
-    assert "edges a vertex" in result.reason
+    assert "edges per vertex" in result.reason
 
 
 def test_choosing_for_a_dense_graph_does_not_list_its_edges(device):

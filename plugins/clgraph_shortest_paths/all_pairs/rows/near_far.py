@@ -1,4 +1,4 @@
-"""`near-far` for `apsp`: a search of its own for each source, so scattered sources cost no more.
+"""`near-far` for `apsp`: a separate search per source, so scattered sources cost no more.
 
 On a CPU each core runs whole searches, and one stops once its `targets` are settled. With fewer
 rows than half the cores, and on a GPU, the whole device runs one search after another.
@@ -106,6 +106,7 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
 VARIANT = Variant(
     algorithm="apsp",
     name="near-far",
+    since=2,
     summary="Few or scattered sources; a whole near-far search per core. Tuned for CPUs and GPUs.",
     run=partial(solve_rows, prepare=_prepare),
     harmless_races=near_far.VARIANT.harmless_races,
