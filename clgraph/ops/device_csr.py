@@ -59,7 +59,8 @@ class DeviceCsr:
         offsets = job.empty(self.offsets.size, self.offsets.dtype)
         moved = values and job.empty(values.size, values.dtype)
         sort = _counting_sort if job.shape == "cpu" else _radix_sort
-        return DeviceCsr(offsets, sort(job, program, self, values, offsets, moved)), moved
+        given, wanted = (own and own.view(f"u{own.dtype.itemsize}") for own in (values, moved))
+        return DeviceCsr(offsets, sort(job, program, self, given, offsets, wanted)), moved
 
 
 def _counting_sort(

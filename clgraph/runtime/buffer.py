@@ -1,12 +1,13 @@
 """A typed array in device memory."""
 
+import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_empty
-from clgraph.errors import DeviceCapacityError
+from clgraph.errors import ClgraphError, DeviceCapacityError
 from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
 
@@ -18,9 +19,9 @@ class Ledger:
 
 
 class Buffer:
-    """`size` elements of `dtype`. A Job makes one, and kernels take it as a pointer."""
+    """Holds `size` elements of `dtype` on a device. A `Job` makes one, and kernels take it."""
 
-    __slots__ = ("__weakref__", "_host", "_ledger", "_memory", "dtype", "size", "start")
+    __slots__ = ("__weakref__", "_host", "_ledger", "_memory", "_viewed", "dtype", "size", "start")
 
     def __init__(
         self, queue: Queue, size: int, dtype: DTypeLike, contents: Array | None = None
@@ -28,6 +29,8 @@ class Buffer:
         self._ledger: Ledger | None = None
         self.size, self.dtype = int(size), np.dtype(dtype)
         self.start = 0
+        """Where the array begins, if it was uploaded with `shifted`."""
+        self._viewed: Buffer | None = None
         self._host: Array | None = None
         device, flags = queue.device, queue.cl.mem_flags
         if self.nbytes > device.max_buffer:
@@ -52,7 +55,19 @@ class Buffer:
 
     @property
     def nbytes(self) -> int:
+        """The size in bytes."""
         return self.size * self.dtype.itemsize
+
+    def view(self, dtype: DTypeLike) -> "Buffer":
+        """Return the same memory as elements of another type, for a kernel that reads its bits."""
+        view, width = copy.copy(self), np.dtype(dtype).itemsize
+        view._ledger, view._viewed = None, self  # The memory is counted once, while both live.
+        if self.nbytes % width:
+            raise ClgraphError(f"{self.nbytes:,} bytes are not a whole number of {np.dtype(dtype)}")
+        view.size, view.dtype = self.nbytes // width, np.dtype(dtype)
+        view.start = self.start * self.dtype.itemsize // width
+        view._host = None if self._host is None else self._host.view(dtype)
+        return view
 
     def _charge(self, ledger: Ledger) -> None:
         self._ledger = ledger

@@ -60,8 +60,9 @@ def sort_with(
     if count < 2:
         return SortResult(keys.copy(), np.arange(count, dtype=np.int64) if options.order else None)
     wide = keys if keys.itemsize >= 4 else keys.astype(f"{keys.dtype.kind}4")
-    source = job.upload(wide, shifted=True)
-    runs = Runs(job, source, np.int64 if options.order else f"i{wide.itemsize}")
+    bits = np.dtype(f"i{wide.itemsize}")
+    source = job.upload(wide.view(bits), shifted=True)
+    runs = Runs(job, source, np.int64 if options.order else bits)
     if wide.dtype.kind == "i" and options == SortOptions() and (skips or not source.start):
         method(job, runs)
         return SortResult(job.take(runs.current)[:count].astype(keys.dtype, copy=False))
@@ -90,8 +91,7 @@ def sort_with(
         by_low_half = job.empty(count, np.uint32)
         program.pack_high_half(*launch, source, runs.current, by_low_half)
         method(job, runs)
-    found = job.empty(count, wide.dtype)
+    found = job.empty(count, bits)
     program.unpack(*launch, source, runs.current, by_low_half, found)
-    return SortResult(
-        job.take(found).astype(keys.dtype, copy=False), job.take(runs.current)[:count]
-    )
+    in_order = job.take(found).view(wide.dtype).astype(keys.dtype, copy=False)
+    return SortResult(in_order, job.take(runs.current)[:count])

@@ -80,8 +80,9 @@ class Sweeps:
     def __init__(self, setting: Setting, space: Workspace, options: PagerankOptions) -> None:
         self._job, self._count, self._dtype = setting.job, setting.count, setting.dtype
         self._space, self._sweeper, self._damping = space, space.sweeper, options.damping
-        # The scores take this buffer over at the end.
-        self._moves = self._job.empty(self._sweeper.padded, self._dtype)
+        # Until the scores are written at the end, their memory holds the moves.
+        self._scores = self._job.empty(self._sweeper.padded, self._dtype)
+        self._moves = self._scores.view(np.uint32)
         self._restart = self._placed(options.personalization)
         same = options.dangling is options.personalization
         self._spread = self._restart if same else self._placed(options.dangling)
@@ -113,9 +114,9 @@ class Sweeps:
         sweeper, count = self._sweeper, self._count
         state = (sweeper.positions, self._space.degrees, self._space.offers)
         sweeper.program.collect_scores(
-            sweeper.items(count), count, *state, self._dtype.type(mass), self._moves
+            sweeper.items(count), count, *state, self._dtype.type(mass), self._scores
         )
-        return self._job.take(self._moves)[:count]
+        return self._job.take(self._scores)[:count]
 
     def _placed(self, distribution: Array | None) -> Buffer | None:
         """In the layout's order, with a mean of 1."""
