@@ -49,7 +49,7 @@ class Format:
     name: str
     summary: str
     recognises: Callable[[Source], bool]
-    """Tells from its content whether a file is of this kind. It sees every file, so keep it cheap."""
+    """Tells from its content whether a file is of this kind. Every file passes through it."""
     read: Callable[[Source], Parsed | Graph]
     """Reads the file, and raises `source.error(...)` if it is damaged."""
     tabular: bool = False

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from clgraph.errors import ClgraphError
+from clgraph.runtime.compiler import BuildError
 from clgraph.runtime.device import Device, identity
 from clgraph.runtime.discovery import devices
 from clgraph.runtime.job import started
-from clgraph.runtime.program import BuildError
 
 # The probing process prints this before its verdict, since drivers print things too.
 VERDICT = "clgraph-probe:"

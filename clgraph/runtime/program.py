@@ -1,52 +1,47 @@
-"""Building a kernel file for a device, and launching its kernels."""
+"""A built kernel file, and launching its kernels."""
 
-import os
 import struct
-import sys
-import tempfile
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from clgraph.errors import ClgraphError, DeviceCapacityError
-from clgraph.runtime import cache
+from clgraph.runtime.arguments import Slot
 from clgraph.runtime.buffer import Buffer
-from clgraph.runtime.device import identity
+from clgraph.runtime.compiler import Compiled, compiled
 from clgraph.runtime.queue import Queue
+from clgraph.runtime.signature import PROBE
 from clgraph.runtime.source import expand
-from clgraph.text import size_text, unknown
+from clgraph.runtime.templates import AUTHOR_PREFIX, SEPARATOR
+from clgraph.text import counted, size_text, unknown
 
 Define: TypeAlias = int | str
-Argument: TypeAlias = Buffer | int | float | np.generic | tuple[int, ...] | None
+Argument: TypeAlias = Buffer | int | float | np.generic | tuple[float, ...] | None
 
-_INT, _FLOAT = struct.Struct("=i"), struct.Struct("=f")
 _MAX_IN_FLIGHT = 256
 
 
-class BuildError(ClgraphError):
-    def __init__(self, message: str, log: str = "") -> None:
-        super().__init__(f"{message}\n{log}".rstrip())
-        self.log = log
-
-
 class Kernel:
-    """Call it as `kernel(work_items, *arguments)`.
+    """Launches one kernel, when it is called as `kernel(work_items, *arguments)`.
 
-    The launch is rounded up to whole work-groups, so the kernel checks its own bounds. An int is
-    passed as 32 bits and a float as float32; a NumPy scalar keeps its type; a tuple is an int
-    vector; None is a null pointer.
+    The launch is rounded up to whole work-groups, so the kernel must check its own bounds.
+
+    Each argument is checked against its parameter. A pointer takes a `Buffer` of the same type,
+    signed or not, or None for a null pointer. A number takes a Python number, which is converted,
+    or a NumPy scalar of the same type. A vector takes a tuple.
     """
 
-    def __init__(self, queue: Queue, handle: Any, group: int) -> None:
+    def __init__(self, queue: Queue, handle: Any, group: int, program: Compiled) -> None:
         self._queue, self._handle = queue, handle
         self.name: str = handle.function_name
-        # set_arg finds a scalar's type by C++ exceptions, at 50 us each; this is its last resort.
+        title = self.name.partition(SEPARATOR)[0] or self.name
+        self._slots = [
+            Slot(title, own, program.reinterprets) for own in program.signatures[self.name]
+        ]
+        # set_arg finds a scalar's type by C++ exceptions, at 50 us each. This method skips that.
         self._set_bytes = getattr(handle, "_set_arg_buf", handle.set_arg)
-        self._arity: int = handle.num_args
         info, device = queue.cl.kernel_work_group_info, queue.device
         limit = handle.get_work_group_info(info.WORK_GROUP_SIZE, device._handle)
         required = handle.get_work_group_info(info.COMPILE_WORK_GROUP_SIZE, device._handle)
@@ -58,48 +53,94 @@ class Kernel:
         )
 
     def __call__(self, items: int | tuple[int, ...], *arguments: Argument) -> None:
-        if len(arguments) != self._arity:
-            raise ClgraphError(f"{self.name} takes {self._arity} arguments, not {len(arguments)}")
+        if len(arguments) != len(self._slots):
+            names = ", ".join(slot.parameter.name for slot in self._slots)
+            raise ClgraphError(
+                f"{self.name} takes {len(self._slots)} arguments, not {len(arguments)}: "
+                f"after the number of work-items, give {names or 'nothing'}"
+            )
         extent = (*items, 1, 1)[:3] if isinstance(items, tuple) else (items, 1, 1)
         if 0 in extent:  # OpenCL has no empty launch.
             return
-        queue, set_buffer, set_bytes = self._queue, self._handle.set_arg, self._set_bytes
-        for index, value in enumerate(arguments):
-            if isinstance(value, Buffer):
-                set_buffer(index, value._memory)
-            elif isinstance(value, int) and -(2**31) <= value < 2**31:
-                set_bytes(index, _INT.pack(value))
-            elif value is None:
-                set_buffer(index, None)
-            elif isinstance(value, np.generic):
-                set_bytes(index, value.tobytes())
-            elif isinstance(value, tuple):
-                set_bytes(index, struct.pack(f"={len(value)}i", *value))
-            elif isinstance(value, float):
-                set_bytes(index, _FLOAT.pack(value))
-            else:
-                raise ClgraphError(
-                    f"argument {index + 1} of {self.name} must be a Buffer, a 32-bit int, a float "
-                    f"or a NumPy scalar, not {value!r}"
-                )
-        (x, y, z), (gx, gy, gz) = map(int, extent), self._group
+        self._set(arguments)
+        (x, y, z), (gx, gy, gz), queue = map(int, extent), self._group, self._queue
         size = (x + -x % gx, y + -y % gy, z + -z % gz)
         if len(queue.in_flight) >= _MAX_IN_FLIGHT:
             queue.finish()
         queue.in_flight.append(arguments)
         queue.cl.enqueue_nd_range_kernel(queue.handle, self._handle, size, self._group)
 
+    def _set(self, arguments: Sequence[Argument]) -> None:
+        set_buffer, set_bytes, slots = self._handle.set_arg, self._set_bytes, self._slots
+        for index, value in enumerate(arguments):
+            slot = slots[index]
+            if isinstance(value, Buffer):
+                if value.dtype not in slot.accepted:
+                    slot.check_pointer(value)
+                set_buffer(index, value._memory)
+            elif value is None:
+                if None not in slot.accepted:
+                    slot.check_pointer(None)
+                set_buffer(index, None)
+            else:
+                try:
+                    data = slot.pack_int(value) if type(value) is int else slot.packed(value)
+                except (struct.error, OverflowError):
+                    data = slot.packed(value)
+                set_bytes(index, data)
+
+
+class Function:
+    """Stands for an INLINE function to which an operator's file has been applied.
+
+    A `Program` offers it under the function's name, and the methods of `Operators` take it.
+    """
+
+    def __init__(self, name: str, kernels: dict[str, Kernel], group: int) -> None:
+        self.name, self._kernels, self._group = name, kernels, group
+
+    def _kernel(self, role: str, file: str, arguments: Sequence[Argument]) -> Kernel:
+        """The kernel that `clgraph/<file>` made, once `arguments` are known to be as many as the
+        author's parameters."""
+        if role not in self._kernels:
+            raise ClgraphError(f'put #include "clgraph/{file}" after the function {self.name}')
+        parameters = [slot.parameter for slot in self._kernels[role]._slots]
+        names = [
+            own.name.removeprefix(AUTHOR_PREFIX)
+            for own in parameters
+            if own.name.startswith(AUTHOR_PREFIX)
+        ]
+        if len(names) != len(arguments) and parameters[0].declared:
+            raise ClgraphError(
+                f"{self.name} takes {counted(len(names), 'argument')} from the host "
+                f"({', '.join(names)}), not {len(arguments)}"
+            )
+        return self._kernels[role]
+
 
 class Program:
-    """A built kernel file. Its kernels are attributes, and `group` is its GROUP."""
+    """A kernel file that `job.build` has built.
+
+    Each kernel is an attribute that holds a `Kernel`. So is each function to which an operator's
+    file was applied, as a `Function`.
+    """
 
     def __init__(self, kernels: list[Kernel], group: int) -> None:
         self._kernels = {kernel.name: kernel for kernel in kernels}
+        made: dict[str, dict[str, Kernel]] = {}
+        for kernel in kernels:
+            function, _, role = kernel.name.rpartition(SEPARATOR)
+            if function:
+                made.setdefault(function, {})[role] = kernel
+        vars(self).update({name: Function(name, own, group) for name, own in made.items()})
         vars(self).update(self._kernels)
         self.group = group
+        """The value of GROUP: the work-group size at which it was built."""
 
-    def __getattr__(self, name: str) -> Kernel:
-        raise AttributeError(unknown("kernel", name, self._kernels))
+    def __getattr__(self, name: str) -> Any:
+        known = dict.fromkeys(own.partition(SEPARATOR)[0] for own in vars(self).get("_kernels", ()))
+        hint = ". An INLINE function appears here once an operator's file is included after it"
+        raise AttributeError(unknown("kernel", name, known) + hint)
 
 
 def build(
@@ -111,8 +152,9 @@ def build(
     while True:
         settings = {**defines, "GROUP": group}
         options = ["-cl-std=CL1.2", *(f"-D{name}={value}" for name, value in settings.items())]
-        handle = _compile(queue, path, source, options, cached and device.type != "simulator")
-        kernels = [Kernel(queue, kernel, group) for kernel in handle.all_kernels()]
+        program = compiled(queue, path, source, options, cached and device.type != "simulator")
+        handles = [own for own in program.handle.all_kernels() if own.function_name != PROBE]
+        kernels = [Kernel(queue, handle, group, program) for handle in handles]
         misfit = next((kernel for kernel in kernels if not kernel._fits), None)
         if misfit is None:
             return Program(kernels, group)
@@ -122,46 +164,3 @@ def build(
                 f"{size_text(misfit._local_bytes)} of local memory, which {device} does not give"
             )
         group //= 2
-
-
-def _compile(queue: Queue, path: Path, source: str, options: list[str], cached: bool) -> Any:
-    cl, handle = queue.cl, queue.device._handle
-    key = "\n".join([identity(queue.device), *options, source])
-    binary = cache.load("programs", key) if cached else None
-    with warnings.catch_warnings(), _stderr_held() as chatter:
-        warnings.simplefilter("ignore")  # A non-empty build log is normal.
-        if binary:
-            try:
-                return cl.Program(queue.context, [handle], [binary]).build(options)
-            except cl.Error:
-                pass  # The driver no longer takes it: build from source.
-        program = cl.Program(queue.context, source)
-        program.int_ptr  # noqa: B018  Creates the program now, which bypasses pyopencl's own cache.
-        try:
-            program.build(options)
-        except cl.Error as error:
-            log = program.get_build_info(handle, cl.program_build_info.LOG).strip()
-            chatter.seek(0)
-            log = log or chatter.read().decode(errors="replace") or str(error)
-            raise BuildError(f"{path.name} does not compile on {queue.device}:", log) from None
-        if cached:
-            cache.store("programs", key, bytes(program.binaries[0]))
-    return program
-
-
-@contextmanager
-def _stderr_held() -> Iterator[Any]:
-    """Compilers write notes such as "1 warning generated" straight to the process's stderr."""
-    with tempfile.TemporaryFile() as held:
-        try:
-            sys.stderr.flush()
-            saved = os.dup(2)
-        except (AttributeError, OSError, ValueError):  # There is no stderr to protect.
-            yield held
-            return
-        os.dup2(held.fileno(), 2)
-        try:
-            yield held
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)

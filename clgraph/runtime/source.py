@@ -9,21 +9,34 @@ from pathlib import Path
 
 import clgraph_kernels
 from clgraph.errors import ClgraphError
+from clgraph.runtime import templates
 
 SHARED_KERNELS = Path(clgraph_kernels.__file__).parent
 _SHARED_PREFIX = "clgraph/"
 _INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
+# A file with this line is part of a template, and takes effect each time it is included.
+_REPEATED = re.compile(r"(?m)^#pragma clgraph (template .*|repeat)$")
+_REINTERPRETATION = re.compile(r"\bas_(float|double|u?int|u?long)\d*\b")
 _DIRECTIVE = re.compile(r"\s*#\s*(else|elif|endif)\b")
 
 
 def expand(path: Path) -> str:
-    """The file, after the shared prelude. Every file takes effect once, like `#pragma once`."""
-    return "\n".join(
-        [*_expand(SHARED_KERNELS / "prelude.cl", ()), *_expand(path.resolve(), ()), ""]
+    """Return the file's text after the shared prelude. Each plain file takes effect only once."""
+    prelude = _expand(SHARED_KERNELS / "prelude.cl", ())
+    return "\n".join([*prelude, *_expand(path.resolve(), ()), ""])
+
+
+def reinterprets(source: str) -> bool:
+    """Whether expanded source uses `as_float` or the like, outside clgraph's shared files."""
+    parts = re.split(r'(?m)^#line \d+ "(.*)"$', source)
+    return any(
+        not path.startswith(SHARED_KERNELS.as_posix()) and _REINTERPRETATION.search(text)
+        for path, text in zip(parts[1::2], parts[2::2], strict=True)
     )
 
 
-def _expand(path: Path, including: tuple[Path, ...]) -> list[str]:
+def _expand(path: Path, including: tuple[Path, ...], before: str = "") -> list[str]:
+    """`before` is the text of the including file, up to the #include."""
     if path in including:
         return []
     try:
@@ -35,16 +48,25 @@ def _expand(path: Path, including: tuple[Path, ...]) -> list[str]:
     def mark(number: int) -> str:
         return f'#line {number} "{path.as_posix().replace(chr(34), "")}"'
 
-    guard = "INCLUDED_" + re.sub(r"[^A-Za-z0-9]", "_", path.as_posix())
-    lines = [f"#ifndef {guard}", f"#define {guard}", mark(1)]
-    for number, line in enumerate(text.split("\n"), start=1):
+    lines, own = [mark(1)], _REPEATED.sub("", text).split("\n")
+    for number, line in enumerate(own, start=1):
         if match := _INCLUDE.match(line):
-            lines += [*_expand(_locate(match[1], path), (*including, path)), mark(number + 1)]
+            lines += _expand(_locate(match[1], path), (*including, path), "\n".join(own[:number]))
+            lines.append(mark(number + 1))
         elif _DIRECTIVE.match(line) and not line.endswith("\\"):
             lines += [line, mark(number + 1)]  # The branch before may have skipped its marks.
         else:
             lines.append(line)
-    return [*lines, "#endif"]
+
+    if including and (pragma := templates.PRAGMA.search(text)):
+        number = before.count("\n") + 1
+        macros = templates.macros_for(pragma, before, f"{including[-1]}:{number}")
+        defined = [f"#define {name} {value}" for name, value in macros.items()]
+        return [*defined, *lines, *(f"#undef {name.partition('(')[0]}" for name in macros)]
+    if _REPEATED.search(text):
+        return lines
+    guard = "INCLUDED_" + re.sub(r"[^A-Za-z0-9]", "_", path.as_posix())
+    return [f"#ifndef {guard}", f"#define {guard}", *lines, "#endif"]
 
 
 def _locate(name: str, including: Path) -> Path:
