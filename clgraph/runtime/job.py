@@ -169,6 +169,18 @@ class Job:
             queue.in_flight.append(buffer)
             queue.cl.enqueue_fill_buffer(queue.handle, buffer._memory, pattern, 0, buffer.nbytes)
 
+    def clone(self, buffer: Buffer, size: int | None = None) -> Buffer:
+        """Copy a buffer, or its first `size` elements, to a new one without leaving the device."""
+        queue, copy = self._queue, self.empty(buffer.size if size is None else size, buffer.dtype)
+        if copy.size > buffer.size:
+            raise ClgraphError(f"cannot clone {size:,} elements of a buffer of {buffer.size:,}")
+        if copy.size:
+            queue.in_flight.append((buffer, copy))
+            queue.cl.enqueue_copy(
+                queue.handle, copy._memory, buffer._memory, byte_count=copy.nbytes
+            )
+        return copy
+
     def read(self, buffer: Buffer) -> list[int]:
         """Wait for the device, and return a few counters or flags. It counts as compute time."""
         values: list[int] = self.download(buffer).tolist()
