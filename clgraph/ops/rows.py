@@ -1,0 +1,18 @@
+"""What the operators' modules share: a pair of CSR buffers, and the folder of their kernels."""
+
+from typing import NamedTuple
+
+from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.source import SHARED_KERNELS
+
+KERNELS = SHARED_KERNELS / "ops"
+
+
+class Rows(NamedTuple):
+    offsets: Buffer
+    targets: Buffer
+
+
+def bits_of(buffer: Buffer) -> Buffer:
+    """View values as unsigned integers, for a kernel that only moves them."""
+    return buffer.view(f"u{buffer.dtype.itemsize}")
