@@ -1,107 +1,125 @@
-"""A graph's arcs on a device, and their transpose, which kernels build."""
+"""A graph's arcs on a device."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import DTypeLike
+
+from clgraph.arrays import Array, aligned_empty, spans
+from clgraph.errors import InputError
 from clgraph.graph.csr import Csr
 from clgraph.graph.graph import Graph
+from clgraph.ops import undirected
+from clgraph.ops.rows import Rows
+from clgraph.ops.transpose import transpose
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
-from clgraph.runtime.program import Program
-from clgraph.runtime.source import SHARED_KERNELS
-
-_DIGIT_BITS = 8
-# A work-group of the GPU shape sorts this many rounds of arcs, one per work-item.
-_TILE_ROUNDS = 16
 
 
 @dataclass(frozen=True)
 class DeviceCsr:
-    """A graph's arcs on a device, as `clgraph/csr.cl` describes them. The graph keeps them."""
+    """Holds a graph's arcs on a device, in compressed sparse rows as `clgraph/csr.cl` describes.
+
+    The class methods build each form once per graph and device, and all plugins share it. So
+    kernels must not write to these buffers.
+    """
 
     offsets: Buffer
     targets: Buffer
+    weights: Buffer | None = None
+    """One weight per arc, if they were asked for."""
 
     @classmethod
-    def outgoing(cls, job: Job, graph: Graph) -> "DeviceCsr":
-        return job.kept(graph, "clgraph.outgoing", lambda: cls._of(job, graph.outgoing))
+    def outgoing(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":
+        """Return each vertex's outgoing arcs. An undirected edge is an arc in each direction.
+
+        `weights` is the type in which to include the weights. A graph without weights gets ones.
+        Floats are rounded to the type, and a weight that it cannot hold raises InputError.
+        """
+        csr = graph.outgoing
+        if weights is None:
+            return job.kept(
+                graph,
+                "clgraph.outgoing",
+                lambda: cls(job.upload(csr.offsets), job.upload(csr.targets)),
+            )
+        dtype, arcs = np.dtype(weights), cls.outgoing(job, graph)
+        job.require_type(dtype)
+        return job.kept(
+            graph,
+            ("clgraph.outgoing", dtype),
+            lambda: replace(arcs, weights=job.upload(_weights_as(csr, dtype))),
+        )
 
     @classmethod
-    def incoming(cls, job: Job, graph: Graph) -> "DeviceCsr":
-        outgoing = cls.outgoing(job, graph)
+    def incoming(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":
+        """Return each vertex's incoming arcs: `targets` holds the vertices that they come from."""
+        outgoing = cls.outgoing(job, graph, weights)
         if not graph.directed:
             return outgoing
-        return job.kept(graph, "clgraph.incoming", lambda: outgoing.transposed(job)[0])
+
+        def build() -> DeviceCsr:
+            arcs, moved = outgoing.transposed(job, outgoing.weights)
+            if moved is None:
+                return arcs
+            return replace(job.kept(graph, "clgraph.incoming", lambda: arcs), weights=moved)
+
+        key = "clgraph.incoming" if weights is None else ("clgraph.incoming", np.dtype(weights))
+        return job.kept(graph, key, build)
 
     @classmethod
-    def _of(cls, job: Job, csr: Csr) -> "DeviceCsr":
-        return cls(job.upload(csr.offsets), job.upload(csr.targets))
+    def simple_undirected(cls, job: Job, graph: Graph) -> "DeviceCsr":
+        """Return the graph without its directions, weights and self-loops.
+
+        Each row lists a vertex's distinct neighbours in ascending order.
+        """
+        outgoing = cls.outgoing(job, graph)
+        if not graph.directed and outgoing.targets.size == 2 * graph.num_edges:  # It has no loop.
+            return outgoing
+
+        def build() -> DeviceCsr:
+            incoming = cls.incoming(job, graph)
+            return cls(*undirected.simple_undirected(job, outgoing._rows, incoming._rows))
+
+        return job.kept(graph, "clgraph.simple-undirected", build)
 
     @property
     def defines(self) -> dict[str, Any]:
+        """The keywords for `job.build` that make `arc_t` match these offsets."""
         return {"WIDE_OFFSETS": self.offsets.dtype.itemsize == 8}
 
     def transposed(
         self, job: Job, values: Buffer | None = None
     ) -> tuple["DeviceCsr", Buffer | None]:
-        """Every arc reversed, with each row ascending; and `values`, which hold 4 or 8 bytes per
-        arc, in the new order. Nothing keeps the outcome."""
-        if self.targets.size == 0:
-            return self, values
-        wide = values is not None and values.dtype.itemsize == 8
-        program = job.build(
-            SHARED_KERNELS / "ops" / f"transpose_{job.shape}.cl",
-            PAYLOAD="ulong" if wide else "uint",
-            DIGIT_BITS=_DIGIT_BITS,
-            TILE_ROUNDS=_TILE_ROUNDS,
-            **self.defines,
-        )
-        offsets = job.empty(self.offsets.size, self.offsets.dtype)
-        moved = values and job.empty(values.size, values.dtype)
-        sort = _counting_sort if job.shape == "cpu" else _radix_sort
-        given, wanted = (own and own.view(f"u{own.dtype.itemsize}") for own in (values, moved))
-        return DeviceCsr(offsets, sort(job, program, self, given, offsets, wanted)), moved
+        """Return the reversed arcs, and `values` (one per arc) in their new order.
+
+        Each new row is ascending. The new arcs have no `weights`, so pass those as `values`. The
+        graph does not keep the outcome.
+        """
+        rows, moved = transpose(job, self._rows, values)
+        return DeviceCsr(*rows), moved
+
+    @property
+    def _rows(self) -> Rows:
+        return Rows(self.offsets, self.targets)
 
 
-def _counting_sort(
-    job: Job,
-    program: Program,
-    csr: DeviceCsr,
-    values: Buffer | None,
-    offsets: Buffer,
-    moved: Buffer | None,
-) -> Buffer:
-    count, arcs = csr.offsets.size - 1, csr.targets.size
-    # Each core counts for every vertex, so the counts must not outweigh the arcs.
-    cores = min(job.device.compute_units, arcs // (2 * count) + 1)
-    cursors, sources = job.empty(cores * count, offsets.dtype), job.empty(arcs, csr.targets.dtype)
-    given = (count, csr.offsets, csr.targets, cursors)
-    program.count_arcs(cores, *given)
-    program.place_rows(1, count, cores, cursors, offsets)
-    program.move_arcs(cores, *given, values, sources, moved)
-    return sources
-
-
-def _radix_sort(
-    job: Job,
-    program: Program,
-    csr: DeviceCsr,
-    values: Buffer | None,
-    offsets: Buffer,
-    moved: Buffer | None,
-) -> Buffer:
-    count, arcs, group = csr.offsets.size - 1, csr.targets.size, program.group
-    tiles, digits = -(-arcs // (group * _TILE_ROUNDS)), 2**_DIGIT_BITS
-    starts, totals = job.empty(digits * tiles, offsets.dtype), job.empty(digits, offsets.dtype)
-    given, order, spare = (count, csr.offsets, csr.targets), None, None
-    for shift in range(0, max((count - 1).bit_length(), 1), _DIGIT_BITS):
-        spare = spare or job.empty(arcs, offsets.dtype)
-        program.count_digits(tiles * group, *given, order, shift, starts)
-        program.scan_tiles(digits * group, tiles, starts, totals)
-        program.move_by_digit(tiles * group, *given, order, shift, starts, totals, spare)
-        order, spare = spare, order
-    program.find_rows(count + 1, *given, order, offsets)
-    fits = spare is not None and spare.dtype == csr.targets.dtype
-    sources = spare if spare and fits else job.empty(arcs, csr.targets.dtype)
-    program.find_sources(arcs, *given, order, values, sources, moved)
-    return sources
+def _weights_as(csr: Csr, dtype: np.dtype[Any]) -> Array:
+    if csr.weights is not None and csr.weights.dtype == dtype:
+        return csr.weights
+    weights = aligned_empty(len(csr.targets), dtype)
+    if csr.weights is None:
+        weights[:] = 1
+        return weights
+    for arcs in spans(len(weights)):
+        given = csr.weights[arcs]
+        with np.errstate(all="ignore"):
+            weights[arcs] = given
+        made = weights[arcs]
+        lost = made != given
+        if dtype.kind == "f":
+            lost &= np.isinf(made) | (made == 0)
+        if lost.any():
+            raise InputError(f"an edge weighs {given[lost][0]}, which {dtype} cannot hold")
+    return weights

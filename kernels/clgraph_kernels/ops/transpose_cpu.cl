@@ -1,6 +1,7 @@
 // A counting sort of the arcs by target. Each core takes an equal run of the arcs, and has a cursor
 // of its own in every new row. So no atomic operation is needed, and the rows come out ascending.
-#include "transpose.cl"
+// PAYLOAD is an integer type as wide as an arc's value.
+#include "rows.cl"
 
 #define AHEAD 16
 
@@ -40,7 +41,7 @@ SERIAL kernel void move_arcs(uint count, global const arc_t *offsets, global con
     const size_t core = get_global_id(0), end = run_start(offsets[count], core + 1);
     global arc_t *own = cursors + core * count;
     size_t arc = run_start(offsets[count], core);
-    for (uint source = source_of(offsets, count, arc); arc < end; source++) {
+    for (uint source = ops_row_of(offsets, 0, count - 1, arc); arc < end; source++) {
         for (const size_t stop = min((size_t)offsets[source + 1], end); arc < stop; arc++) {
             if (arc + 2 * AHEAD < end) {
                 PREFETCH(&own[targets[arc + 2 * AHEAD]]);

@@ -1,8 +1,9 @@
 // A stable radix sort of the arcs' numbers by target, lowest digit first. Atomic cursors would be
 // simpler, but would order each row differently on every run, and with it every sum over a row.
 //
-// A work-group takes a tile of TILE arcs. `order` is null before the first pass.
-#include "transpose.cl"
+// A work-group takes a tile of TILE arcs. `order` is null before the first pass. PAYLOAD is an
+// integer type as wide as an arc's value.
+#include "rows.cl"
 #include "clgraph/scan.cl"
 
 #define DIGITS (1 << DIGIT_BITS)
@@ -114,7 +115,7 @@ kernel void find_sources(GRAPH, global const arc_t *order, global const PAYLOAD 
     const size_t place = get_global_id(0);
     if (place >= offsets[count])
         return;
-    sources[place] = source_of(offsets, count, order[place]);
+    sources[place] = ops_row_of(offsets, 0, count - 1, order[place]);
     if (values)
         new_values[place] = values[order[place]];
 }
