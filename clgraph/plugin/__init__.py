@@ -40,13 +40,17 @@ from clgraph.io.format import Format, Parsed
 from clgraph.io.formats.npy import load_npy
 from clgraph.io.lists import read_numbers
 from clgraph.io.source import Source
+from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
+from clgraph.ops.frontier import Frontier
+from clgraph.ops.operators import Operators
+from clgraph.ops.traversal import Traversal
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.job import Job
 from clgraph.runtime.pacer import Pacer
-from clgraph.runtime.program import Kernel, Program
+from clgraph.runtime.program import Function, Kernel, Program
 from clgraph.runtime.selection import select_device, select_devices
 from clgraph.runtime.tunable import Tunable
 from clgraph.text import listed, size_text
@@ -56,6 +60,7 @@ __all__ = [
     "GRAPH",
     "Algorithm",
     "Array",
+    "ArrayOperators",
     "Buffer",
     "Case",
     "ClusterBackend",
@@ -70,11 +75,14 @@ __all__ = [
     "Estimate",
     "FloatType",
     "Format",
+    "Frontier",
+    "Function",
     "GraphLike",
     "Input",
     "Job",
     "Kernel",
     "NoFloat64Error",
+    "Operators",
     "Pacer",
     "Parsed",
     "Plan",
@@ -84,6 +92,7 @@ __all__ = [
     "Result",
     "Size",
     "Source",
+    "Traversal",
     "Tunable",
     "Variant",
     "Vertex",

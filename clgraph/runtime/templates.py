@@ -2,7 +2,7 @@
 
 Such a file has a line like this, which gives the function's return type and first parameters:
 
-    #pragma clgraph template bool (uint, uint, arc_t)
+    #pragma clgraph template bool(uint, uint, arc_t)
 
 Including the file applies it to the INLINE function just before the #include. It then sees:
 
@@ -23,7 +23,7 @@ AUTHOR_PREFIX = "author_"
 SEPARATOR = "__"
 """Stands between the function's name and the name of a kernel that was made for it."""
 
-PRAGMA = re.compile(r"(?m)^#pragma clgraph template (\w+) \((.*)\)$")
+PRAGMA = re.compile(r"(?m)^#pragma clgraph template (\w+)\((.*)\)$")
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _FUNCTION = re.compile(r"\bINLINE\s+([\w\s]+?)\s+(\w+)\s*\(([^()]*)\)\s*\{")
 _PARAMETER = re.compile(r"(.*[\s*])(\w+)", re.DOTALL)

@@ -1,0 +1,40 @@
+// Cuts a graph's rows into shares of equal work, where an arc and the end of a row each count as
+// one item: Merrill and Garland, "Merge-based parallel sparse matrix-vector multiplication" (SC
+// 2016).
+#include "rows.cl"
+
+// They are in the order of _REDUCTIONS in operators.py.
+enum { OPS_SUM, OPS_MIN, OPS_MAX };
+
+// The size of a share in the GPU shape, and of the chunks in which a long row is reduced there.
+#define OPS_SHARE (4 * GROUP)
+#define OPS_CHUNK 16
+
+#define OPS_SHARE_PARAMETERS                                                                       \
+    global const arc_t *offsets, global const uint *targets, uint count, uint share_size, uint how
+
+// The rows from `first` up to `end` end in the share. It may also hold some arcs of row `end`.
+typedef struct {
+    uint first, end;
+    arc_t first_arc, end_arc;
+} ops_share_t;
+
+// How many rows end among the first `items` items.
+INLINE uint ops_rows_before(global const arc_t *offsets, uint count, ulong items) {
+    uint low = 0, high = count;
+    while (low < high) {
+        const uint middle = low + (high - low) / 2;
+        if ((ulong)offsets[middle + 1] + middle < items)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+INLINE ops_share_t ops_share(global const arc_t *offsets, uint count, uint size, ulong index) {
+    const ulong start = index * size, stop = min(start + size, (ulong)offsets[count] + count);
+    const uint first = ops_rows_before(offsets, count, start);
+    const uint end = ops_rows_before(offsets, count, stop);
+    return (ops_share_t){first, end, start - first, stop - end};
+}

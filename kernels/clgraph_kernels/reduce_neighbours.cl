@@ -1,0 +1,99 @@
+// Include this after a function that gives one edge's term, to use it with
+// `Operators.reduce_neighbours`:
+//
+//     INLINE TERM name(uint vertex, uint neighbour, arc_t arc, ...)
+//
+// TERM is an integer type, float or double. `arc` is the edge's index in the `DeviceCsr` that was
+// passed. The function's further parameters are filled from the host, and must not include the
+// buffer that takes the results.
+#pragma clgraph template TERM(uint, uint, arc_t)
+#include "ops/shares.cl"
+
+INLINE TERM OWN(combine)(TERM held, TERM term, uint how) {
+    return how == OPS_SUM                                 ? held + term
+           : (how == OPS_MIN ? term < held : term > held) ? term
+                                                          : held;
+}
+
+// Each share finishes the rows that end in it. What it has of the next row goes to `carries`.
+#ifdef SHAPE_CPU
+INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
+                              TERM identity FUNCTION_PARAMETERS) {
+    const ops_share_t share = ops_share(offsets, count, share_size, get_global_id(0));
+    size_t arc = share.first_arc;
+    for (size_t vertex = share.first; vertex <= share.end; vertex++) {
+        const size_t stop = vertex < share.end ? offsets[vertex + 1] : share.end_arc;
+        TERM total = identity;
+#pragma nounroll
+        for (; arc < stop; arc++)
+            total =
+                OWN(combine)(total, FUNCTION(vertex, targets[arc], arc FUNCTION_ARGUMENTS), how);
+        *(vertex < share.end ? results + vertex : carries + get_global_id(0)) = total;
+    }
+}
+
+// With a constant for `how`, each copy of the loop has one operation.
+SERIAL kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
+                               TERM identity FUNCTION_PARAMETERS) {
+#pragma unroll
+    for (uint own = OPS_SUM; own <= OPS_MAX; own++)
+        if (how == own)
+            OWN(reduce_share)(offsets, targets, count, share_size, own, results, carries,
+                              identity FUNCTION_ARGUMENTS);
+}
+#else
+GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
+                                TERM identity FUNCTION_PARAMETERS) {
+    local TERM terms[OPS_SHARE], chunks[OPS_SHARE / OPS_CHUNK + 1];
+    local ops_share_t share;
+    const uint lane = get_local_id(0);
+    if (lane == 0)
+        share = ops_share(offsets, count, share_size, get_group_id(0));
+    barrier(CLK_LOCAL_MEM_FENCE);
+    const arc_t base = share.first_arc;
+    const uint arcs = share.end_arc - base;
+
+    // Neighbouring work-items read neighbouring edges, whichever rows those belong to.
+    for (uint i = lane; i < arcs; i += GROUP) {
+        const uint vertex = ops_row_of(offsets, share.first, share.end, base + i);
+        terms[i] = FUNCTION(vertex, targets[base + i], base + i FUNCTION_ARGUMENTS);
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+    for (uint chunk = lane; chunk < arcs / OPS_CHUNK; chunk += GROUP) {
+        TERM total = identity;
+        for (uint i = 0; i < OPS_CHUNK; i++) // Each starts elsewhere, to spread over the banks.
+            total =
+                OWN(combine)(total, terms[chunk * OPS_CHUNK + (i + chunk / 2) % OPS_CHUNK], how);
+        chunks[chunk] = total;
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+
+    // Whole chunks come ready reduced, so no row takes more than about 100 steps.
+    for (uint vertex = share.first + lane; vertex <= share.end; vertex += GROUP) {
+        const uint end = vertex < share.end ? offsets[vertex + 1] - base : arcs;
+        TERM total = identity;
+        for (uint i = max(offsets[vertex], base) - base; i < end;) {
+            const bool whole = i % OPS_CHUNK == 0 && i + OPS_CHUNK <= end;
+            total = OWN(combine)(total, whole ? chunks[i / OPS_CHUNK] : terms[i], how);
+            i += whole ? OPS_CHUNK : 1;
+        }
+        *(vertex < share.end ? results + vertex : carries + get_group_id(0)) = total;
+    }
+}
+#endif
+
+// A share's first row may have begun in earlier shares.
+DIVERGENT kernel void OWN(add_carries)(OPS_SHARE_PARAMETERS, uint shares,
+                                       global const TERM *carries, global TERM *results) {
+    const uint own = get_global_id(0);
+    if (own >= shares)
+        return;
+    const ops_share_t share = ops_share(offsets, count, share_size, own);
+    if (share.first == share.end)
+        return;
+    TERM total = results[share.first];
+    for (uint earlier = ((ulong)offsets[share.first] + share.first) / share_size; earlier < own;
+         earlier++)
+        total = OWN(combine)(total, carries[earlier], how);
+    results[share.first] = total;
+}
