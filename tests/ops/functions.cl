@@ -1,0 +1,21 @@
+// The inline functions with which the operators are tested.
+#include "clgraph/operators.cl"
+
+INLINE bool is_multiple(uint vertex, uint of, global int *calls) {
+    calls[vertex]++;
+    return vertex % of == 0;
+}
+#include "clgraph/filter.cl"
+
+// Accepts even vertices, each time that it meets one.
+INLINE bool record(uint from, uint to, arc_t arc, global int *calls, global uint *ends) {
+    atomic_inc(&calls[arc]);
+    ends[2 * arc] = from, ends[2 * arc + 1] = to;
+    return to % 2 == 0;
+}
+#include "clgraph/advance.cl"
+
+INLINE bool reach(uint from, uint to, arc_t arc, global int *levels) {
+    return atomic_cmpxchg(&levels[to], -1, atomic_or(&levels[from], 0) + 1) == -1;
+}
+#include "clgraph/advance.cl"

@@ -1,0 +1,128 @@
+"""Each operator on its own, in both kernel shapes."""
+
+import numpy as np
+import pytest
+
+import clgraph
+import operator_checks as checks
+from clgraph import ClgraphError, Graph, InputError
+from clgraph.plugin import ArrayOperators, DeviceCsr
+from clgraph.runtime.job import started
+from support import working_devices
+
+GRAPHS = [
+    Graph.from_edges([], []),
+    Graph.from_edges([], [], vertices=3),
+    Graph.from_edges([0, 0, 1], [0, 1, 2], directed=False),
+    clgraph.generate("grid:rows=12"),
+    checks.uneven(1200, 1024),
+    checks.uneven(45_000, 35_000),  # Its hubs span several shares, runs and blocks on a CPU too.
+]
+
+
+@pytest.fixture(params=["cpu", "gpu"])
+def job(device, request):
+    with started(device, request.param) as job:
+        yield job
+
+
+@pytest.mark.parametrize("check", checks.CHECKS, ids=lambda check: check.__name__)
+def test_operator(job, check):
+    for graph in GRAPHS:
+        check(job, graph)
+
+
+@pytest.fixture(params=["cpu", "gpu"])
+def one_device_job(request):
+    """For what the driver has no part in, since each build takes PoCL a second or more."""
+    with started(working_devices()[0], request.param) as job:
+        yield job
+
+
+def test_wide_offsets(one_device_job):
+    for check in (
+        checks.push_and_pull,
+        checks.reduce_neighbours,
+        checks.sort_segments,
+        checks.views,
+    ):
+        check(one_device_job, checks.uneven(1200, 1024, wide=True))
+
+
+@pytest.mark.parametrize(
+    ("check", "dtype"),
+    [
+        *((checks.in_order, dtype) for dtype in ("uint32", "float32", "float64")),
+        (checks.shortest_paths, "float64"),
+        (checks.float_atomics, "float64"),
+        (checks.reduce_neighbours, "float32"),
+        (checks.sum_scan_and_compact, "float32"),
+        (checks.sum_scan_and_compact, "int8"),
+        (checks.sort_segments, "float64"),
+    ],
+)
+def test_other_types(one_device_job, check, dtype):
+    check(one_device_job, GRAPHS[-1], dtype)
+
+
+def test_a_sum_of_integers_does_not_wrap(one_device_job):
+    ops, values = ArrayOperators(one_device_job), one_device_job.full(5, 2**31 - 1, np.int32)
+    assert ops.sum(values) == 5 * (2**31 - 1)
+    assert one_device_job.read(ops.scan(values, np.int64))[-1] == 5 * (2**31 - 1)
+
+
+def test_a_broken_promise_of_distinct_vertices_is_an_error(one_device_job):
+    job, graph = one_device_job, clgraph.generate("uniform:n=500,degree=20")
+    ops, arcs, program = checks.prepared(job, graph)
+    notes = [job.full(2 * arcs.targets.size, 0, np.int32) for _ in range(2)]
+    with pytest.raises(ClgraphError, match="record accepted a vertex more than once"):
+        ops.advance(program.record, arcs, None, *notes, distinct=True)
+    assert len(ops.advance(program.record, arcs, None, *notes)) == 250
+
+
+def test_the_stamps_restart_before_they_wrap(one_device_job):
+    job, graph = one_device_job, checks.uneven(300, 20)
+    checks.push_and_pull(job, graph)
+    space = checks.prepared(job, graph)[0]._workspace()
+    state = job.download(space.state)
+    state[11] = 2**31  # The field `stamp`.
+    space.state = job.copy_of(state)
+    checks.push_and_pull(job, graph)
+    assert 0 < job.read(space.state)[11] < 20
+
+
+def test_mistakes_are_named(one_device_job):
+    job, graph = one_device_job, GRAPHS[3]
+    ops, arcs, program = checks.prepared(job, graph)
+    typed = checks.prepared(job, graph, "typed.cl", "int32")[2]
+    ints, longs = job.empty(144, np.int32), job.empty(144, np.int64)
+    other = DeviceCsr.outgoing(job, GRAPHS[2])
+    mistakes = {
+        r"reach takes 1 argument from the host \(levels\), not 0": lambda: ops.advance(
+            program.reach, arcs, None
+        ),
+        "`levels` of reach .* int64": lambda: ops.advance(program.reach, arcs, None, longs),
+        'put #include "clgraph/filter.cl"': lambda: ops.filter(program.reach, ints),
+        "needs a Frontier": lambda: ops.advance(program.reach, arcs, [0], ints),
+        "with 144 vertices": lambda: ops.advance(program.reach, other, None, ints),
+        "integers below 144": lambda: ops.frontier([144]),
+        "not 144 of int64": lambda: ops.advance_in_order(typed.note, arcs, None, longs, ints),
+        "`results` of term": lambda: ops.reduce_neighbours(typed.term, arcs, longs, ints),
+        "cannot read the buffer": lambda: ops.reduce_neighbours(typed.term, arcs, ints, ints),
+        "must rise from 0 to 144": lambda: ops.sort_segments(ints, arcs.offsets),
+    }
+    for message, mistake in mistakes.items():
+        with pytest.raises(ClgraphError, match=message):
+            mistake()
+
+
+def test_an_operators_file_must_follow_a_fitting_function(one_device_job, write):
+    source = 'INLINE bool f(uint from, uint to) { return 1; }\n#include "clgraph/advance.cl"'
+    with pytest.raises(ClgraphError, match=r"k\.cl:2: .* f, which must be like .*uint, arc_t"):
+        one_device_job.build(write(source, "k.cl"))
+
+
+@pytest.mark.parametrize(("weight", "dtype"), [(1e300, "f4"), (1e-300, "f4"), (0.5, "i4")])
+def test_a_weight_that_the_type_cannot_hold_is_an_error(one_device_job, weight, dtype):
+    with pytest.raises(InputError, match="cannot hold"):
+        DeviceCsr.outgoing(one_device_job, Graph.from_edges([0], [1], [weight]), dtype)
