@@ -30,7 +30,7 @@ _STATE = np.dtype(
         *((name, "u4") for name in ("phase", "steps", "side", "stamp", "overflowed")),
     ]
 )
-_STATE_BYTES = 1024
+_STATE_BYTES = 4096
 _DONE = 0
 
 _CPU_PIECE, _GPU_PIECE_PER_LANE = 1024, 4

@@ -1,5 +1,5 @@
-// How one core adds vertices to the next frontier and to the pile, in the CPU shape. It gathers
-// them in private lists without branching, and takes one atomic per batch.
+// What a core does in the CPU shape of a traversal, apart from calling the author's function. It
+// gathers new vertices in private lists without branching, and takes one atomic per batch.
 #include "traversal_state.cl"
 
 #define OPS_BATCH 256
@@ -8,6 +8,30 @@
 typedef struct {
     uint now[OPS_BATCH + OPS_PIECE], later[OPS_BATCH + OPS_PIECE];
 } ops_found_t;
+
+// The tasks are cut into stretches, one per core. A core goes through its own, and then helps with
+// the others. Neighbouring tasks tend to touch the same vertices, so this keeps the cores apart.
+// `finished` counts the stretches that this core has found empty.
+INLINE bool ops_next_task(global ops_state_t *state, uint *finished, uint *task) {
+    const ulong stretches = state->stretches, tasks = state->tasks;
+    for (; *finished < stretches; ++*finished) {
+        const uint own = (uint)(get_global_id(0) + *finished) % (uint)stretches;
+        *task = tasks * own / stretches + atomic_inc(state->taken[own]);
+        if (*task < tasks * (own + 1) / stretches)
+            return true;
+    }
+    return false;
+}
+
+INLINE void ops_share_step(const ops_run_t *run, member_t *me) {
+    global ops_state_t *state = run->state;
+    const ulong wanted = state->work / max(run->request.small_step, 1u) + 1;
+    const uint seats = min(wanted, (ulong)min(state->tasks, (uint)get_global_size(0)));
+    state->stretches = min(seats, (uint)OPS_MOST_STRETCHES);
+    for (uint stretch = 0; stretch < state->stretches; stretch++)
+        state->taken[stretch][0] = 0;
+    crew_open(&state->crew, me, seats);
+}
 
 INLINE size_t ops_drop_repeats(const ops_run_t *run, uint *vertices, size_t size, turn_t turn) {
     size_t kept = 0;

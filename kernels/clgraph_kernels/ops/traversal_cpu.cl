@@ -1,5 +1,5 @@
-// The CPU shape of a traversal. A crew runs all the steps in one launch. Its members take tasks
-// from a shared counter, and a step that is too small to share runs on one core.
+// The CPU shape of a traversal. A crew runs all the steps in one launch. A step
+// that is too small to share runs on one core.
 #pragma clgraph repeat
 #include "lists_cpu.cl"
 
@@ -8,20 +8,22 @@ INLINE void OPS_NAME(_take_tasks)(const ops_run_t *run, global OPS_KEY *keys FUN
     global const uint *list = ops_entries(run), *targets = run->targets;
     global const arc_t *offsets = run->offsets;
     global const ops_piece_t *pieces = ops_pieces(run, state->side);
-    const uint entries = state->entries, per_task = state->per_task, tasks = state->tasks;
+    const uint entries = state->entries, per_task = state->per_task;
     const uint list_tasks = (entries + per_task - 1) / per_task;
     const uint floor = state->floor, ceiling = state->limit;
     const bool splitting = state->phase == OPS_SPLIT, opening = state->opening;
     const OPS_KEY limit = OPS_KEY_OF_RANK(ceiling);
+    const size_t arcs = offsets[run->request.count];
+    const bool beyond_cache = run->request.count > 1 << 19;
 
     ops_found_t found;
     size_t now = 0, later = 0, i = 0, end = 0;
-    uint lowest = UINT_MAX;
+    uint lowest = UINT_MAX, finished = 0;
     for (bool going = true; going;) {
         bool in_piece = false;
         if (i == end) {
-            const uint task = atomic_inc(&state->tasks_taken);
-            going = task < tasks, in_piece = going && task >= list_tasks;
+            uint task = 0;
+            going = ops_next_task(state, &finished, &task), in_piece = going && task >= list_tasks;
             i = in_piece ? task - list_tasks : going ? (size_t)task * per_task : 0;
             end = in_piece ? i + 1 : going ? min(i + per_task, (size_t)entries) : 0;
         }
@@ -37,8 +39,13 @@ INLINE void OPS_NAME(_take_tasks)(const ops_run_t *run, global OPS_KEY *keys FUN
         for (; i < end && (now | later) < OPS_BATCH; i++) {
             const uint vertex = in_piece ? pieces[i].vertex : list[i];
             size_t arc = offsets[vertex], stop = offsets[(size_t)vertex + 1];
-            if (!in_piece && i + 4 < entries)
-                PREFETCH(&targets[offsets[list[i + 4]]]);
+            if (!in_piece && i + 12 < entries) {
+                PREFETCH(&offsets[list[i + 12]]);
+                PREFETCH(&targets[offsets[list[i + 6]]]);
+                const size_t soon = offsets[list[i + 2]];
+                for (size_t own = 0; OPS_ORDERED && soon + 4 <= arcs && own < 4; own++)
+                    PREFETCH(&keys[targets[soon + own]]);
+            }
             if (in_piece)
                 arc += pieces[i].skipped, stop = min(stop, arc + OPS_PIECE);
             else if (stop - arc >= OPS_PIECE)
@@ -55,6 +62,8 @@ INLINE void OPS_NAME(_take_tasks)(const ops_run_t *run, global OPS_KEY *keys FUN
 #pragma nounroll
             for (; arc < stop; arc++) {
                 const uint to = targets[arc];
+                if (OPS_ORDERED && beyond_cache)
+                    PREFETCH(&keys[targets[min(arc + 12, stop - 1)]]);
                 const turn_t turn = OPS_VISIT(vertex, to, arc);
                 found.now[now] = to, now += turn == NOW;
                 if (OPS_ORDERED)
@@ -84,11 +93,9 @@ SERIAL kernel void OPS_NAME(_steps)(OPS_PARAMETERS, global OPS_KEY *keys FUNCTIO
         else if (request.starting)
             ops_begin(&run);
         // The launch also ends now and then, so that the host can be interrupted.
-        if (state->phase == OPS_DONE || state->launch_work > (get_global_size(0) << 26)) {
+        if (state->phase == OPS_DONE || state->launch_work > (get_global_size(0) << 26))
             crew_dismiss(&state->crew, &me);
-        } else {
-            const ulong seats = state->work / max(request.small_step, 1u) + 1;
-            crew_open(&state->crew, &me, min(seats, (ulong)state->tasks));
-        }
+        else
+            ops_share_step(&run, &me);
     }
 }

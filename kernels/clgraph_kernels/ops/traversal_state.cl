@@ -24,6 +24,8 @@ typedef enum { OPS_DONE, OPS_SPLIT, OPS_EXPAND } ops_phase_t;
 #define OPS_LEAST_BAND (2 * GROUP)
 #endif
 
+#define OPS_MOST_STRETCHES 16
+
 typedef struct {
     uint vertex, skipped;
 } ops_piece_t;
@@ -50,17 +52,18 @@ typedef struct {
     uint overflowed;
 
     uint first_stamp, opening, pile_side;
-    uint entries, per_task, tasks; // The step's list, and how it is cut up.
-    uint floor, limit;             // A split takes the ranks in this range, and drops lower ones.
+    uint entries, per_task, tasks, stretches; // The step's list, and how it is cut up.
+    uint floor, limit; // A split takes the ranks in this range, and drops lower ones.
     float width;
     ulong work, band_work, launch_work;
 
     // What a step writes is kept off the cache lines that it reads.
     uint padding[LINE_WORDS];
     ops_tally_t next;
-    uint pile_size, lowest, tasks_taken;
+    uint pile_size, lowest;
     uint more_padding[LINE_WORDS];
     crew_t crew;
+    uint taken[OPS_MOST_STRETCHES][LINE_WORDS]; // See `ops_next_task`.
 } ops_state_t;
 
 typedef struct {
@@ -139,7 +142,7 @@ INLINE void ops_set_step(global ops_state_t *state, ops_phase_t phase, uint entr
     const float share = (float)OPS_PIECE * entries / (float)(state->work + 1);
     state->per_task = clamp((uint)share, 1u, (uint)OPS_MOST_PER_TASK);
     state->tasks = (entries + state->per_task - 1) / state->per_task + pieces;
-    state->tasks_taken = 0, state->stamp++;
+    state->stamp++;
 }
 
 INLINE void ops_clear(global ops_tally_t *tally) {
