@@ -136,12 +136,13 @@ def test_small_levels_share_launches(device, shape, monkeypatch):
 
 def test_the_gpu_shape_takes_every_kind_of_step(device, monkeypatch):
     taken = []
-    for name in ("small_levels", "top_down", "bottom_up"):
+    for name in ("top_down", "bottom_up"):
         step = getattr(Steps, name)
-        monkeypatch.setattr(Steps, name, lambda self, s=step, n=name: (taken.append(n), s(self)))
+        monkeypatch.setattr(Steps, name, lambda *given, s=step: (taken.append(s), s(*given)))
     graph = clgraph.generate("uniform:scale=17,degree=6")
     clgraph.bfs(graph, 0, device=device, tuned_for="gpu", verify=True)
-    assert list(dict.fromkeys(taken)) == ["small_levels", "top_down", "bottom_up"]
+    # The first call takes all the levels before the turn, with no step of the host's between them.
+    assert [step.__name__ for step in taken[:2]] == ["top_down", "bottom_up"]
 
 
 def lattice(side, reach, directed=False):
