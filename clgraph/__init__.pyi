@@ -1,6 +1,7 @@
 from typing import Any
 
 from clgraph.engine.execution import run as run
+from clgraph.engine.graphs.input import GraphLike
 from clgraph.engine.graphs.reading import read_graph as read_graph
 from clgraph.engine.result import Result as Result
 from clgraph.errors import ClgraphError as ClgraphError
@@ -15,6 +16,7 @@ from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device
 from clgraph.runtime.discovery import devices as devices
 from clgraph.version import __version__ as __version__
+from clgraph_analytics.core_number import CoreResult
 from clgraph_bfs import bfs as bfs
 from clgraph_fw_loop import fw_base as fw_base
 from clgraph_merge_sort import sort as sort
@@ -22,6 +24,8 @@ from clgraph_pagerank import pagerank as pagerank
 from clgraph_shortest_paths import apsp as apsp
 from clgraph_shortest_paths import sssp as sssp
 from clgraph_tropical import minplus as minplus
+
+def core_number(graph: GraphLike, **settings: Any) -> CoreResult: ...
 
 # Other plugins add their functions when the program runs.
 def __getattr__(name: str) -> Any: ...

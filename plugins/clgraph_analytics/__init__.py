@@ -1,0 +1,1 @@
+"""Measures of a graph's structure. Each subpackage is a plugin of its own."""
