@@ -36,6 +36,7 @@ class Registry:
     ) -> None:
         self._deferred, self._lock = dict(deferred or {}), threading.RLock()
         self._as_loaded: list[Plugin] = []
+        self._complete: set[str | None] = set()
         self._add(plugins)
 
     @property
@@ -95,12 +96,15 @@ class Registry:
 
     def _loaded_for(self, algorithm: str | None) -> "Registry":
         """Load the deferred plugins of one algorithm, or for None all of them."""
+        if algorithm in self._complete:
+            return self
         with self._lock:
             due = [e for e, names in self._deferred.items() if algorithm in (None, *names)]
             if due:
                 self._add([load_plugin(entry) for entry in due])
                 for entry in due:
                     self._deferred.pop(entry, None)
+            self._complete.add(algorithm)
         return self
 
     def _add(self, plugins: Iterable[Plugin]) -> None:

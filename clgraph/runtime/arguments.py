@@ -7,6 +7,7 @@ numbers for a pointer to 32-bit ones, would run and give a wrong answer.
 import re
 import struct
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -52,9 +53,12 @@ class Slot:
         if self.dtype is not None:
             is_float = self.dtype.kind == "f"
             self._code = self.dtype.char if is_float else _INTEGER_CODES[self.dtype.itemsize]
-        plain = self.dtype is not None and not parameter.space and self._lanes == 1
-        self.pack_int = struct.Struct(f"={self._code}").pack if plain else self.packed
-        """Packs a Python int quickly. If it raises struct.error, `packed` has the last word."""
+        plain = not parameter.space and self._lanes == 1
+        self.packers: dict[type, Callable[[Any], Any]] = {}
+        """Quick ways to pack the types that need no check. If one fails, `packed` decides."""
+        if plain and self.dtype is not None:
+            pack = struct.Struct(f"={self._code}").pack
+            self.packers = {int: pack, bool: pack, float: pack, self.dtype.type: memoryview}
 
     def check_pointer(self, buffer: Buffer | None) -> None:
         """Raise ClgraphError unless the parameter can take this buffer, or a null pointer."""

@@ -84,8 +84,8 @@ class Kernel:
                 set_buffer(index, None)
             else:
                 try:
-                    data = slot.pack_int(value) if type(value) is int else slot.packed(value)
-                except (struct.error, OverflowError):
+                    data = slot.packers[type(value)](value)
+                except (KeyError, struct.error, OverflowError):
                     data = slot.packed(value)
                 set_bytes(index, data)
 
