@@ -8,20 +8,23 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from clgraph.authoring import oclgrind
+from clgraph.authoring.cases import cases_of, takes_too_few, with_wide_offsets
 from clgraph.engine.execution import run
 from clgraph.engine.model import Case
-from clgraph.engine.options import checked
 from clgraph.engine.registry import registry
-from clgraph.errors import DeviceError, InputError
-from clgraph.runtime.device import Device
+from clgraph.engine.tracebacks import where_raised
+from clgraph.errors import ClgraphError, DeviceError, InputError, VerificationError
+from clgraph.runtime.compiler import BuildError
+from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.discovery import devices
+from clgraph.runtime.queue import open_queue
 
-# The least that GPUs in use give. Memory is apart from the host's, so every copy is really made.
+# The lowest limits of GPUs in use. Memory is apart from the host's, so every copy is really made.
 _SMALL_GPU: dict[str, Any] = {
     "max_group": 64,
     "local_memory": 2**15,
@@ -45,47 +48,68 @@ def serve(request: dict[str, Any]) -> None:
     def tell(**message: Any) -> None:
         print(json.dumps(message), file=lines)
 
+    if request["uninitialized"]:
+        # Oclgrind gives a new buffer the "initialised" marks of a freed one, so free none.
+        open_queue(device, None).never_freed = []
     for algorithm, variant, shape in request["runs"]:
-        tell(**_check(algorithm, variant, shape, device, request["seed"], log, tell))
+        attempts = _Attempts(algorithm, variant, shape, device, log, tell)
+        fault = attempts.check(request["seed"], request["wide"])
+        counts = {"passed": len(attempts.passed), "declined": len(attempts.declined)}
+        tell(**counts, fault=fault, crashed=oclgrind.GAVE_UP in fault)
 
 
-def _cases(name: str, seed: int, simulated: bool) -> list[Case]:
-    algorithm = registry().algorithm(name)
-    cases = list((algorithm.cases or algorithm.input.cases)(seed))
-    if not cases:
-        how: Any = checked(algorithm.input.options, {}, None)
-        cases = [Case("the sample", algorithm.input.load(algorithm.sample, how))]
-    return [case for case in cases if case.simulated] or cases if simulated else cases
+@dataclass
+class _Attempts:
+    """Runs one variant in one shape, case by case."""
 
+    algorithm: str
+    variant: str
+    shape: Shape
+    device: Device
+    log: Path | None
+    tell: Callable[..., None]
+    passed: list[Case] = field(default_factory=list)
+    declined: list[str] = field(default_factory=list)
 
-def _check(
-    algorithm: str,
-    variant: str,
-    shape: Any,
-    device: Device,
-    seed: int,
-    log: Path | None,
-    tell: Callable[..., None],
-) -> dict[str, Any]:
-    passed, declined = 0, []
-    for case in _cases(algorithm, seed, simulated=log is not None):
-        tell(case=case.name)
-        fault, read = None, len(_logged(log))
+    def check(self, seed: int, wide: bool) -> str:
+        """Return the first fault, or ""."""
         try:
-            run(algorithm, case.data, device, variant, True, shape, **case.options)
-            passed += 1
-        except (InputError, DeviceError) as error:
-            declined.append(str(error))
+            cases = cases_of(self.algorithm, seed, simulated=self.log is not None)
         except Exception as error:
-            fault = str(error) if "clgraph" in type(error).__module__ else repr(error)
-        if log:
-            harmless = registry().variant(algorithm, variant).harmless_races
-            for report in oclgrind.reports(_logged(log)[read:], harmless, Path())[:1]:
+            return f"making the cases: {_described(error)}"
+        for case in cases:
+            if fault := self._attempt(case):
+                return fault
+        if takes_too_few(cases, self.passed):
+            share = f"{len(self.declined)} of {len(cases)} cases" if self.passed else "every case"
+            return f"it declined {share}: {self.declined[-1]}"
+        widened = with_wide_offsets(self.passed) if wide else None
+        return "" if widened is None else self._attempt(widened)
+
+    def _attempt(self, case: Case) -> str:
+        self.tell(case=case.name)
+        fault, read = "", len(_logged(self.log))
+        try:
+            how = (self.device, self.variant, True, self.shape)
+            run(self.algorithm, case.data, *how, **case.options)
+            self.passed.append(case)
+        except (InputError, DeviceError) as error:
+            self.declined.append(str(error))
+        except Exception as error:
+            fault = _described(error)
+        if self.log:
+            harmless = registry().variant(self.algorithm, self.variant).harmless_races
+            for report in oclgrind.reports(_logged(self.log)[read:], harmless, Path())[:1]:
                 fault = oclgrind.brief(report)
-        if fault:
-            return {"passed": passed, "declined": len(declined), "fault": f"{case.name}: {fault}"}
-    fault = f"it declined every case: {declined[0]}" if not passed else ""
-    return {"passed": passed, "declined": len(declined), "fault": fault}
+        return fault and f"{case.name}: {fault}"
+
+
+def _described(error: Exception) -> str:
+    """A wrong answer has no line of Python to blame, and a compiler's log names its own."""
+    if isinstance(error, VerificationError | BuildError):
+        return str(error)
+    kind = "" if isinstance(error, ClgraphError) else f"{type(error).__name__}: "
+    return f"{kind}{error}{where_raised(error)}"
 
 
 def _logged(log: Path | None) -> str:

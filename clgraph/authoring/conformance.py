@@ -1,11 +1,4 @@
-"""The plugin authors' kit: `clgraph plugins check`, and the same for pytest.
-
-from clgraph.plugin.testing import assert_sound, settings
-
-@pytest.mark.parametrize("setting", settings(), ids=str)
-def test_plugin(setting):
-    assert_sound("my-plugin", setting)
-"""
+"""Checking variants on every device and under Oclgrind, for `clgraph plugins check` and pytest."""
 
 import json
 import os
@@ -36,24 +29,25 @@ __all__ = ["Finding", "Setting", "assert_sound", "check", "settings"]
 
 @dataclass(frozen=True)
 class Setting:
-    """A device, maybe held to a small GPU's limits; or Oclgrind."""
+    """Says where variants are checked: on a device, or under Oclgrind."""
 
     device: Device | None
     """None for Oclgrind."""
     small: bool = False
+    """Whether the device is held to a small GPU's limits."""
+    wide: bool = True
+    """Whether one graph is also tried with 64-bit offsets, which takes a second build."""
 
     def __str__(self) -> str:
-        return (
-            "Oclgrind"
-            if self.device is None
-            else "a small GPU's limits"
-            if self.small
-            else str(self.device)
-        )
+        if self.device is None:
+            return "Oclgrind"
+        return "a small GPU's limits" if self.small else str(self.device)
 
 
 @dataclass(frozen=True)
 class Finding:
+    """Reports how one variant fared in one setting and kernel shape."""
+
     variant: str
     """As algorithm/variant."""
     setting: Setting
@@ -63,20 +57,24 @@ class Finding:
     """Cases that the variant refused with an InputError or a DeviceError."""
     fault: str
     """Empty if there is none."""
+    note: str = ""
+    """What could not be checked."""
 
     def __str__(self) -> str:
         return f"{self.variant} on {self.setting}, {self.shape.upper()} shape: {self.fault or 'ok'}"
 
 
 def settings(device: str | int | None = None) -> list[Setting]:
-    """Every working device, a small GPU's limits, and Oclgrind if installed; or one device."""
+    """Return the settings to check in: every working device, a small GPU's limits, and Oclgrind
+    if it is installed. Given a `device`, return only that one."""
     if device is not None:
         if (chosen := select_device(device)) is None:
             raise DeviceError("variants run on an OpenCL device, and not on the host")
         return [Setting(chosen)]
     working = [d for d in devices() if d.type != "simulator" and fault(d) is None]
-    found = [*map(Setting, working), *(Setting(first, small=True) for first in working[:1])]
-    found += [Setting(None)] * bool(shutil.which("oclgrind"))
+    found = [Setting(own, wide=own is working[0]) for own in working]
+    found += [Setting(first, small=True, wide=False) for first in working[:1]]
+    found += [Setting(None, wide=not working)] * bool(shutil.which("oclgrind"))
     if not found:
         raise DeviceError(f"there is no device to check on; {driver_advice()}")
     return found
@@ -98,9 +96,17 @@ def check(
         shapes = ["gpu"] if setting.small else ["cpu", "gpu"]
         runs = [(v.algorithm, v.name, shape) for v in variants for shape in shapes]
         while runs:  # A crash costs one run, and a new process takes the rest.
-            for outcome in _outcomes(setting, runs[:], seed, timeout):
-                algorithm, variant, shape = runs.pop(0)
+            for outcome in _outcomes(setting, runs[:], seed, timeout, setting.device is None):
+                algorithm, variant, shape = run = runs.pop(0)
+                crashed = outcome.pop("crashed")
+                if crashed and setting.device is None:
+                    # The check for uninitialised values supports fewer instructions than the rest.
+                    (outcome,) = _outcomes(setting, [run], seed, timeout, uninitialized=False)
+                    if not outcome.pop("crashed"):
+                        outcome["note"] = "Oclgrind cannot check it for uninitialised values"
                 yield Finding(f"{algorithm}/{variant}", setting, shape, **outcome)
+                if crashed:
+                    break
 
 
 def assert_sound(name: str, setting: Setting | None = None, seed: int = 1) -> None:
@@ -132,14 +138,19 @@ def variants_of(name: str | None) -> list[Variant]:
 
 
 def _outcomes(
-    setting: Setting, runs: list[tuple[str, str, str]], seed: int, timeout: float
+    setting: Setting,
+    runs: list[tuple[str, str, str]],
+    seed: int,
+    timeout: float,
+    uninitialized: bool,
 ) -> Iterator[dict[str, Any]]:
-    """One for each run, up to and including any that ends the process."""
+    """Yield one outcome per run, up to and including any that ends the process."""
     with tempfile.TemporaryDirectory() as folder, Path(folder, "errors").open("w+") as errors:
         log = Path(folder, "log") if setting.device is None else None
         request = {"runs": runs, "seed": seed, "small": setting.small, "log": log and str(log)}
         request["device"] = setting.device and setting.device.index
-        line = [*(oclgrind.command(log) if log else []), sys.executable, "-P", "-m"]
+        request |= {"wide": setting.wide, "uninitialized": uninitialized}
+        line = [*(oclgrind.command(log, uninitialized) if log else []), sys.executable, "-P", "-m"]
         process = subprocess.Popen(
             [*line, "clgraph.authoring.checker", json.dumps(request)],
             stdout=subprocess.PIPE,
@@ -158,19 +169,14 @@ def _outcomes(
                     left -= 1
                     yield outcome
             if left:
-                code, last_words = (
-                    process.wait(),
-                    Path(errors.name).read_text(errors="replace").splitlines()[-1:],
-                )
-                cause = "; ".join(
-                    [
-                        str(signal.strsignal(-code)) if code < 0 else f"exit status {code}",
-                        *last_words,
-                    ]
-                )
-                yield {"passed": 0, "declined": 0, "fault": f"{case}: its process ended: {cause}"}
+                code = process.wait()
+                ending = str(signal.strsignal(-code)) if code < 0 else f"exit status {code}"
+                last_words = Path(errors.name).read_text(errors="replace").splitlines()[-1:]
+                cause = f"{case}: its process ended: {'; '.join([ending, *last_words])}"
+                yield {"passed": 0, "declined": 0, "fault": cause, "crashed": True}
         except queue.Empty:
-            yield {"passed": 0, "declined": 0, "fault": f"{case}: no answer within {timeout:g} s"}
+            cause = f"{case}: no answer within {timeout:g} s"
+            yield {"passed": 0, "declined": 0, "fault": cause, "crashed": False}
         finally:
             process.kill()
             process.wait()

@@ -51,9 +51,9 @@ def check(
         if format == Format.table:
             if len(findings) == 1 or findings[-2].setting != found.setting:
                 print(printable(f"On {found.setting}:"))
-            cases = counted(found.passed, "case") + f", {found.declined} declined" * bool(
-                found.declined
-            )
+            cases = counted(found.passed, "case")
+            cases += f", {found.declined} declined" if found.declined else ""
+            cases += f" ({found.note})" if found.note else ""
             verdict, detail = ("FAILED", found.fault) if found.fault else ("ok", cases)
             detail = "\n          ".join(map(printable, detail.splitlines()))
             print(
@@ -63,8 +63,7 @@ def check(
     if format == Format.table:
         print(f"{len(findings) - faults:,} passed, {faults:,} failed")
     else:
-        rows = (
-            [f.variant, str(f.setting), f.shape, f.passed, f.declined, f.fault] for f in findings
-        )
-        print_table(["variant", "setting", "shape", "passed", "declined", "fault"], rows, format)
+        header = ["variant", "setting", "shape", "passed", "declined", "fault", "note"]
+        rows = ([f.variant, str(f.setting), *(getattr(f, n) for n in header[2:])] for f in findings)
+        print_table(header, rows, format)
     raise typer.Exit(int(bool(faults or broken)))

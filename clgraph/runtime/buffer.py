@@ -52,6 +52,8 @@ class Buffer:
             self._memory = queue.cl.Buffer(queue.context, access, self.nbytes)
             if contents is not None:
                 queue.cl.enqueue_copy(queue.handle, self._memory, contents)
+        if queue.never_freed is not None:
+            queue.never_freed.append((self._memory, self._host))
 
     @property
     def nbytes(self) -> int:

@@ -1,4 +1,4 @@
-"""One device's context and command queue, opened once a process."""
+"""One device's context and command queue, opened once per process."""
 
 import os
 import sys
@@ -35,6 +35,8 @@ class Queue:
         self.lock = threading.RLock()
         # A buffer may be host memory, which must outlive the commands that use it.
         self.in_flight: list[object] = []
+        # A check under Oclgrind sets this to a list, which then holds every buffer's memory.
+        self.never_freed: list[object] | None = None
 
     def before_waiting(self) -> None:
         """Intel's runtime sets a thread that waits in it to work, which would give a sub-device
