@@ -26,7 +26,7 @@ csgraph.breadth_first_order(csr_array((np.ones(len(u)), (u, v)), shape=(n, n)), 
 
 
 def _write(path: Path, lines: int, named: bool = False) -> int:
-    """R-MAT edges in random order, about 19 a vertex. Returns the vertex with the most."""
+    """R-MAT edges in random order, about 19 per vertex. Returns the vertex with the most."""
     scale = (lines // 20).bit_length()
     _, *ends = rmat(np.random.default_rng(1), True, scale, -(-lines // 2**scale))
     columns = [pa.array(end[:lines]) for end in ends]

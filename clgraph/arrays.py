@@ -26,7 +26,8 @@ _PAGE = 4096
 
 
 def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
-    """`np.empty`, starting on a page boundary."""
+    """Make an uninitialised array that starts on a page boundary, so a device can use it in
+    place."""
     count = math.prod(shape) if isinstance(shape, tuple) else int(shape)
     raw = np.empty(count * np.dtype(dtype).itemsize + _PAGE, np.uint8)
     address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))  # Quicker than NumPy's ways.
@@ -40,7 +41,7 @@ def aligned_copy(array: Array, dtype: DTypeLike | None = None) -> Array:
 
 
 def from_page_start(array: Array) -> Array:
-    """A read-only view of a contiguous 1-D array, lengthened back to where its page starts."""
+    """Return a read-only view of a contiguous 1-D array, extended back to the start of its page."""
     before, misaligned = divmod(array.__array_interface__["data"][0] % _PAGE, array.itemsize)
     if misaligned or array.size == 0:
         return array
@@ -49,7 +50,7 @@ def from_page_start(array: Array) -> Array:
 
 
 def as_words(high: Array, low: Array) -> Array | None:
-    """The int64 array of which two int32 columns are the halves, if they are."""
+    """If two int32 columns are the halves of one int64 array, return that array."""
     if not all(half.dtype == np.int32 and half.strides == (8,) for half in (high, low)):
         return None
     if sys.byteorder != "little" or high.ctypes.data != low.ctypes.data + 4:
@@ -68,18 +69,20 @@ def ceil_div(length: int, size: int) -> int:
 
 
 def spans(count: int, step: int = 1 << 18) -> Iterator[slice]:
-    """Cut a long array into pieces whose temporaries stay in cache."""
+    """Yield slices that cut a long array into pieces, so that temporaries stay in cache."""
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
 def keep_temporaries() -> None:
-    """glibc gives freed memory back to the system until it has seen a larger block freed. Without
-    this one, every temporary of a threaded loop is paged in afresh, which doubles its time."""
+    """Make glibc keep freed memory, which it does only after it has seen a larger block freed.
+
+    Otherwise every temporary of a threaded loop is paged in afresh, which doubles its time.
+    """
     np.empty(2**24, np.uint8)
 
 
 def on_all_cores(work: Callable[[T], object], parts: Iterable[T]) -> None:
-    """NumPy lets go of the interpreter's lock in its loops, so threads do run together."""
+    """Call `work` on each part in threads. They run together, because NumPy releases the GIL."""
     parts = list(parts)
     if len(parts) <= 1:
         for part in parts:
@@ -99,7 +102,8 @@ def sort_in_place(keys: Array) -> None:
 
 
 def host_memory() -> int:
-    """Bytes that this process could have: physical memory, or any lower limit that is set on it."""
+    """Return the bytes that this process could have: physical memory, or a lower limit set on
+    it."""
     if sys.platform == "win32":
         return sys.maxsize
     import resource
@@ -127,11 +131,12 @@ def _numbers_in(path: str) -> list[int]:
 
 
 def fits_memory(size: float) -> bool:
+    """Return whether `size` bytes could fit in the host's memory."""
     return size <= host_memory()
 
 
 def fingerprint(*parts: Array | str) -> str:
-    """A digest of values, types and shapes that is the same on every machine."""
+    """Return a digest of the parts' values, types and shapes. It is the same on every machine."""
     digest = hashlib.sha256()
     for part in parts:
         array = np.frombuffer(part.encode(), np.uint8) if isinstance(part, str) else part
@@ -141,7 +146,10 @@ def fingerprint(*parts: Array | str) -> str:
 
 
 def require_memory(size: float, purpose: str, advice: str = "") -> None:
-    """Refuse work that cannot fit, before anything is allocated for it."""
+    """Raise InputError if `size` bytes will not fit in the host's memory.
+
+    Call it before allocating. The message names the `purpose`, and ends with the `advice`.
+    """
     if not fits_memory(size):
         raise HostCapacityError(
             f"{purpose} needs about {size_text(size)} of memory, "

@@ -2,29 +2,30 @@
 
 
 class ClgraphError(Exception):
-    """A failure that clgraph can explain. The command line exits with `exit_status`."""
+    """The base of all failures that clgraph can explain. The command line exits with
+    `exit_status`."""
 
     exit_status = 1
 
 
 class InputError(ClgraphError, ValueError):
-    """The data, a file or an option is not acceptable."""
+    """Raised when the data, a file or an option is not acceptable."""
 
     exit_status = 2
 
 
 class DeviceError(ClgraphError):
-    """The device asked for is missing or unusable."""
+    """Raised when the device that was asked for is missing or unusable."""
 
     exit_status = 2
 
 
 class VerificationError(ClgraphError):
-    """A result failed its algorithm's verifier."""
+    """Raised when a result fails its algorithm's verifier."""
 
 
 class ClgraphWarning(UserWarning):
-    """The run went on, but not in the way that was expected."""
+    """Warns that the run went on, but not in the way that was expected."""
 
 
 class CapacityError(ClgraphError):

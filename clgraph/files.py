@@ -12,7 +12,7 @@ from clgraph.errors import ClgraphError, InputError
 
 @contextmanager
 def written_aside(path: Path) -> Iterator[Path]:
-    """Yield a temporary path beside `path`, and rename it into place on success."""
+    """Write a file safely: yield a temporary path beside `path`, and rename it on success."""
     if path.exists() and not path.is_file():
         yield path  # A pipe or a device is written to, never replaced.
         return
@@ -39,7 +39,7 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
-    """An open file that takes the place of `path` once it is whole."""
+    """Open a file that replaces `path` only once it has been written completely."""
     try:
         with written_aside(path) as aside, aside.open("wb") as file:
             yield file

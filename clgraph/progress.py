@@ -16,7 +16,10 @@ _shown: "Progress | None" = None
 
 
 class Progress:
-    """A context manager. Work that is part of other work with a Progress shows none of its own."""
+    """Shows a progress bar on stderr if work takes long. Use it as a context manager.
+
+    Inside another `Progress`, it shows nothing of its own.
+    """
 
     def __init__(self, title: str, total: float) -> None:
         self._title, self._total, self._done = title, max(total, 1), 0.0
@@ -36,6 +39,7 @@ class Progress:
             self._bar.stop()
 
     def advance(self, work: float) -> None:
+        """Report that this much more of the total is done."""
         self._done = min(self._done + work, self._total)
         now = time.monotonic()
         if (

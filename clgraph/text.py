@@ -11,6 +11,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[,.'\u00a0\u202f]\d{3})+(?:[.,]\d+)?
 
 
 def size_text(size: float) -> str:
+    """Format a number of bytes for a person to read, as in "1.5 GiB"."""
     for unit in _UNITS:
         if size < 1000 or unit == _UNITS[-1]:
             break
@@ -27,12 +28,13 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def listed(items: Sequence[object], most: int = 12) -> str:
+    """Join items with commas for a summary, and cut the list short after `most` of them."""
     more = f", ... ({len(items):,} in all)" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
 
 
 def is_number(field: str) -> bool:
-    """With a decimal point or comma, and maybe with marks between its thousands."""
+    """Whether a field is a number, with a decimal point or comma and maybe with thousands marks."""
     try:
         float(field.replace(",", "."))
     except ValueError:

@@ -27,7 +27,7 @@ def _graph_command(context: typer.Context) -> None:
     app_for(str(context.info_name))(context.args, prog_name=f"clgraph {context.info_name}")
 
 
-# These read their own flags, which come from declarations that are slow to import.
+# These commands parse their own flags, because the flags' declarations are slow to import.
 _OPEN: dict[str, Any] = {
     "add_help_option": False,
     "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
@@ -68,7 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
     gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
-    # Or NumPy's BLAS threads spin for a tenth of a second, on the cores that reading needs.
+    # Otherwise NumPy's BLAS threads spin for a tenth of a second, on cores that reading needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be foreign to the terminal.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -29,7 +29,7 @@ def command(
         for device, verdict in health.items():
             memory = (
                 f"{size_text(device.memory)}{' shared with the host' * device.shared_memory}, "
-                f"{size_text(device.max_buffer)} a buffer, {size_text(device.local_memory)} local"
+                f"{size_text(device.max_buffer)} per buffer, {size_text(device.local_memory)} local"
             )
             limits = (
                 f"{counted(device.compute_units, 'compute unit')}, work-groups of "

@@ -40,7 +40,7 @@ def notice(message: str) -> None:
 def print_fields(
     fields: Iterable[tuple[str, str]], indent: str = "", file: TextIO | None = None
 ) -> None:
-    """Names in one column and values in the next. Only a terminal gets its lines wrapped."""
+    """Print names in one column and values in the next. Lines are wrapped only on a terminal."""
     fields, file = list(fields), file or sys.stdout
     width = max((len(name) for name, _ in fields), default=0) + 2
     room = max(shutil.get_terminal_size().columns - width - len(indent), 20)

@@ -13,7 +13,7 @@ from clgraph.engine.registry import registry
 
 
 def _parameter(option: Option, panel: str) -> inspect.Parameter:
-    """Every value stays text, and None if absent: some can be read only once the data is loaded."""
+    """Make a flag whose value stays text, or None, since some values need the data to be parsed."""
     flag, help = "--" + option.name.replace("_", "-"), option.help
     kind: Any = list[str] if option.converter.repeatable else str
     if option.converter is FLAG:
@@ -48,7 +48,7 @@ def take_algorithm(words: list[str]) -> Algorithm[Any, Any, Any] | None:
 
 
 def flag_groups(algorithm: Algorithm[Any, Any, Any] | None) -> list[dict[str, Option]]:
-    """Its own options, those for reading its input, and its variants' tunables."""
+    """Return the algorithm's own options, those for reading its input, and its tunables."""
     if algorithm is None:
         return [{}, {}, {}]
     tunables = {}
@@ -56,7 +56,7 @@ def flag_groups(algorithm: Algorithm[Any, Any, Any] | None) -> list[dict[str, Op
         helps = (f"{variant}: {t.help} Default: {t.default}." for variant, t in owners.items())
         tunables[name] = Option(name, " ".join(helps), None, INTEGER)
     own, reading = declared(algorithm.options), declared(algorithm.input.options)
-    # A name that is newer than a plugin's use of it gives way, or shares that one flag.
+    # A flag that is newer than a plugin's use of the same name gives way, or shares that flag.
     reading = {name: one for name, one in reading.items() if name not in own | tunables}
     return [own, reading, {name: one for name, one in tunables.items() if name not in own}]
 
@@ -64,7 +64,7 @@ def flag_groups(algorithm: Algorithm[Any, Any, Any] | None) -> list[dict[str, Op
 def with_flags(
     command: Callable[..., None], algorithm: Algorithm[Any, Any, Any] | None, help: str
 ) -> typer.Typer:
-    """An app for `command`, whose `**flags` become the algorithm's."""
+    """Make a Typer app for `command`, with the algorithm's flags in place of its `**flags`."""
     panels = (algorithm.name if algorithm else "", "Reading", "Tuning")
     add_flags(command, dict(zip(panels, flag_groups(algorithm), strict=True)))
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -81,7 +81,7 @@ def add_flags(command: Callable[..., None], panels: Mapping[str, Mapping[str, Op
 
 
 def given(options: Mapping[str, Option], flags: Mapping[str, Any]) -> dict[str, Any]:
-    """The text of those `options` that are on the command line."""
+    """Return the text of those `options` that are on the command line."""
     return {name: flags[name] for name in options if flags[name] is not None and flags[name] != []}
 
 

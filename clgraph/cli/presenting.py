@@ -32,7 +32,7 @@ Threshold = Annotated[
 
 
 class Presenter:
-    """It refuses what it cannot do when it is made, before anything is measured."""
+    """Prints and saves a comparison. It checks its flags when it is made, before any measuring."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Presenter:
     def everything(
         self, found: Sequence["Measurement"], baseline: str | None, notes: Sequence[str]
     ) -> int:
-        """Returns the exit status."""
+        """Produce every output that was asked for, and return the exit status."""
         from clgraph.measure import ranking
         from clgraph.report import page, plots, regressions
 

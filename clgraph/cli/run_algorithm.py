@@ -50,7 +50,7 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         raw_labels: RawLabels = False,
         **flags: Any,
     ) -> None:
-        # What can be refused without the data is refused before the wait for it.
+        # Report the errors that need no data before the user has to wait for the data.
         if output is not None and (cluster is None or algorithm.output_option is None):
             check_destination(output)
         if variant not in ("auto", "reference"):
@@ -119,7 +119,7 @@ def _report(
     output: Path | None,
     format: Format,
 ) -> None:
-    # First, since a streamed result has not run until it is read.
+    # This comes first, because a streamed result is not computed until it is read.
     brief = result.answer() if format == Format.json else result.summary()
     timings = {"load": load_seconds, **result.timings}
     if format == Format.json:

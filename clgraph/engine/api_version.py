@@ -7,7 +7,10 @@ API_VERSION = 2
 
 
 def require_api(version: int) -> None:
-    """Call it first, so that an older clgraph says what is wrong instead of failing oddly."""
+    """Declare the API version that a plugin needs, so that an older clgraph can say so clearly.
+
+    Call it at the top of the plugin's module.
+    """
     if version > API_VERSION:
         raise ClgraphError(
             f"it needs version {version} of the plugin API, and clgraph {__version__} has "

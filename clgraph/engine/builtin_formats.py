@@ -1,5 +1,8 @@
-"""The built-in formats, offered through the same hook as any plugin's. The first that recognises
-a file reads it, so those with a mark come first, and the guesses last."""
+"""The built-in formats, offered through the same hook as any plugin's.
+
+The first format that recognises a file reads it. So those with a signature come first, and those
+that must guess come last.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,7 +17,7 @@ _SINCE_API_2 = {"edge-index", "gexf", "json", "lgl", "networkx-edge-list", "sif"
 
 
 def _late(place: str) -> Callable[..., Any]:
-    """A function whose module, and with it pyarrow, is imported only when it is called."""
+    """Wrap a function so that its module, and with it pyarrow, is imported on the first call."""
     module, _, name = place.rpartition(".")
     return lambda *given, **how: getattr(import_module(f"clgraph.io.formats.{module}"), name)(
         *given, **how
@@ -38,12 +41,12 @@ def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool =
 
 
 def _module(name: str, summary: str, module: str, tabular: bool = False) -> Format:
-    """A format whose module has the functions `recognises` and `read`."""
+    """Declare a format whose module has the functions `recognises` and `read`."""
     return _format(name, summary, f"{module}.recognises", f"{module}.read", tabular)
 
 
 def _never(source: Source) -> bool:
-    """For a format that is used only when it is named."""
+    """Recognise nothing, for a format that is used only when the user names it."""
     return False
 
 
@@ -104,7 +107,8 @@ def clgraph_formats() -> Iterator[Format]:
 
 
 def _is_edge_list(source: Source) -> bool:
-    """The reader itself looks for evidence. Some text gets a better reason than it could give."""
+    """Accept almost any text, which the reader checks further. Known non-graphs get a clearer
+    error."""
     from clgraph.io.not_graphs import reason
 
     if source.columns is None and (cause := reason(source)):

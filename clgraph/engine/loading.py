@@ -1,4 +1,4 @@
-"""Loading one entry point, so that whatever is wrong with it stays its own problem."""
+"""Loading one entry point, so that a fault in it cannot affect other plugins."""
 
 import re
 from collections.abc import Iterable

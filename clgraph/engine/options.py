@@ -82,14 +82,14 @@ _declared: dict[type, dict[str, Option]] = {}
 
 
 def declared(options: type) -> dict[str, Option]:
-    """The options of a dataclass. One that is declared wrongly raises TypeError."""
+    """Return the options of a dataclass, or raise TypeError if one is declared wrongly."""
     if options not in _declared:
         _declared[options] = _read_fields(options)
     return _declared[options]
 
 
 def reserved_names(options: type) -> set[str]:
-    """The names of a dataclass's options that no plugin has ever been free to use."""
+    """Return the names of a dataclass's options that no plugin has ever been free to use."""
     return {name for name, own in declared(options).items() if own.since == 1}
 
 

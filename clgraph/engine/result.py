@@ -11,7 +11,10 @@ from clgraph.text import printable, seconds_text
 
 @dataclass(eq=False, kw_only=True, repr=False)
 class Result:
-    """An answer. The algorithm adds its arrays; `clgraph.run` fills in how it was made."""
+    """The base of every algorithm's answer.
+
+    A subclass adds its arrays, and `clgraph.run` fills in the fields that say how it was made.
+    """
 
     algorithm: str = field(default="", init=False)
     variant: str = field(default="", init=False)
@@ -31,7 +34,7 @@ class Result:
     device_memory: int = field(default=0, init=False, repr=False)
     """The most bytes of new buffers that the run held at once."""
     pending: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
-    """Files still written aside. They are kept or removed once verification has had its say."""
+    """Output files that still have temporary names. They are kept only if verification passes."""
     _notes = tuple[str, ...]()  # What was assumed about the input.
 
     def __init_subclass__(cls) -> None:
@@ -41,7 +44,7 @@ class Result:
             cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        """The summary, without the indented lines that go into detail."""
+        """Show the summary, without the indented lines that go into detail."""
         title = type(self).__name__
         if self.variant:
             title += f": {self.variant} on {self.device}, {seconds_text(self.seconds)}"
@@ -53,11 +56,13 @@ class Result:
 
     @property
     def shortfall(self) -> str | None:
-        """Why the answer is less than was asked for. `run` warns, and the command line exits 1."""
+        """Why the answer is less than was asked for, or None. If it is set, `run` gives a warning
+        and the command line exits with status 1."""
         return None
 
     def add_run(self, part: "Result") -> None:
-        """For a result made of several runs: take on how one was made, and add its times."""
+        """Account for one of several runs that make up this result: copy how it ran, and add its
+        times."""
         self.verified = part.verified and (self.verified or not self.timings)
         self.algorithm, self.variant, self.reason = part.algorithm, part.variant, part.reason
         self.device, self.tuned_for = part.device, part.tuned_for
@@ -67,27 +72,27 @@ class Result:
         self.device_memory = max(self.device_memory, part.device_memory)
 
     def columns(self) -> Mapping[str, Array]:
-        """The answer as a table, in the user's labels. A masked entry is an empty cell."""
+        """Return the answer as a table, in the user's labels. A masked entry is an empty cell."""
         raise NotImplementedError
 
     def batches(self) -> Iterator[Mapping[str, Array]]:
-        """`columns` in one or more pieces, for a table too large to hold."""
+        """Yield the table of `columns` in one or more pieces, in case it is too large to hold."""
         yield self.columns()
 
     def array(self) -> Array:
-        """What a .npy file holds."""
+        """Return the array that a .npy file of this result holds."""
         raise NotImplementedError
 
     def answer(self) -> Mapping[str, Any]:
-        """The answer in brief, as plain values for JSON."""
+        """Return the answer in brief, as plain values for JSON."""
         return {}
 
     def summary(self) -> Mapping[str, str]:
-        """The answer in brief, as lines for a person."""
+        """Return the answer in brief, as named lines for a person to read."""
         return {name: str(value) for name, value in self.answer().items()}
 
     def to_frame(self) -> Any:
-        """`columns` as a pandas DataFrame."""
+        """Return the table of `columns` as a pandas DataFrame."""
         from clgraph.io.results.writers import as_frame
 
         return as_frame(self.columns())

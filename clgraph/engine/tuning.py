@@ -1,4 +1,4 @@
-"""The values of a variant's tunables: as given, else as tuned here, else as shipped."""
+"""The values of a variant's tunables: the user's, or else this device's tuning, or the defaults."""
 
 import tomllib
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from clgraph.runtime.device import Device, Shape
 def resolved(
     variant: Variant, device: Device, shape: Shape, given: Mapping[str, Any]
 ) -> tuple[dict[str, int], str]:
-    """The values, and where they come from."""
+    """Return the tunables' values, and a phrase that says where they come from."""
     if not variant.tunables:
         return {}, ""
     values, source = shipped(variant, device, shape)

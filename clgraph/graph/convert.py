@@ -31,13 +31,13 @@ class Edges:
     """Which of a table's columns became the source, the target and the weight."""
 
     def once(self) -> "Edges":
-        """Of edges that are listed in both directions, one of each."""
+        """For edges that are listed in both directions, keep one of each pair."""
         kept = self.sources <= self.targets
         weights = None if self.weights is None else self.weights[kept]
         return Edges(self.labels, self.sources[kept], self.targets[kept], weights, self.notes)
 
     def mirrored(self, which: Array | bool) -> "Edges":
-        """With the reverse of some edges added."""
+        """Return the edges with the reverse of some of them added."""
         extra, weights = (self.sources != self.targets) & which, self.weights
         return replace(
             self,
@@ -79,7 +79,8 @@ def from_scipy(matrix: Any, weighted: bool) -> Edges:
     check_size(matrix.shape[0], 0)
     try:
         if matrix.format in ("csr", "csc", "bsr"):
-            # SciPy trusts the offsets when it converts. Its check may recast them, so use a twin.
+            # SciPy trusts the offsets when it converts. Its check may change their type, so check a
+            # copy.
             matrix = type(matrix)((matrix.data, matrix.indices, matrix.indptr), shape=matrix.shape)
             matrix.check_format(full_check=True)
             if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # It skips this if the last is 0.
@@ -89,7 +90,7 @@ def from_scipy(matrix: Any, weighted: bool) -> Edges:
         raise InputError(f"the sparse matrix is damaged: {error}") from error
     rows, columns, values, notes = entries.row, entries.col, entries.data, []
     if zeros := len(values) - np.count_nonzero(values):
-        # A block is filled up with zeros, and they cannot be told from any that were meant.
+        # A block is padded with zeros, which cannot be told from zeros that were meant as edges.
         if values.dtype == bool or (matrix.format == "bsr" and matrix.blocksize != (1, 1)):
             rows, columns, values = (array[values != 0] for array in (rows, columns, values))
         else:
@@ -99,7 +100,7 @@ def from_scipy(matrix: Any, weighted: bool) -> Edges:
 
 
 def square_weights(matrix: Any) -> Array:
-    """A full matrix in which inf is no edge. So is a masked entry, and so is False."""
+    """Return a full matrix in which inf means no edge. Masked entries and False become inf."""
     if hasattr(matrix, "columns") and len(matrix) > 1 and _is_reordered(matrix):
         matrix = matrix.loc[:, matrix.index]
     if _has_masked_rows(matrix):
@@ -119,7 +120,10 @@ def square_weights(matrix: Any) -> Array:
 
 
 def real_numbers(values: Any, name: str) -> Array:
-    """`values` as float32 or float64, with no NaN. It may share the caller's memory."""
+    """Return `values` as float32 or float64, or raise InputError if one is NaN or not a number.
+
+    The array may share the caller's memory.
+    """
     if np.ma.is_masked(values) or _has_masked_rows(values):
         raise InputError(f"{name} has masked entries; fill them first")
     try:

@@ -29,10 +29,11 @@ _SCIPY_ARCS = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class Csr:
-    """Row u is `targets[offsets[u]:offsets[u + 1]]`: ascending, with no repeats.
+    """Holds a graph's arcs on the host, in compressed sparse rows.
 
-    `targets` is int32. `offsets` is int32, or int64 from 2^31 arcs. `weights` is None, float32
-    where that loses nothing, or float64. All are read-only.
+    Row u is `targets[offsets[u]:offsets[u + 1]]`, which is ascending and has no repeats. `targets`
+    is int32. `offsets` is int32, or int64 from 2^31 arcs. `weights` is None, float32 where that
+    loses nothing, or float64. All are read-only.
     """
 
     offsets: Array
@@ -49,10 +50,12 @@ class Csr:
         return _aligned_csr, (self.offsets, self.targets, self.weights)
 
     def row(self, vertex: int) -> Array:
+        """Return the targets of one vertex's arcs."""
         return self.targets[self.offsets[vertex] : self.offsets[vertex + 1]]
 
     def blocks(self) -> Iterator[tuple[Array, slice]]:
-        """Walk the arcs in bounded memory: each block's sources, and its slice of `targets`."""
+        """Yield the arcs in blocks of bounded size: each arc's source, and their slice of
+        `targets`."""
         for arcs in spans(len(self.targets)):
             ends = np.array([arcs.start, arcs.stop - 1], self.offsets.dtype)
             first, last = self.offsets.searchsorted(ends, side="right") - 1
@@ -122,14 +125,15 @@ def transpose(csr: Csr) -> Csr:
 
 
 def narrowest(weights: Array) -> Array:
-    """A copy of float weights, as float32 when that changes none of them."""
+    """Return a copy of float weights, as float32 if that changes none of them."""
     with np.errstate(over="ignore", under="ignore"):
         narrow = aligned_copy(weights, np.float32)
     return narrow if np.array_equal(narrow, weights) else aligned_copy(weights, np.float64)
 
 
 def _pack(sources: Array, targets: Array, canonical: bool, overwrite: bool) -> Array:
-    """One sortable key an edge: the source in the high half, the target in the low."""
+    """Make one sortable key per edge, with the source in the high half and the target in the
+    low."""
     words = as_words(sources, targets) if overwrite else None
     if words is not None and not canonical:
         return words

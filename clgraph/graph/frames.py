@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 200
 def from_named_columns(
     frame: Any, source: Hashable, target: Hashable, weight: Hashable | None
 ) -> Edges:
-    """From the columns that the caller names."""
+    """Make edges from the columns that the caller names."""
     if not hasattr(frame, "columns"):
         raise InputError(f"from_pandas takes a DataFrame, not {type(frame).__name__}")
     for name in (source, target) if weight is None else (source, target, weight):
@@ -35,7 +35,7 @@ def from_named_columns(
 
 
 def from_frame(frame: Any, chosen: str | None = None) -> Edges:
-    """From the columns that `find_roles` picks, as it does for a file."""
+    """Make edges from the columns that `find_roles` picks, as it does for a file."""
     frame = with_its_index(frame)
     roles = roles_of(frame, chosen)
     sources, targets = (frame.iloc[:, index] for index in (roles.source, roles.target))
@@ -47,7 +47,7 @@ def from_frame(frame: Any, chosen: str | None = None) -> Edges:
 
 
 def with_its_index(frame: Any) -> Any:
-    """An index that holds the ends, as `groupby` and OSMnx leave them, becomes columns."""
+    """If the index holds the edges' ends, as `groupby` and OSMnx leave them, make it columns."""
     levels = [str(name) for name in frame.index.names]
     indexed = named_endpoints(levels) or levels[:2] == ["u", "v"]
     return frame.reset_index(allow_duplicates=True) if indexed else frame

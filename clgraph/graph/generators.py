@@ -85,7 +85,7 @@ def binomial(
     _require(sparseness >= 1, "sparseness must be at least 1")
     pairs = n * (n - 1)
     check_size(n, pairs / sparseness)
-    # The gaps between successes are geometric, so the work is one draw an edge, not one a pair.
+    # The gaps between successes are geometric, so it takes one draw per edge and not one per pair.
     picked, last = [np.empty(0, np.int64)], -1
     while last < pairs - 1:
         batch = int(min((pairs - last) / sparseness + 16, 2**22, 2**62 // pairs))

@@ -18,10 +18,11 @@ T = TypeVar("T")
 
 
 class Graph:
-    """Labelled vertices and the edges between them. Make one with a `from_*` constructor.
+    """Holds labelled vertices and the edges between them, and never changes.
 
-    A repeated edge counts once, and keeps its smallest weight unless `duplicates` is "sum" or
-    "error". Self-loops stay, and a weight of zero is an edge.
+    Make one with a `from_*` constructor, `read_graph` or `generate`. A repeated edge counts once,
+    and keeps its smallest weight unless `duplicates` is "sum" or "error". Self-loops stay, and a
+    weight of zero is an edge.
     """
 
     _labels: Labels
@@ -47,8 +48,11 @@ class Graph:
         *,
         duplicates: Duplicates = "min",
     ) -> "Graph":
-        """From columns of labels. `vertices` (a count, or every label in order) adds isolated
-        vertices; without it the vertices are the labels that occur, in ascending order."""
+        """Make a graph from columns of labels.
+
+        `vertices` is a count or a list of every label in order, and can add isolated vertices.
+        Without it, the vertices are the labels that occur, in ascending order.
+        """
         edges = convert.from_columns(sources, targets, weights, vertices)
         return assemble(edges, directed, duplicates)
 
@@ -61,14 +65,19 @@ class Graph:
         *,
         duplicates: Duplicates = "min",
     ) -> "Graph":
-        """From a square sparse matrix. Every stored entry is an edge, zeros too, except for
-        False and for the zeros that fill up a BSR matrix's blocks."""
+        """Make a graph from a square sparse matrix.
+
+        Every stored entry is an edge, even a zero. The exceptions are False, and the zeros that pad
+        a BSR matrix's blocks.
+        """
         return assemble(convert.from_scipy(matrix, weighted), directed, duplicates)
 
     @classmethod
     def from_dense(cls, matrix: Any) -> "Graph":
-        """From a square matrix of weights, where inf, False and a masked entry mean no edge. The
-        graph keeps a copy."""
+        """Make a graph from a copy of a square matrix of weights.
+
+        Infinity, False and a masked entry mean that there is no edge.
+        """
         dense = convert.square_weights(matrix)
         return dense_graph(dense, Labels(range(len(dense))))
 
@@ -83,7 +92,7 @@ class Graph:
         *,
         duplicates: Duplicates = "min",
     ) -> "Graph":
-        """From the named columns of a DataFrame."""
+        """Make a graph from the named columns of a DataFrame."""
         edges = frames.from_named_columns(frame, source, target, weight)
         return assemble(edges, directed, duplicates)
 
@@ -91,24 +100,33 @@ class Graph:
     def from_networkx(
         cls, nx_graph: Any, weight: libraries.Weight = "weight", *, duplicates: Duplicates = "min"
     ) -> "Graph":
-        """From a NetworkX graph, in its node order. It is weighted if any edge has the attribute
-        `weight`; the other edges then weigh 1. A function is called as NetworkX calls it."""
+        """Make a graph from a NetworkX graph, in its node order.
+
+        It is weighted if any edge has the attribute `weight`, and the other edges then weigh 1. If
+        `weight` is a function, it is called as NetworkX would call it.
+        """
         return assemble(*libraries.from_networkx(nx_graph, weight), duplicates)
 
     @classmethod
     def from_igraph(
         cls, graph: Any, weight: str | None = "weight", *, duplicates: Duplicates = "min"
     ) -> "Graph":
-        """From an igraph graph, in its vertex order. The labels are the attribute `name` if each
-        vertex has a different one, and otherwise the vertices' numbers."""
+        """Make a graph from an igraph graph, in its vertex order.
+
+        The labels are the attribute `name` if each vertex has a different one, and otherwise the
+        vertices' numbers.
+        """
         return assemble(*libraries.from_igraph(graph, weight), duplicates)
 
     @classmethod
     def from_rustworkx(
         cls, graph: Any, weight: libraries.Weight = "weight", *, duplicates: Duplicates = "min"
     ) -> "Graph":
-        """From a rustworkx graph, whose node indices become the labels. An edge's payload is its
-        weight, or holds it under the name `weight`, or is passed to the function `weight`."""
+        """Make a graph from a rustworkx graph, whose node indices become the labels.
+
+        An edge's payload is its weight, or holds it under the name `weight`, or is passed to the
+        function `weight`.
+        """
         return assemble(*libraries.from_rustworkx(graph, weight), duplicates)
 
     @property
@@ -118,21 +136,24 @@ class Graph:
 
     @property
     def num_vertices(self) -> int:
+        """The number of vertices, including those without edges."""
         return len(self._labels)
 
     @property
     def num_edges(self) -> int:
-        """Distinct edges. An undirected edge counts once."""
+        """The number of distinct edges. An undirected edge counts once."""
         if self._num_edges is None:
             self._num_edges = int(np.count_nonzero(self._dense != np.inf))
         return self._num_edges
 
     @property
     def directed(self) -> bool:
+        """Whether each edge goes only one way."""
         return self._directed
 
     @property
     def weighted(self) -> bool:
+        """Whether the edges have weights."""
         return self._dense is not None or self.outgoing.weights is not None
 
     @property
@@ -164,22 +185,24 @@ class Graph:
         return self.derived("clgraph.incoming", lambda: transpose(self.outgoing))
 
     def position(self, label: object) -> int:
-        """Where a label stands in `vertices` and in result arrays."""
+        """Return the index of a label in `vertices` and in result arrays."""
         return self._labels.position(label)
 
     def label(self, position: int) -> Any:
-        """The label at a position, as a plain Python value."""
+        """Return the label at a position, as a plain Python value."""
         return self._labels.label(position)
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
-        """Build a layout once, and keep it for as long as the graph lives."""
+        """Return the result of `build`, which is computed once per `key` and kept with the
+        graph."""
         if key not in self._derived:
             self._derived[key] = build()
         value: T = self._derived[key]
         return value
 
     def to_scipy(self) -> Any:
-        """A new `csr_array` of float64 weights, with 1 for each edge of an unweighted graph."""
+        """Return a new `csr_array` of float64 weights, with 1 for each edge of an unweighted
+        graph."""
         from scipy.sparse import csr_array
 
         csr, count = self.outgoing, self.num_vertices
@@ -247,12 +270,12 @@ def dense_graph(weights: Array, labels: Labels, notes: tuple[str, ...] = ()) -> 
 
 
 def sparse_graph(labels: Labels, directed: bool, csr: Csr, edges: int) -> Graph:
-    """From arrays that are known to be sound."""
+    """Make a Graph from arrays that have been checked already."""
     return _new(labels, directed, csr=csr, num_edges=edges)
 
 
 def edges_of(graph: Graph) -> Edges:
-    """Each edge once."""
+    """List the graph's edges, with an undirected one only once."""
     csr = graph.outgoing
     sources = np.repeat(np.arange(graph.num_vertices, dtype=np.int32), np.diff(csr.offsets))
     edges = Edges(graph._labels, sources, csr.targets, csr.weights, graph.notes)

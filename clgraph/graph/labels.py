@@ -84,7 +84,7 @@ class Labels:
         raise InputError(f"vertex {label!r} is not in the graph; {hint}")
 
     def positions(self, labels: Array) -> Array:
-        """The position of each of `labels`. One that is not in the graph is an error."""
+        """Return the position of each of `labels`. One that is not in the graph is an error."""
         values = self._values
         if labels.dtype.kind == "i" and isinstance(values, range):
             outside = (labels < values.start) | (labels >= values.stop)
@@ -125,7 +125,7 @@ class Labels:
 
 
 def label_array(values: Any, name: str) -> Array:
-    """A column of labels as integers where they all are, and otherwise as Python objects."""
+    """Return a column of labels as integers if they all are, and otherwise as Python objects."""
     if isinstance(values, np.ndarray) and hasattr(values, "mask") and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; every vertex needs a label")
     if hasattr(values, "__array__"):
@@ -160,7 +160,7 @@ def label_array(values: Any, name: str) -> Array:
 
 
 def given_labels(vertices: int | Sequence[Hashable] | Array) -> Labels:
-    """Labels from a count, or from a list whose order is kept."""
+    """Make labels from a count, or from a list whose order is kept."""
     if isinstance(vertices, Integral):
         if int(vertices) < 0:
             raise InputError(f"vertices must not be negative, and is {vertices}")
@@ -176,7 +176,8 @@ def given_labels(vertices: int | Sequence[Hashable] | Array) -> Labels:
 
 
 def typed_labels(names: list[str]) -> Labels:
-    """Distinct labels from a file, in its order: integers if all are whole, and else text."""
+    """Make labels from a file's distinct texts, in order: integers if all are whole, or else
+    text."""
     if all(re.fullmatch(PLAIN_INTEGER, name) for name in names):
         numbers = label_array([int(name) for name in names], "the labels")
         if numbers.dtype != object:

@@ -24,7 +24,7 @@ _ABSENT = object()
 
 
 def from_networkx(graph: Any, weight: Weight) -> tuple[Edges, bool]:
-    """The edges, and whether they are directed."""
+    """Return the edges, and whether they are directed."""
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"from_networkx takes a NetworkX graph, not {type(graph).__name__}")
     position = {node: i for i, node in enumerate(graph)}
@@ -66,7 +66,7 @@ def from_igraph(graph: Any, weight: Hashable | None) -> tuple[Edges, bool]:
         if None not in given and len(set(given)) == len(given):
             labels = given_labels(given)
         else:
-            notes += ("the names are not one to a vertex, so the vertices go by their numbers",)
+            notes += ("the names are not one per vertex, so the vertices go by their numbers",)
     ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
     return Edges(labels, ends[:, 0], ends[:, 1], weights, notes), graph.is_directed()
 
@@ -87,7 +87,7 @@ def from_rustworkx(graph: Any, weight: Weight) -> tuple[Edges, bool]:
 
 
 def _as_attributes(payload: Any) -> Mapping[Any, Any]:
-    """A rustworkx edge holds any one object."""
+    """Turn a rustworkx edge's payload, which may be any object, into named attributes."""
     if payload is None or isinstance(payload, Mapping):
         return payload or {}
     if isinstance(payload, Number):
@@ -119,7 +119,7 @@ def _numbers(values: list[Any]) -> tuple[Array | None, tuple[str, ...]]:
 
 
 def _without_weights(wanted: Hashable | None, present: list[Any], edges: int) -> tuple[str, ...]:
-    """Say so if the wanted weight is not there, or if another attribute looks like it."""
+    """Make a note if the wanted weight is missing, or if another attribute looks like it."""
     names = [str(name) for name in present]
     if wanted is None or edges == 0:
         return ()

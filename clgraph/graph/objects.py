@@ -26,7 +26,8 @@ def as_graph(data: Any) -> Graph:
 
 
 def verify_conversion(data: Any, graph: Graph) -> None:
-    """Hold a Graph against the object that it was made from, as that object's library reads it."""
+    """Compare a Graph with the object that it was made from, as that object's own library reads
+    it."""
     library = _library(data)
     if library == "scipy":
         _verify_matrix(data, graph)

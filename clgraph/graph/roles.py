@@ -63,7 +63,8 @@ class Roles:
 def find_roles(
     names: Sequence[str] | None, cells: Sequence[Sequence[str]], chosen: str | None = None
 ) -> Roles:
-    """`cells` has some of each column's values as text, and `chosen` is the user's `--columns`."""
+    """Decide what each column is for. `cells` has some of each column's values as text, and
+    `chosen` is the user's `--columns`."""
     width, notes = len(cells), []
     padded = [*(names or ()), *[""] * width][:width]
     titles = [repr(name) if name else f"column {i + 1}" for i, name in enumerate(padded)]
@@ -239,12 +240,14 @@ def _is_no_quantity(name: str) -> bool:
 
 
 def _describes_the_edge(name: str) -> bool:
-    """As a type or a time does. A name such as user_id may be an end."""
+    """Whether a column's name describes the edge, as a type or a time does. A name such as user_id
+    may be an end instead."""
     return _is_no_quantity(name) and _words(name)[-1:] not in (["id"], ["name"])
 
 
 def _are_numbers(values: Sequence[str]) -> bool:
-    """Most are. The others will then be errors, and not a reason to leave the weights out."""
+    """Whether most cells are numbers. The others then become errors, and are no reason to leave the
+    weights out."""
     filled = [value for value in values if value]
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
@@ -254,7 +257,8 @@ def _are_keys(values: Sequence[str]) -> bool:
 
 
 def _are_unix_times(values: Sequence[str]) -> bool:
-    """Seconds or milliseconds since 1970, in the years from 1989 to 2039."""
+    """Whether these look like seconds or milliseconds since 1970, in the years from 1989 to
+    2039."""
     if not values or not all(re.fullmatch(r"\d{9,13}(\.\d+)?", value) for value in values):
         return False
     low, high = min(map(float, values)), max(map(float, values))

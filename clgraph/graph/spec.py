@@ -13,13 +13,13 @@ _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 
 def spec_name(text: str) -> str | None:
-    """The generator that `text` names, if it has the form of a spec."""
+    """Return the generator's name if `text` has the form of a spec, and otherwise None."""
     match = _SPEC.fullmatch(text.strip())
     return match.group(1) if match else None
 
 
 def parse_settings(spec: str, types: Mapping[str, type]) -> dict[str, Any]:
-    """The settings after the colon, each converted to its type in `types`."""
+    """Return the settings after a spec's colon, each converted to its type in `types`."""
     settings: dict[str, Any] = {}
     for item in filter(str.strip, spec.partition(":")[2].split(",")):
         key, equals, text = (part.strip() for part in item.partition("="))
@@ -51,7 +51,7 @@ def _convert(text: str, kind: type) -> Any:
 
 
 def with_settings(spec: str, settings: Mapping[str, Any]) -> str:
-    """`spec`, with these settings in place of any that it has of the same names."""
+    """Return `spec` with these settings, which replace any of the same names."""
     name, _, rest = spec.partition(":")
     items = {
         item.partition("=")[0].strip().replace("-", "_"): item for item in rest.split(",") if item

@@ -1,5 +1,7 @@
-"""NumPy to and from Arrow by their buffers. pyarrow's own conversions import pandas, which takes
-longer than a whole run on a small file."""
+"""Converting between NumPy and Arrow through their buffers.
+
+pyarrow's own conversions import pandas, which takes longer than a whole run on a small file.
+"""
 
 from typing import Any
 
@@ -10,7 +12,7 @@ from clgraph.arrays import Array
 
 
 def to_numpy(values: Any) -> Array:
-    """An Arrow array of numbers or booleans, without nulls."""
+    """Convert an Arrow array of numbers or booleans that has no nulls."""
     if isinstance(values, pa.ChunkedArray):
         values = values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
     data = values.buffers()[1] or b""
@@ -24,7 +26,7 @@ def to_numpy(values: Any) -> Array:
 
 
 def from_numpy(values: Array) -> Any:
-    """Numbers and booleans as they are, objects as text, and masked entries as nulls."""
+    """Convert to Arrow. Objects become text, and masked entries become nulls."""
     valid = _bits(~np.ma.getmaskarray(values)) if np.ma.is_masked(values) else None
     values = np.ascontiguousarray(np.ma.getdata(values))
     if values.dtype.kind in "iuf":

@@ -22,9 +22,11 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Line:
+    """Holds one line of a `Text`, with its number from 1."""
+
     number: int
     text: str
-    """Without its line end."""
+    """The line's text, without its line end."""
     start: int
     end: int
     """The offset of the next line."""
@@ -32,12 +34,14 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Text:
+    """Gives a format's reader a file's content as UTF-8, whole or line by line."""
+
     name: str
     view: bytes | mmap.mmap
     """UTF-8, with lines that end in LF or CRLF. A large file that is so already is only mapped."""
     notes: tuple[str, ...] = ()
     advance: Callable[[float], None] = lambda share: None
-    """Is told each share of the text that has been parsed."""
+    """It is called with each share of the text that has been parsed."""
     samples: dict[str, list[Line]] = field(default_factory=dict)
     """First rows, kept since every format looks at them."""
 
@@ -47,18 +51,22 @@ class Text:
         return self.piece(0, len(self.view))
 
     def piece(self, start: int, end: int) -> bytes:
+        """Return a copy of the bytes from offset `start` up to `end`."""
         return _piece(self.view, start, end)
 
     def pieces(self, start: int) -> Iterator[bytes]:
+        """Yield the text from offset `start` onwards, in pieces of bounded size."""
         for first in range(start, len(self.view), _PIECE_BYTES):
             yield self.piece(first, first + _PIECE_BYTES)
 
     @cached_property
     def split_lines(self) -> list[bytes]:
+        """Every line, blank ones included, as bytes."""
         return self.data.split(b"\n")
 
     def lines(self) -> Iterator[Line]:
-        """The lines that are not blank. For headers only: it is a Python loop."""
+        """Yield the lines that are not blank. It is a Python loop, so it suits only headers and
+        small files."""
         start, number = 0, 1
         while start < len(self.view):
             end = self.view.find(b"\n", start) + 1 or len(self.view)
@@ -68,6 +76,7 @@ class Text:
             start, number = end, number + 1
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """Make the exception to raise for damaged text. Its message names the file and the line."""
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
 
     def check_size(self, vertices: int, arcs: float, line: int) -> None:
@@ -86,7 +95,7 @@ def as_text(name: str, data: bytes, advance: Callable[[float], None] = lambda sh
 
 
 def mapped_text(name: str, path: Path, advance: Callable[[float], None]) -> Text | None:
-    """A file as it lies on disk, if it is ASCII that `as_text` would leave as it is."""
+    """Map a file as it is on disk, if it is ASCII that `as_text` would not change."""
     try:
         with path.open("rb") as file:
             view = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
@@ -102,7 +111,8 @@ def mapped_text(name: str, path: Path, advance: Callable[[float], None]) -> Text
 
 
 def _piece(view: bytes | mmap.mmap, start: int, end: int) -> bytes:
-    """A copy. The pages of a mapped file are let go, so that it never counts as memory in use."""
+    """Copy part of the text. A mapped file's pages are then released, so they do not count as
+    memory in use."""
     piece = view[start:end]
     if isinstance(view, mmap.mmap) and piece and hasattr(mmap, "MADV_DONTNEED"):
         view.madvise(mmap.MADV_DONTNEED, start - start % mmap.PAGESIZE, len(piece))

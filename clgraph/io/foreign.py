@@ -1,5 +1,7 @@
-"""Graph formats that clgraph knows by sight and does not read. Each is refused by its name, before
-a guess can make another graph of it."""
+"""Graph formats that clgraph recognises and does not read.
+
+Each is refused by name, so that no other reader misreads it as a different graph.
+"""
 
 import re
 

@@ -18,7 +18,7 @@ BY_NAME = "the file's name says so (else: --directed)"
 
 @dataclass(frozen=True, eq=False)
 class Parsed:
-    """What a format's reader returns: the edges as the file lists them. Make one with `of`."""
+    """Holds what a format's reader found: the edges as the file lists them. Make one with `of`."""
 
     edges: Edges
     undirected: bool
@@ -37,7 +37,8 @@ class Parsed:
         undirected: bool = False,
         notes: Sequence[str] = (),
     ) -> "Parsed":
-        """Take columns of labels, as `Graph.from_edges` does. The `notes` are shown to the user."""
+        """Make one from columns of labels, as in `Graph.from_edges`. The user is shown the
+        `notes`."""
         edges = from_columns(sources, targets, weights, vertices)
         return cls(replace(edges, notes=tuple(notes)), undirected)
 
@@ -59,7 +60,7 @@ class Format:
 
 
 def by_each_edge(edges: Edges, where: str) -> Parsed:
-    """For edges that each have a direction, which is given in `where`."""
+    """Make a Parsed from edges that each state their own direction. `where` says where they do."""
     assert edges.two_way is not None
     two_way, count = np.count_nonzero(edges.two_way), len(edges.two_way)
     if 0 < two_way < count:
@@ -69,7 +70,7 @@ def by_each_edge(edges: Edges, where: str) -> Parsed:
 
 
 def from_table(frame: Any, columns: str | None) -> Parsed:
-    """From a DataFrame that a file was read into."""
+    """Make a Parsed from a DataFrame that a file was read into."""
     edges = from_frame(frame, columns)
     if edges.two_way is None:
         return Parsed(edges, False, UNSAID)

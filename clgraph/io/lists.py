@@ -32,8 +32,10 @@ _KINDS: tuple[Kind, ...] = ("label", "number")
 def read_numbers(
     path: str | os.PathLike[str], column: str | None = None, *, sheet: str | None = None
 ) -> Array:
-    """A .npy array; or one column, named or numbered from 1, as 64-bit integers if all are, and
-    otherwise as float64."""
+    """Read a .npy array, or one column of a text file, chosen by name or by number from 1.
+
+    A column becomes 64-bit integers if all its values are whole, and otherwise float64.
+    """
     from clgraph.io.text.numerals import loose_numbers
 
     source = Source(path, sheet=sheet)
@@ -61,7 +63,8 @@ def read_numbers(
     width = max(map(len, rows[-len(body) :]))
 
     def is_heading(index: int) -> bool:
-        """A title is narrower than the header. Over one column, it is told by having no digit."""
+        """A title is narrower than the header. Above a single column, a title is a line with no
+        digit."""
         row, below = rows[index], index > 0 and len(rows[index - 1]) >= width
         if below and (width > 1 or re.search(r"\d", row[0])):
             return False
@@ -142,7 +145,8 @@ def read_vertex_values(
     rows = [row[::-1] if swapped else row for row in rows]
 
     def is_heading(index: int) -> bool:
-        """A row that is no vertex may be a typo, so it takes a header at or below it."""
+        """A row that names no vertex may be a typo, so it is skipped only if a header is on or
+        below it."""
         headed = (
             not is_vertex(row[0])
             and (
@@ -229,7 +233,7 @@ def _positions(graph: Graph, names: list[Any], error: Callable[[int, str], Excep
 
 
 def _find(graph: Graph, text: str) -> int | None:
-    """A label as it is typed, or as clgraph's own CSV files have it."""
+    """Find a label as it is typed, or as clgraph's own CSV files write it."""
     found = graph._labels.find_text(text)
     return graph._labels.find_text(unguarded(text)) if found is None else found
 

@@ -13,7 +13,7 @@ _UNREACHED = str(2**63 - 1)
 
 
 def reason(source: Source) -> str | None:
-    """Why the file is not a graph, if there is good evidence of that."""
+    """Return why the file is not a graph, if there is good evidence of that."""
     sample = first_rows(source.text, PLAIN_COMMENT)
     if not sample:
         return None

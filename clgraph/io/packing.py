@@ -1,4 +1,4 @@
-"""Compression and archives. All stays in memory: no member is ever written to disk."""
+"""Compression and archives. Everything stays in memory, and no member is ever written to disk."""
 
 import io
 import re
@@ -58,7 +58,8 @@ def read_within_memory(
     unmeasured: float = float("inf"),
     advance: Callable[[float], None] = lambda share: None,
 ) -> bytes:
-    """A stream of more than `unmeasured` bytes is first read for its size alone."""
+    """Read a stream that must fit in memory. If it is longer than `unmeasured` bytes, it is first
+    read only to find its size."""
     limit, kept, size = host_memory() // ROOM_TO_READ, io.BytesIO(), 0
     for chunk in iter(partial(opened().read, _CHUNK), b""):
         size += len(chunk)
@@ -74,7 +75,8 @@ def read_within_memory(
 
 
 def members(data: bytes) -> dict[str, Callable[[], bytes]]:
-    """A function that reads each regular file of a zip or tar, by its name without folders."""
+    """Map the name of each regular file in a zip or tar, without folders, to a function that reads
+    it."""
     import tarfile
     import zipfile
 
@@ -100,7 +102,8 @@ def members(data: bytes) -> dict[str, Callable[[], bytes]]:
 
 
 def the_graph(names: list[str], stem: str, notes: list[str]) -> str:
-    """The one member that is not a read-me or the like; or else the one named as the archive."""
+    """Pick the one member that is not a read-me or the like, or else the one named like the
+    archive."""
     files = [name for name in names if not _COMPANION.match(name)]
     namesakes = [name for name in files if name.rpartition(".")[0] == stem.removesuffix(".tar")]
     twins = len({name.rpartition("/")[2] for name in files}) < len(files)

@@ -17,7 +17,11 @@ _MAPPED_BYTES = 1 << 23
 
 
 class Source:
-    """A file, or standard input for "-". A plain file is read only as far as it is asked for."""
+    """Gives a format's reader the content of a file, or of standard input for "-".
+
+    Compression and archives are already undone. `head` holds the first bytes, and a plain file is
+    read only as far as it is needed.
+    """
 
     def __init__(
         self,
@@ -38,7 +42,7 @@ class Source:
         """Whether the user named the format, so that it need not be doubted."""
         self._sheet, self._for_edges = sheet, for_edges
         self.path = None if path == "-" else Path(path).expanduser()
-        """Where `data` lies as it is, if anywhere: it may be mapped from there."""
+        """The file that holds `data` as it is, if there is one, so that it can be mapped."""
         self.notes: list[str] = []
         self._advance, self._members = advance, dict[str, Callable[[], bytes]]()
         self._folder, self._file_name = self.path and self.path.parent, Path(path).name
@@ -55,12 +59,13 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
+        """The whole content, as bytes."""
         self._require_room()
         return self._read(-1)
 
     @cached_property
     def text(self) -> Text:
-        """UTF-8, whatever encoding and line ends it was saved with."""
+        """The content as UTF-8, whatever encoding and line ends it was saved with."""
         if self.path is not None and self.path.stat().st_size >= _MAPPED_BYTES:
             self._require_room()
             if text := mapped_text(self.name, self.path, self._advance):
@@ -69,15 +74,18 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        """The extension, less any for compression. It is a hint, never proof."""
+        """The file's extension, without that of any compression. Treat it as a hint, never as
+        proof."""
         return Path(self._file_name).suffix.lower()
 
     @property
     def stem(self) -> str:
+        """The file's name, without its folder and extensions."""
         return Path(self._file_name).stem
 
     def beside(self, suffix: str) -> Text | None:
-        """The file with the same stem and this extension, in the same folder or archive."""
+        """Return the text of the file with the same stem and this extension, in the same folder or
+        archive. Return None if there is no such file."""
         name = self.stem + suffix
         if name in self._members:
             return as_text(f"{name} in {self.name}", self._members[name]())
@@ -87,6 +95,8 @@ class Source:
         return None
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """Make the exception to raise for a damaged file. Its message names the file and the
+        line."""
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
 
     def _require_room(self) -> None:
@@ -107,7 +117,7 @@ class Source:
             raise HostCapacityError(f"{self.name}: {error}") from None
 
     def _unpack(self) -> bool:
-        """Take off one layer, if there is one."""
+        """Undo one layer of compression or archiving, and return whether there was one."""
         codec, archived = packing.compression(self.head), packing.is_archive(self.head)
         if not codec and not archived:
             return False

@@ -29,7 +29,7 @@ _KEEPS_ALL = "a .clg file keeps everything"
 
 
 def check_graph_destination(path: Path) -> str:
-    """Returns the format's extension."""
+    """Refuse a path that cannot take a graph, and return its format's extension."""
     kind = (path.with_suffix("") if path.suffix.lower() in _CODECS else path).suffix.lower()
     if kind not in _KINDS:
         raise InputError(
@@ -41,7 +41,7 @@ def check_graph_destination(path: Path) -> str:
 
 
 def write_graph(graph: Graph, path: str | os.PathLike[str], *, raw_labels: bool = False) -> None:
-    """Write .clg, .parquet, .mtx, .csv, .tsv or an edge list such as .txt.
+    """Write a graph as .clg, .parquet, .mtx, .csv, .tsv or an edge list such as .txt.
 
     Unless `raw_labels` is set, a label that a spreadsheet would run gets an apostrophe in .csv and
     .tsv files.

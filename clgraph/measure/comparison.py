@@ -25,7 +25,7 @@ ALL = ("all",)
 
 @dataclass(frozen=True)
 class Entrant:
-    """A variant, with any settings of its own. They do not make the workload a different one."""
+    """A variant that takes part in a comparison. Its own settings do not change the workload."""
 
     variant: str
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Entrant:
 class Comparison:
     algorithm: str
     inputs: Sequence[Any] = ()
-    """Paths, specs or data. With none, the algorithm's suite; or its sample, for a sweep."""
+    """Paths, specs or data. With none, the algorithm's suite runs, or its sample in a sweep."""
     devices: Sequence[Any] = ALL
     variants: Sequence[str] = ALL
     entrants: Sequence[Entrant] = ()
@@ -93,7 +93,7 @@ class Comparison:
         return len(self.workloads()) * len(_combinations(self._swept(tunables=False)))
 
     def heats(self) -> Iterator["Heat"]:
-        """Each is loaded only when it is reached."""
+        """Yield the heats, and load each one only when it is reached."""
         algorithm = registry().algorithm(self.algorithm)
         own = declared(algorithm.options)
         loaded: tuple[str | None, Any] = (None, None)
@@ -132,7 +132,8 @@ class Comparison:
         variants = registry().variants[self.algorithm]
         names = [name for name in self.variants if name != "all"]
         if "all" in self.variants:
-            # A suite's list spares the slow built-ins. It cannot know another plugin's variants.
+            # A suite lists the slow built-ins to leave out. It cannot know another plugin's
+            # variants.
             names += [name for name in variants if name not in workload.without]
         entrants = []
         for entrant in self.entrants or [Entrant(name) for name in names]:
@@ -155,7 +156,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Heat:
-    """One workload, loaded, and who runs it."""
+    """Holds one loaded workload, and the entrants that run it."""
 
     task: Task
     data: Any
@@ -201,7 +202,7 @@ def _task(
     options: Mapping[str, Any],
     point: Mapping[str, Any],
 ) -> Task:
-    # The completed options are what is computed, however they were spelt or left to default.
+    # The completed options identify what is computed, however they were spelt or defaulted.
     try:
         complete = plan(algorithm.name, data, {**options, "device": "host"}).options
     except CapacityError:  # Each cell will say so.

@@ -13,7 +13,7 @@ NOISE_FLOOR = 0.05
 FEWEST_SAMPLES = 3
 # With fewer samples the noise is unknown, and one run can take twice as long as the next.
 _BLIND_RATIO = 3
-# A gap this wide stands even if one stray sample spoils the rank test.
+# A gap this wide counts even if one stray sample spoils the rank test.
 _PLAIN_RATIO = 1.5
 
 
@@ -66,7 +66,7 @@ def faster(a: Record, b: Record) -> bool:
 
 
 def turns(contenders: Sequence[T], rounds: int) -> Iterator[tuple[int, T]]:
-    """Everyone in every round, and each round starts with a different one."""
+    """Yield every contender in every round, and start each round with a different one."""
     for turn in range(rounds):
         shift = turn % len(contenders)
         yield from ((turn, contender) for contender in (*contenders[shift:], *contenders[:shift]))

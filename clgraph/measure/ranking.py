@@ -18,10 +18,10 @@ class Row:
     """A short name, which no other device in the report has."""
     rank: int | None = None
     tied: bool = False
-    """It shares its rank with others that it cannot be told from."""
+    """Whether it shares its rank with others, because the noise hides any difference."""
     speed_up: float | None = None
     within_noise: bool = False
-    """It cannot be told from the baseline."""
+    """Whether the noise hides any difference from the baseline."""
     efficiency: float | None = None
 
     @property
@@ -53,7 +53,7 @@ def ranked(measurements: Sequence[Measurement], baseline: str | None) -> list[St
 def check_baseline(
     baseline: str | None, comparisons: Sequence[Comparison], devices: Sequence[Device | None]
 ) -> None:
-    """Refuse a baseline that no cell will match, before the wait for them."""
+    """Refuse a baseline that no measurement will match, before the user has to wait for them."""
     if baseline is None:
         return
     names = {"reference"}
@@ -133,7 +133,7 @@ def _identity(setup: Setup) -> tuple[str, ...]:
 
 
 def _short_names(setups: Sequence[Setup]) -> dict[tuple[str, ...], str]:
-    """A GPU goes by its name and a CPU by its runtime. A number settles a clash."""
+    """Name a GPU by its model and a CPU by its runtime. Add a number if two names clash."""
     short = {}
     for setup in setups:
         name = setup.platform.split(" ")[0] if setup.type == "cpu" else setup.device

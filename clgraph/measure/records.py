@@ -43,7 +43,8 @@ class Setup:
     os: str
     versions: dict[str, str]
     origin: str = ""
-    """What tells it from a like machine in one table: its file's name, or a worker's number."""
+    """What distinguishes it from a similar machine in one table: a file's name or a worker's
+    number."""
 
     @classmethod
     def of(cls, device: Device | None) -> "Setup":
@@ -66,7 +67,7 @@ class Task:
     input: str
     description: str
     fingerprint: str
-    """Of the data as loaded, whatever file or generator it came from."""
+    """A digest of the data as loaded, whatever file or generator it came from."""
     options: dict[str, str]
     key: str
     sweep: dict[str, str]
@@ -108,7 +109,7 @@ class Measurement:
 
 
 def without_folders(text: str) -> str:
-    """A path can hold a user's name."""
+    """Remove the folders from a path, since they can hold a user's name."""
     return _FOLDERS.sub("", text)
 
 
@@ -124,7 +125,7 @@ def save(path: Path, measurements: Iterable[Measurement], complete: bool) -> Non
 
 
 def load(path: Path) -> tuple[list[Measurement], bool]:
-    """The measurements, and whether their comparison ran to its end."""
+    """Return the measurements, and whether their comparison ran to its end."""
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:

@@ -19,7 +19,8 @@ _SLOW_SECONDS = 1
 
 
 def chosen_devices(requests: Sequence[Any]) -> list[Device | None]:
-    """None is the host. "all" is every working device but a simulator, and the host."""
+    """Return the devices to measure, with None for the host. "all" means the host and every working
+    device that is not a simulator."""
     found: list[Device | None] = []
     for request in requests:
         if request == "all":
@@ -37,7 +38,7 @@ class _Cell:
 
 
 class Runner:
-    """A context manager. `measurements` holds what has been measured so far, at any moment."""
+    """Measures heats, as a context manager. `measurements` always holds what is finished so far."""
 
     def __init__(self) -> None:
         self.measurements: list[Measurement] = []
@@ -56,7 +57,8 @@ class Runner:
         advance: Callable[[float], None] = lambda share: None,
         deadline: float = math.inf,
     ) -> list[Measurement]:
-        """`advance` is told each share of the heat that is done. No run starts after `deadline`."""
+        """Measure one heat. `advance` is called with each share that is done, and no run starts
+        after `deadline`."""
         cells, repeats = _cells(heat), heat.comparison.repeats
         self.measurements += [cell.measurement for cell in cells]
         for turn, cell in turns(cells, repeats + 1):

@@ -44,7 +44,8 @@ def measure_all(
     baseline: str | None,
     cluster: Any = None,
 ) -> None:
-    """Add to `found`. However this ends, what was measured is there and in the file `save`."""
+    """Measure the comparisons into `found`. Even after an error, what was measured is there and in
+    the file `save`."""
     if save is not None:
         check_writable(save)
     if cluster is None:

@@ -83,7 +83,7 @@ class _Search:
         for name, tunable in self._variant.tunables.items():
             if tunable.shape in (None, self._shape):
                 others = [best | {name: v} for v in tunable.candidates() if v != best[name]]
-                # Two at a time, so that a short budget still finishes some.
+                # Try two candidates at a time, so that a short budget still finishes some.
                 for pair in range(0, len(others), 2):
                     best = self._best_of([best, *others[pair : pair + 2]], deadline)
         if outcome.tried == 0:

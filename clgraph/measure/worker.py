@@ -1,4 +1,4 @@
-"""One device's own process, so that a crash or a hang costs one cell and not the comparison.
+"""A process per device, so that a crash or a hang costs one measurement and not the comparison.
 
 The two ends exchange pickles over their own pipes. No file is ever unpickled.
 """
@@ -36,7 +36,7 @@ SHORT_SECONDS = 0.02
 
 
 class Worker:
-    """Starts its process when it is needed, and again after that has died."""
+    """Runs variants in another process, which it starts on demand and restarts if it dies."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -45,7 +45,8 @@ class Worker:
     def run(
         self, data: Any, algorithm: str, settings: Mapping[str, Any], runs: int, timeout: float
     ) -> dict[str, Any]:
-        """Run it `runs` times, and report on the last. The reply always has a `status`."""
+        """Run a request `runs` times, and report on the last run. The reply always has a
+        `status`."""
         try:
             if self._process is None:
                 self._start()
@@ -73,7 +74,7 @@ class Worker:
     def _start(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        # In a group of its own it misses the terminal's Ctrl-C, which the parent handles.
+        # In a process group of its own, the worker does not get Ctrl-C. The parent handles that.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START],
             stderr=self._errors,
@@ -182,7 +183,7 @@ def _report(
 
 
 def _digest(result: Result, settings: str) -> str | None:
-    """None if the result holds something that cannot be compared."""
+    """Return a digest of a result, or None if it holds something that cannot be compared."""
     parts: list[Any] = [settings]
     for name in sorted(vars(result).keys() - Result.__dataclass_fields__.keys()):
         value, field = getattr(result, name), result.__dataclass_fields__.get(name)

@@ -29,7 +29,7 @@ def compare(
     cluster: Any = None,
     **options: Any,
 ) -> Any:
-    """Measure variants by devices by inputs, and return a pandas DataFrame with a row for each.
+    """Measure each variant on each device and input, and return a DataFrame with a row for each.
 
     An input is a path, a generator spec or data. With none, the algorithm's standard suite runs;
     with no algorithm, every suite. `device`, `variant` and `compute_units` take lists.

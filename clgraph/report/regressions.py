@@ -27,7 +27,8 @@ class Change:
 
 
 def changes(old: Sequence[Measurement], new: Sequence[Measurement], percent: float) -> list[Change]:
-    """One for each new cell that was timed before. A slowdown must pass `percent` and the noise."""
+    """Return a change for each new measurement that was also timed before. A slowdown must exceed
+    both `percent` and the noise."""
     before = {_key(cell): cell for cell in old if cell.status == "ok"}
     found = [
         _change(before[_key(cell)], cell, 1 + percent / 100) for cell in new if _key(cell) in before
@@ -38,7 +39,7 @@ def changes(old: Sequence[Measurement], new: Sequence[Measurement], percent: flo
 
 
 def _key(cell: Measurement) -> Hashable:
-    """The driver is left out: its upgrade is one of the things to be judged."""
+    """Identify a measurement without its driver, so that a driver's upgrade can be judged too."""
     settings = tuple(sorted(cell.settings.items()))
     return (
         cell.task.key,

@@ -1,4 +1,4 @@
-"""Standings as rows: flat for programs, worded for documents, and tight for a terminal."""
+"""Standings as rows of a table: plain values for programs, and text for documents or a terminal."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -103,7 +103,7 @@ def caption(standing: Standing) -> str:
 
 
 def troubles(standing: Standing) -> list[str]:
-    """Why cells have no time. The same cause is told once."""
+    """List why some measurements have no time. Each cause appears once."""
     causes: dict[str, list[str]] = {}
     for row in standing.rows:
         if row.measurement.message:
@@ -172,7 +172,7 @@ def _full_name(row: Row) -> str:
 
 
 def _aligned(rows: list[list[str]], width: int) -> Iterator[str]:
-    """Names to the left and figures to the right. A status runs on over the figures' columns."""
+    """Align names to the left and figures to the right. A status spans the figures' columns."""
     rows = [[printable(cell) for cell in row] for row in rows]
     full = [row for row in rows if any(row[4:])]
     sizes = [max(len(row[i]) for row in (rows if i < 3 else full)) for i in range(len(rows[0]))]
@@ -180,7 +180,7 @@ def _aligned(rows: list[list[str]], width: int) -> Iterator[str]:
     while sum(sizes) + len(gap) * (len(sizes) - 1) > width and max(sizes[1:3]) > 8:
         sizes[1 if sizes[1] >= sizes[2] else 2] -= 1
     for row in rows:
-        # A name that is too long goes on below: cut short, it could pass for another.
+        # A name that is too long continues below, because a shortened one could pass for another.
         variant, device = (textwrap.wrap(row[i], sizes[i]) or [""] for i in (1, 2))
         figures = [cell.rjust(size) for cell, size in zip(row[3:], sizes[3:], strict=True)]
         for line in range(max(len(variant), len(device))):

@@ -8,9 +8,10 @@ PHASES = ("build", "prepare", "transfer", "compute")
 
 
 class Clock:
-    """Time counts as compute, except inside `with clock.during(phase)`, which may nest.
+    """Adds up the time of each phase of a job.
 
-    It reads the wall clock around finish(), because some drivers' event times are wrong.
+    Time counts as compute, except inside `with clock.during(phase)`, which may nest. It reads the
+    wall clock around finish(), because some drivers' event times are wrong.
     """
 
     def __init__(self, queue: Queue) -> None:

@@ -8,8 +8,11 @@ from clgraph.runtime.queue import Queue
 
 
 class Copier:
-    """Copies run in the order they are given, on a queue of their own. A block lies in its buffer
-    row by row, with no gaps."""
+    """Copies blocks of a host matrix to and from the device while kernels run.
+
+    `job.copier` makes one. The copies run in the order that they are given, on a queue of their
+    own. A block lies in its buffer row by row, with no gaps.
+    """
 
     def __init__(self, queue: Queue, matrix: Array) -> None:
         self._queue, self._matrix = queue, matrix
@@ -18,7 +21,8 @@ class Copier:
         self._events: list[Any] = []
 
     def send(self, buffer: Buffer, rows: range, columns: range) -> Any:
-        """Start copying to the device, without waiting for kernels. Returns a ticket for `need`."""
+        """Start copying a block to the device, without waiting for kernels. Return a ticket for
+        `need`."""
         return self._copy(buffer._memory, self._matrix, rows, columns, None)
 
     def need(self, ticket: Any) -> None:
@@ -26,12 +30,13 @@ class Copier:
         self._queue.cl.enqueue_barrier(self._queue.handle, wait_for=[ticket])
 
     def fetch(self, buffer: Buffer, rows: range, columns: range) -> None:
-        """Copy to the host, once the kernels launched so far have finished."""
+        """Copy a block to the host, once the kernels launched so far have finished."""
         launched = self._queue.cl.enqueue_marker(self._queue.handle)
         self._queue.handle.flush()
         self._copy(self._matrix, buffer._memory, rows, columns, [launched])
 
     def finish(self) -> None:
+        """Wait for all kernels and copies. Leaving the `with` block does this."""
         self._queue.finish()
         self._copies.finish()
         self._events.clear()

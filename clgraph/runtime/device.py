@@ -9,7 +9,8 @@ Shape: TypeAlias = Literal["cpu", "gpu"]
 
 @dataclass(frozen=True)
 class Device:
-    """One OpenCL device. Sizes are in bytes; `index` is its number in `clgraph devices`."""
+    """Describes one OpenCL device. Sizes are in bytes, and `index` is its number in `clgraph
+    devices`."""
 
     index: int
     name: str
@@ -41,7 +42,7 @@ class Device:
 
 
 def identity(device: Device) -> str:
-    """What a cached build or probe depends on. It changes when the driver does."""
+    """Return the text that keys a cached build or probe. It changes when the driver does."""
     handle = device._handle
     versions = (device.driver, handle.version, handle.platform.version)
     return "\n".join([str(device), *versions, os.environ.get("PYOPENCL_BUILD_OPTIONS", "")])

@@ -16,14 +16,14 @@ from clgraph.runtime.device import Device
 
 _LIBRARIES = ("libintelocl.so", "intelocl64.dll")
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
-# The loader looks for drivers once a process, on the first request for platforms.
+# The loader looks for drivers once per process, on the first request for platforms.
 _PYOPENCL_CAME_FIRST = "pyopencl" in sys.modules
 _MOST_PLATFORMS = 32
 _lock = threading.Lock()
 
 
 def devices() -> list[Device]:
-    """Every OpenCL device on this machine, working or not."""
+    """Return every OpenCL device on this machine, whether it works or not."""
     with _lock:
         return list(_discover())
 
@@ -45,7 +45,7 @@ def _try_devices() -> None:
 
 
 def driver_advice() -> str:
-    """The one step that gives this machine a working device."""
+    """Return the one step that would give this machine a working device."""
     if _packaged_runtime() is None:
         if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
             return "to install a driver: pip install intel-opencl-rt intel-cmplr-lib-rt"

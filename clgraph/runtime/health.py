@@ -15,7 +15,7 @@ _known: dict[Device, str | None] = {}
 
 
 def fault(device: Device, recheck: bool = False) -> str | None:
-    """What is wrong with a device, as a phrase after "it", or None if it works."""
+    """Return what is wrong with a device, as a phrase that follows "it", or None if it works."""
     if recheck or device not in _known:
         key = f"{_PROBE_VERSION}\n{identity(device)}"
         stored = None if recheck else cache.load("health", key)
@@ -30,7 +30,8 @@ def fault(device: Device, recheck: bool = False) -> str | None:
 
 
 def _probe_apart(device: Device) -> tuple[str, bool]:
-    """The fault (empty for none), and whether it would be the same next time."""
+    """Probe in another process. Return the fault, which may be empty, and whether it would
+    recur."""
     # -P keeps the user's folder off the path; the child gets this process's path instead.
     program = f"import sys; sys.path = {sys.path!r}; from clgraph.runtime.probe import main; main()"
     try:

@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 _DEFAULT_GROUP = 256
 _MOST_IN_CREW = 1022
-# Less work than this is over before another core has woken up.
+# A smaller amount of work would be over before another core had woken up.
 _WORK_PER_CREW_MEMBER = 2**15
 
 
@@ -33,7 +33,12 @@ class Keeper(Protocol):
 
 
 class Job:
-    """One run of one variant on one device. Commands run in the order they are given."""
+    """Gives a variant its device: it builds kernels, makes buffers and brings results back.
+
+    A job lasts for one run. Its commands run in the order that they are given, and most return
+    without waiting for the device. `device` describes the device, `shape` is the kernel shape
+    ("cpu" or "gpu"), and `tuning` holds the values of the variant's tunables.
+    """
 
     def __init__(
         self, queue: Queue, shape: Shape, tuning: Mapping[str, int], defines: Mapping[str, Define]
@@ -85,13 +90,19 @@ class Job:
             )
 
     def crew_size(self, work: int) -> int:
-        """Work-items for a kernel that uses `clgraph/crew.cl`, given about how many edges and
-        vertices it will pass. Only a processor's cores can work together in that way."""
+        """Return how many work-items to launch for a kernel that uses `clgraph/crew.cl`.
+
+        `work` is about how many edges and vertices it will pass. Only a CPU's cores can work as a
+        crew, so any other device gets 1.
+        """
         cores = min(self.device.compute_units, _MOST_IN_CREW) if self.device.type == "cpu" else 1
         return min(cores, work // _WORK_PER_CREW_MEMBER + 1)
 
     def kept(self, owner: Keeper, key: Hashable, prepare: Callable[[], T]) -> T:
-        """Prepare something once for this device, and keep it for as long as `owner` lives."""
+        """Call `prepare` once for this device and `key`, and keep its result while `owner` lives.
+
+        The owner is usually the graph.
+        """
 
         def timed() -> T:
             with self._timed("prepare"):
@@ -100,7 +111,7 @@ class Job:
         return owner.derived((self._queue, key), timed)
 
     def upload(self, array: Array, shifted: bool = False) -> Buffer:
-        """A read-only buffer. Where memory is shared it is the array itself, not a copy.
+        """Return a read-only buffer that holds an array. Where memory is shared, nothing is copied.
 
         A driver may still copy an array that is not page-aligned. `shifted` avoids that: the array
         then begins at element `start` of the buffer, and kernels must not read what lies before.
@@ -114,7 +125,7 @@ class Job:
             return buffer
 
     def copy_of(self, array: Array) -> Buffer:
-        """A buffer that starts as `array`, and that kernels may write."""
+        """Return a buffer that starts as a copy of `array`, and that kernels may write."""
         with self._timed("transfer"):
             own = (
                 aligned_copy(array)
@@ -125,8 +136,11 @@ class Job:
 
     @contextmanager
     def borrowed(self, array: Array, read: bool = True) -> Iterator[Buffer]:
-        """Let kernels change a contiguous array: in place where memory is shared. Without `read`
-        they must write all of it, and its old contents need not be sent."""
+        """Let kernels change a contiguous array inside a `with` block, in place if memory is
+        shared.
+
+        With `read=False` they must write all of it, and its old contents need not be sent.
+        """
         with self._timed("transfer"):
             sent = array.reshape(-1, copy=False) if read or self.device.shared_memory else None
             buffer = self._allocate(array.size, array.dtype, sent)
@@ -139,7 +153,7 @@ class Job:
 
     @contextmanager
     def copier(self, matrix: Array) -> Iterator[Copier]:
-        """Stream blocks of a contiguous matrix. The copies overlap compute, and count as it."""
+        """Open a `Copier` for blocks of a contiguous matrix. Its copies count as compute time."""
         copier = Copier(self._queue, matrix)
         try:
             yield copier
@@ -148,19 +162,23 @@ class Job:
 
     @contextmanager
     def pacer(self, title: str, total: float) -> Iterator[Pacer]:
-        """Launch `total` work in short pieces, with a progress bar if it takes long."""
+        """Open a `Pacer` that launches `total` work in short pieces, with a progress bar if
+        needed."""
         with Progress(title, total) as progress:
             yield Pacer(self._queue, progress)
 
     def empty(self, size: int, dtype: DTypeLike) -> Buffer:
+        """Return a buffer of `size` elements whose contents are undefined."""
         return self._allocate(size, dtype)
 
     def full(self, size: int, value: float, dtype: DTypeLike) -> Buffer:
+        """Return a buffer of `size` elements that all hold `value`."""
         buffer = self.empty(size, dtype)
         self.fill(buffer, value)
         return buffer
 
     def fill(self, buffer: Buffer, value: float) -> None:
+        """Set every element of a buffer to `value`."""
         queue, pattern = self._queue, np.array(value, buffer.dtype)[()]
         if buffer.size and self.device.type == "simulator":
             # Oclgrind reports what a fill wrote as uninitialised, which would bury real reports.
@@ -196,8 +214,11 @@ class Job:
         return array
 
     def take(self, buffer: Buffer) -> Array:
-        """Wait for the device, and return a result. The buffer must not be used again: where
-        memory is shared, the array is that same memory."""
+        """Wait for the device, and return a buffer's contents as a result, with no copy if
+        possible.
+
+        The buffer must not be used again, because the array may be that same memory.
+        """
         with self._timed("transfer"):
             if buffer._host is None:
                 return self.download(buffer)

@@ -13,7 +13,11 @@ _MIN_GROUPS_PER_UNIT = 2
 
 
 class Pacer:
-    """It learns the device's speed, in the caller's unit of work, such as relaxations."""
+    """Cuts long work into launches of about 0.1 s, so that a display's GPU is not reset.
+
+    `job.pacer` makes one. It learns the device's speed in your own unit of work, such as
+    relaxations.
+    """
 
     def __init__(self, queue: Queue, progress: Progress) -> None:
         self._queue, self._progress = queue, progress
@@ -22,7 +26,7 @@ class Pacer:
         self._since = time.perf_counter()
 
     def budget(self, kernel: Kernel) -> float:
-        """How much work one launch of `kernel` may do."""
+        """Return how much work one launch of `kernel` may do."""
         return self._budgets.setdefault(kernel, _FIRST_BUDGET)
 
     def launch(self, kernel: Kernel, groups: int, work: float, *arguments: Argument) -> None:
@@ -50,7 +54,7 @@ class Pacer:
         speed_up = _TARGET_SECONDS * self._share_queued() / max(now - self._since, 1e-9)
         total = self._share_queued()
         for kernel, work in self._queued.items():
-            # A kernel's budget moves as far as that kernel had a part in what was timed.
+            # Each kernel's budget changes in proportion to its part in the work that was timed.
             weight = work / self._budgets[kernel] / total
             self._budgets[kernel] *= min(max(speed_up, 0.25), 8) ** weight
         self._progress.advance(sum(self._queued.values()))

@@ -19,7 +19,7 @@ _CYCLE = 251
 
 
 def probe(device: Device) -> str:
-    """The device's fault, as a phrase after "it"; empty if it has none."""
+    """Return the device's fault as a phrase that follows "it", or "" if it has none."""
     try:
         with started(device) as job:
             program = job.build(Path(__file__).with_name("probe.cl"), cached=False)

@@ -27,7 +27,7 @@ class Queue:
         self.cl: Any = cl
         self.device = device
         self.context = cl.Context([device._handle])
-        # Named, since PoCL gives a sub-device's parent as the device of its context.
+        # The device is named, because PoCL gives a sub-device's parent as its context's device.
         self.handle = cl.CommandQueue(self.context, device._handle)
         self._divided, self._last_wait = divided, 0.0
         self.programs: dict[Hashable, Program] = {}
@@ -39,8 +39,11 @@ class Queue:
         self.never_freed: list[object] | None = None
 
     def before_waiting(self) -> None:
-        """Intel's runtime sets a thread that waits in it to work, which would give a sub-device
-        one compute unit too many. So that thread sleeps out here instead."""
+        """On a sub-device, sleep until the queue is done.
+
+        Intel's runtime puts a thread that waits inside it to work, which would give the sub-device
+        one compute unit too many.
+        """
         if self._divided:
             marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
             self.handle.flush()
@@ -87,8 +90,11 @@ def _partition(device: Device, units: int) -> Device:
 
 
 def _unpin_running_threads() -> bool:
-    """Intel's runtime ties a sub-device's threads to the same cores in every process, so that two
-    one-core processes would share one. Tells whether it found any."""
+    """Let running threads use any core, and return whether there were any to release.
+
+    Intel's runtime pins a sub-device's threads to the same cores in every process, so two one-core
+    processes would otherwise share a core.
+    """
     allowed, found = os.sched_getaffinity(0), False
     ours = {thread.native_id for thread in threading.enumerate()}
     for task in Path("/proc/self/task").iterdir():

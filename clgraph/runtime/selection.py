@@ -1,4 +1,4 @@
-"""From the user's `device` to one device. One that was asked for is never replaced."""
+"""Choosing a device from the user's `device` argument. One that was asked for is never replaced."""
 
 import os
 import warnings
@@ -35,7 +35,8 @@ def select_devices(request: str | int | Device | None) -> list[Device]:
 
 
 def _asked_for(request: str | int | Device | None) -> tuple[list[Device] | None, str]:
-    """The matches and what asked for them; or None, and "auto" or "host"."""
+    """Return the matching devices and the source of the request. For "auto" and "host", return None
+    and that word."""
     if isinstance(request, Device):
         return [request], str(request)
     if not isinstance(request, str | Integral | None) or isinstance(request, bool):
@@ -51,7 +52,7 @@ def _asked_for(request: str | int | Device | None) -> tuple[list[Device] | None,
 
 
 def others_for(request: object, tried: Device | None) -> Iterator[Device]:
-    """Where `auto` may go when the work does not fit its first choice."""
+    """Return the devices that `auto` may try when the work does not fit its first choice."""
     defaults = (
         os.environ.get(name, "").strip().lower() for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX")
     )
@@ -76,7 +77,8 @@ def _automatic() -> Device | None:
 
 
 def _preference(device: Device) -> tuple[int, bool, int, bool]:
-    """GPUs with their own memory, other GPUs, then CPUs; Intel's runtime launches fastest."""
+    """Rank GPUs with their own memory first, then other GPUs, then CPUs, where Intel's runtime
+    launches fastest."""
     rank = ("gpu", "cpu", "accelerator", "simulator").index(device.type)
     size = 0 if device.type == "cpu" else device.compute_units
     return rank, device.shared_memory, -size, "Intel" not in device.platform

@@ -24,5 +24,6 @@ class Tunable:
     """What `clgraph tune` tries. Default: from a quarter of the default to four times it."""
 
     def candidates(self) -> list[int]:
+        """Return the values that `clgraph tune` tries."""
         near = [round(self.default * factor) for factor in (1, 2, 0.5, 4, 0.25)]
         return [v for v in dict.fromkeys(self.tries or near) if self.minimum <= v <= self.maximum]

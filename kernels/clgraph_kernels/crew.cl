@@ -48,7 +48,7 @@ INLINE member_t crew_join(global crew_t *crew) {
     return (member_t){.leading = atomic_inc(&crew->arrivals) == 0, .alone = true};
 }
 
-// A chain of slow instructions, which leaves a shared core to its other thread.
+// Waits briefly with a chain of slow instructions, which leaves a shared core to its other thread.
 INLINE void idle(void) {
     volatile float seed = 2;
     seed = native_sqrt(native_sqrt(native_sqrt(native_sqrt(seed))));

@@ -28,7 +28,7 @@ INLINE block_t block_from(block_t block, size_t row, size_t column) {
     ((block_t){name##_cells + (name##_origin + (long)(row) * name##_stride + (column)),            \
                name##_stride})
 
-// By one work-group.
+// Copies a block. One work-group makes the call.
 INLINE void copy_cells(global value_t *to, global const value_t *from, uint count) {
     size_t cell = get_local_id(0);
 #ifdef SHAPE_CPU

@@ -95,7 +95,7 @@ INLINE void micro_tile(block_t x, block_t u, block_t v, uint rows, uint column, 
             lower_padded(x.cells + row * x.stride + column + part * LANES, LANES, best[row][part]);
         return;
     }
-    // Through memory, so that the rare edge is a small loop.
+    // This goes through memory, so that the rare partial tile needs only a small loop.
     vector_t spilled[MICRO_ROWS][MICRO_VECTORS];
     FOR_MICRO_TILE (row, part)
         spilled[row][part] = best[row][part];

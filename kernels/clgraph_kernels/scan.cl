@@ -18,8 +18,8 @@ INLINE uint group_scan(uint value, local uint *scratch, uint *total) {
     return sum - value;
 }
 
-// After group_scan of item counts: the work-item that brought item number `item` (below the
-// total). This is how uneven work is dealt out evenly.
+// After a group_scan of item counts, returns the work-item that brought item number `item`, which
+// must be below the total. This is how uneven work is dealt out evenly.
 INLINE uint scan_owner(local const uint *scratch, uint item) {
     uint owner = 0;
     for (uint stride = GROUP / 2; stride > 0; stride /= 2)

@@ -1,4 +1,4 @@
-// Dynamic scheduling for SERIAL kernels, launched with one work-item a core:
+// Dynamic scheduling for SERIAL kernels, launched with one work-item per core:
 //
 //     for (uint task; next_task(tickets, tasks, &task);) ...
 //

@@ -34,7 +34,10 @@ def bfs(
     parents: bool = False,
     **settings: Any,
 ) -> BfsResult:
-    """Search from `source`, a label or a list of them. `settings` go to `clgraph.run`."""
+    """Find each vertex's distance in hops from `source`, which is a label or a list of labels.
+
+    `settings` go to `clgraph.run`.
+    """
     options = {"source": source, "target": target, "max_depth": max_depth, "parents": parents}
     result: BfsResult = clgraph.run("bfs", graph, **options, **settings)
     return result

@@ -21,6 +21,8 @@ from clgraph.plugin import (
 
 @dataclass(frozen=True, eq=False)
 class BfsOptions:
+    """Holds the checked options of `bfs`, as a variant gets them."""
+
     source: Vertices | None = option(
         None, "Where to start: one label, or several. Default: the first vertex with an edge out."
     )
@@ -31,17 +33,19 @@ class BfsOptions:
 
     @property
     def sources(self) -> Array:
-        """Distinct positions, as int32."""
+        """The sources' distinct positions, as int32."""
         assert self.source is not None
         return self.source
 
     @property
     def last_level(self) -> int:
+        """The deepest level to search, as a number that fits int32."""
         return min(2**31 - 1, 2**31 if self.max_depth is None else self.max_depth)
 
     @property
     def target_position(self) -> int:
-        """-1 for none, which kernels can compare with any vertex."""
+        """The target's position, or -1 if there is none, so that kernels can compare any vertex
+        with it."""
         return -1 if self.target is None else self.target
 
 
@@ -59,10 +63,12 @@ class BfsResult(VertexResult):
     distances: Annotated[Array, Column("distance")]
     """Hops from the nearest source, as int32; -1 where the search did not reach."""
     parents: Annotated[Array | None, Column("parent", positions=True)]
-    """Positions; -1 for a source and for the unreached. None unless asked for."""
+    """Each vertex's parent as a position, or -1 for a source and an unreached vertex. It is None
+    unless parents were asked for."""
 
     def path(self, target: Any = None) -> list[Any] | None:
-        """The labels along a shortest path from a source, or None if `target` was not reached."""
+        """Return the labels along a shortest path from a source, or None if `target` was not
+        reached."""
         vertex = self.options.target if target is None else self.graph.position(target)
         if vertex is None:
             raise InputError("path needs a target")

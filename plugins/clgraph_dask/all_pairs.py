@@ -103,7 +103,7 @@ class _Job:
         self._workers = survey(client, shipment)
         self._dense, self._reason = wants_blocks(problem, self._workers, stopped is not None)
         dtype = problem.options.value_type if stopped is None else stopped.dtype
-        # A summary is of whole rows, which no block has.
+        # A summary needs whole rows, which no single block has.
         gathered = store is None and (self._dense or not brief)
         self._first = Attempt(shipment, dtype, store, gathered)
 
@@ -115,7 +115,8 @@ class _Job:
             except _RoundedError:
                 attempt, self._stopped = replace(attempt, dtype=np.dtype(np.float64)), None
             except blocks.NegativeDiagonalError:
-                # This names a true cycle. Otherwise no reweighted edge is negative.
+                # If there is a true negative cycle, this names it. Otherwise no reweighted edge is
+                # negative.
                 attempt = replace(attempt, heights=self._problem.potentials())
 
     def _try(self, attempt: Attempt) -> ClusterResult:
@@ -170,8 +171,8 @@ class _Job:
 
 
 def _reports(client: Any, futures: list[Any], held: list[Any]) -> Generator[Report, None, None]:
-    """Each is let go once it is read, so that a lost worker's are not worked out again. Those in
-    `held` only show the progress."""
+    """Yield the tasks' reports. Each future is released once it is read, so that a lost worker's
+    are not computed again. Those in `held` only show the progress."""
     pending, reporting = as_completed([*futures, *held], loop=client.loop), {f.key for f in futures}
     with Progress("cluster", len(futures) + len(held)) as progress:
         try:
@@ -181,6 +182,7 @@ def _reports(client: Any, futures: list[Any], held: list[Any]) -> Generator[Repo
                     future.release()
                 progress.advance(1)
         finally:
-            # Not Client.cancel: on a task with dependents that fails a check in the scheduler.
+            # Client.cancel is not used, because on a task with dependents it fails a check in the
+            # scheduler.
             for future in (*futures, *held):
                 future.release()

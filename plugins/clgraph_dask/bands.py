@@ -19,7 +19,8 @@ _BANDS_PER_WORKER = 16
 
 
 def chunks(shape: tuple[int, int], dtype: np.dtype[Any], workers: int) -> tuple[int, int]:
-    """A band is one row of these, so no two tasks write the same chunk."""
+    """Return the shape of the store's chunks. A band is one row of them, so no two tasks write the
+    same chunk."""
     rows, count = shape
     most = min(_BAND_BYTES // max(count * dtype.itemsize, 1), rows // (_BANDS_PER_WORKER * workers))
     height = max(most // FEWEST_ROWS, 1) * FEWEST_ROWS

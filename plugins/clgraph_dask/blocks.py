@@ -23,7 +23,7 @@ from clgraph_shortest_paths import NegativeCycleError
 # The matrix, and each block as it was in its pivot row and in its pivot column.
 MATRICES_HELD = 3
 SMALLEST_SIDE = 512
-# Tasks and traffic fall as blocks grow. This one is 1 GiB of float32.
+# Larger blocks mean fewer tasks and less traffic. A block of this side is 1 GiB of float32.
 _LARGEST_SIDE = 16384
 _PRODUCT_SETTINGS = ("device", "tuned_for", "compute_units", "verify", "panel_depth")
 
@@ -33,7 +33,8 @@ class NegativeDiagonalError(Exception):
 
 
 def chunks(count: int, workers: int, most_cells: int) -> tuple[int, int]:
-    """A block is a square of these: as wide as one, and a whole number of them high."""
+    """Return the shape of the store's chunks. A block is one chunk wide, and a whole number of
+    chunks high."""
     wanted = max(math.ceil(count / math.ceil(2 * math.sqrt(workers) + 1)), SMALLEST_SIDE)
     most = max(min(math.isqrt(most_cells), _LARGEST_SIDE), 1)
     height = min(bands.FEWEST_ROWS, most)
@@ -41,7 +42,8 @@ def chunks(count: int, workers: int, most_cells: int) -> tuple[int, int]:
 
 
 def submit(client: Any, name: str, count: int, side: int) -> tuple[list[Any], list[Any]]:
-    """The futures of a Report for each block, and those to hold until all have come."""
+    """Return the future of each block's Report, and the futures to hold until all of those have
+    come."""
     cuts = list(spans(count, side))
     places = list(product(range(len(cuts)), repeat=2))
     tasks: dict[Any, Any] = {}

@@ -40,7 +40,8 @@ class Comparer:
             start_next(machines[_host(address)])
 
     def _shares(self, requests: Sequence[Any]) -> dict[str, Shares]:
-        """Workers of one machine often see the same devices, and then only the first measures."""
+        """Share out the devices. Workers of one machine often see the same ones, and then only the
+        first measures."""
         asked = {a: self._submit(a, _visible, requests) for a in self._client.nthreads()}
         answers = {address: seen for address, seen in self._outcomes(asked) if seen is not None}
         if not answers:

@@ -61,7 +61,8 @@ def _with_workers(client: Any) -> Any:
 
 
 def _require_same_release(client: Any) -> None:
-    """The question must work on a worker that lacks clgraph, so it is a standard function."""
+    """Check each worker's version of clgraph. It asks with a standard function, since a worker may
+    lack clgraph."""
     question = (metadata.version, "clgraph-opencl")
     answers = client.run(*question, on_error="return")
     try:
@@ -76,7 +77,7 @@ def _require_same_release(client: Any) -> None:
 
 @contextmanager
 def _local_cluster(device: Any) -> Iterator[Any]:
-    """Spawned workers, which listen on loopback only."""
+    """Start a cluster of spawned workers, which listen on loopback only."""
     import dask
     from distributed import Nanny, Scheduler, SpecCluster
 

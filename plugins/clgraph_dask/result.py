@@ -10,7 +10,7 @@ from clgraph_shortest_paths import ApspResult, SplitRun, Summary
 
 @dataclass(eq=False)
 class ClusterResult(ApspResult):
-    """With a store, `distances` is a read-only Zarr array."""
+    """The answer of `apsp` on a cluster. With a store, `distances` is a read-only Zarr array."""
 
     def __post_init__(self) -> None:
         self._gathered: Summary | None = None

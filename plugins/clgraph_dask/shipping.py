@@ -23,7 +23,7 @@ from clgraph.plugin import Array, aligned_empty, spans
 
 # Dask copies a plugin several times on its way, and cannot send one of 4 GiB.
 PARCEL_BYTES = 2**23
-# One each for the client, the scheduler and the workers to be busy with.
+# This many parcels travel at once, so the client, the scheduler and the workers each have one.
 _IN_FLIGHT = 3
 _TRIES = 3
 
@@ -34,7 +34,8 @@ class _Parcel(WorkerPlugin):  # type: ignore[misc]
 
 
 class _Shipment(WorkerPlugin):  # type: ignore[misc]
-    """Its parcels hold a pickle and then each of its arrays, of `sizes` bytes. None spans two."""
+    """Describes shipped data. Its parcels hold a pickle and then each of its arrays, of `sizes`
+    bytes. No parcel spans two of those."""
 
     def __init__(self, parcels: list[str], sizes: list[int]) -> None:
         self.parcels, self.sizes, self.ended = parcels, sizes, False
@@ -52,7 +53,7 @@ class _Shipment(WorkerPlugin):  # type: ignore[misc]
 
 
 class _Janitor(SchedulerPlugin):  # type: ignore[misc]
-    """Takes a shipment back if its client dies, and so cannot."""
+    """Removes a shipment from the workers if its client dies before doing so."""
 
     def __init__(self, shipment: str, client: str) -> None:
         self.name, self._client = shipment, client
@@ -76,7 +77,7 @@ def shipped(client: Any, value: Any) -> Iterator[str]:
 
 
 def received(name: str) -> Any:
-    """In a task: what was shipped."""
+    """Return what was shipped under a name. Call it in a task."""
     with while_shipped(name) as shipment:
         if shipment.value is None:
             parcels = (get_worker().plugins[parcel] for parcel in shipment.parcels)
@@ -87,7 +88,7 @@ def received(name: str) -> Any:
 
 @contextmanager
 def while_shipped(name: str) -> Iterator[_Shipment]:
-    """In a task: a block that ends before the client's `shipped` block does, or never starts.
+    """In a task, open a block that either ends before the client's `shipped` block or never starts.
 
     Dask lets a cancelled task run on, and it must not write into what a later run has made.
     """
@@ -100,7 +101,7 @@ def while_shipped(name: str) -> Iterator[_Shipment]:
 
 
 def _quietly(tidy: Any, *arguments: Any) -> None:
-    """Tidying must not hide the error that led to it."""
+    """Ignore errors while tidying up, so that they cannot hide the error that led to it."""
     with suppress(Exception):
         tidy(*arguments)
 

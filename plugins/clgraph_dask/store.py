@@ -36,7 +36,8 @@ class Store:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """For the length of a run. A partial store outlasts a failure, if it is of any use."""
+        """Hold the store for the length of a run. After a failure, a partial store is kept if it is
+        of any use."""
         self._check()
         lock = self.out.with_name(f".{self.out.name}.lock")
         file = SplitRun.claim(lock, self.out)
@@ -97,7 +98,8 @@ class Store:
         return (self.partial / "done" / str(band)).exists()
 
     def read(self, rows: slice, zeros: int) -> Array:
-        """Whole rows, which must all be there. As hop counts, they have this many `zeros`."""
+        """Read whole rows, and check that none is missing. As hop counts, they must have this many
+        `zeros`."""
         try:
             cells: Array = self.array()[rows]
         except (OSError, ValueError, RuntimeError) as error:
@@ -129,7 +131,8 @@ class Store:
         return any((self.partial / "done").glob("*"))
 
     def _check(self) -> None:
-        """Only an array is ever replaced: a group may hold much else."""
+        """Check that the destination may be replaced. Only an array may be, since a group can hold
+        much else."""
         if not self.out.parent.is_dir():
             raise InputError(f"cannot write {self.out}: there is no folder {self.out.parent}")
         if self.out.exists():

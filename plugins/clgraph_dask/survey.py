@@ -23,13 +23,13 @@ class Worker:
     memory: int
     machine_memory: int
     block_bytes: int
-    """The largest block of which its device holds the three of a product."""
+    """The size of the largest block of which its device can hold the three that a product needs."""
     dense: bool
     """Whether it would take a dense variant, given room for the matrix."""
 
 
 def survey(client: Any, shipment: str) -> list[Worker]:
-    """This also has every worker check the request against its own device."""
+    """Ask every worker what it has, and have it check the request against its own device."""
     futures = [
         client.submit(_describe, shipment, workers=[address], allow_other_workers=True, pure=False)
         for address in client.nthreads()
@@ -38,7 +38,7 @@ def survey(client: Any, shipment: str) -> list[Worker]:
 
 
 def wants_blocks(problem: Problem, workers: list[Worker], resuming: bool) -> tuple[bool, str]:
-    """The decision, and the reason for it."""
+    """Return whether to work in blocks and not bands, and the reason."""
     variant = problem.how.get("variant", "auto")
     if 2 * sum(worker.dense for worker in workers) <= len(workers):
         return False, "searches from each source are quickest" * (variant == "auto")
@@ -89,7 +89,8 @@ def _describe(shipment: str) -> Worker:
 
 
 def _memory(workers: list[Worker]) -> int:
-    """Workers with no limit of their own each claim the whole of their machine."""
+    """Add up the workers' memory. A worker with no limit of its own reports that of its whole
+    machine."""
     machines: dict[str, int] = {}
     for worker in workers:
         host = get_address_host(worker.address)

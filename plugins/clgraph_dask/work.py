@@ -47,7 +47,7 @@ class Report:
     place: tuple[slice, slice]
     variant: str = ""
     device: str = ""
-    """Empty for rows that were only read from the store."""
+    """The device's name. It is empty for rows that were only read from the store."""
     rounded: bool = False
     summary: Summary | None = None
     cells: Array | None = field(default=None, repr=False)
@@ -63,7 +63,7 @@ class Report:
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """One try at the result. There is another if float32 rounds what it should not."""
+    """Describes one attempt at the result. A second one follows if float32 rounds too much."""
 
     shipment: str
     """The name of the Problem, which is shipped only once for all attempts."""
@@ -100,6 +100,6 @@ def deliver(name: str, report: Report, cells: Array, band: int | None = None) ->
 
 @contextmanager
 def _unheard() -> Iterator[None]:
-    """The client gives the notices, once, from the reports."""
+    """Silence the warnings in a worker. The client gives each one once, from the reports."""
     with _turn, warnings.catch_warnings(action="ignore", category=clgraph.ClgraphWarning):
         yield

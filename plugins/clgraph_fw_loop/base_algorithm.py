@@ -41,7 +41,7 @@ _LOOPED_SIDE = 512
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """`u` or `v` is None where it is X itself."""
+    """Holds the input of `fw-base`. `u` or `v` is None where it is X itself."""
 
     x: Array
     u: Array | None
@@ -57,6 +57,8 @@ class FwBaseOptions:
 
 @dataclass(eq=False)
 class FwBaseResult(MatrixResult):
+    """The answer of `fw-base`: the block X after one base case."""
+
     block: Array
     """X after the case has run."""
     case: str
@@ -77,7 +79,10 @@ def fw_base(
     dtype: Any = None,
     **settings: Any,
 ) -> FwBaseResult:
-    """Run one base case. A block left out is X itself. `settings` go to `clgraph.run`."""
+    """Run one base case of blocked Floyd-Warshall on the blocks X, U and V.
+
+    A block that is left out is X itself. `settings` go to `clgraph.run`.
+    """
     result: FwBaseResult = clgraph.run("fw-base", (x, u, v), case=case, dtype=dtype, **settings)
     return result
 
@@ -128,7 +133,8 @@ def _refuse_negative_pivot(block: Array) -> None:
 
 
 def _loop(x: Array, u: Array, v: Array, options: FwBaseOptions) -> Array:
-    """`x` may be some columns of X in case B, or some rows in cases C and D."""
+    """Run the plain loop on the host. `x` may be only some columns of X in case B, or some rows in
+    cases C and D."""
     aliased, x = _ALIASED[options.case or "D"], x.astype(options.dtype)
     u = x if "U" in aliased else u.astype(options.dtype, copy=False)
     v = x if "V" in aliased else v.astype(options.dtype, copy=False)
@@ -165,7 +171,8 @@ def _verify(blocks: Blocks, options: FwBaseOptions, result: FwBaseResult) -> Non
 
 
 def _verify_closure(x: Array, block: Array) -> None:
-    """Sampled rows against Bellman-Ford: the shortest walks of one edge or more."""
+    """Check sampled rows against Bellman-Ford, which finds the shortest walks of one edge or
+    more."""
     rows = sample_indices(len(x), 16 * x.size)
     expected = x[rows].astype(np.float64)
     for row in expected:

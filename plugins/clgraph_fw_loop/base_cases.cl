@@ -34,7 +34,7 @@ INLINE void close_block(block_t block, operand_t operand, uint rows, uint column
 
 #define STAGE(name) local value_t name[SIDE * SIDE] __attribute__((aligned(64)))
 
-// A span is the indices from x to w, less those from y to z. No piece lies across the gap.
+// A span holds the indices from x to w, except those from y to z. No piece crosses that gap.
 INLINE uint piece_count(int4 span, uint size) {
     return (span.y - span.x + size - 1) / size + (span.w - span.z + size - 1) / size;
 }
@@ -50,8 +50,8 @@ INLINE piece_t piece_of(int4 span, uint size, uint index) {
     return (piece_t){first, min(size, (early ? span.y : span.w) - first)};
 }
 
-// A: X, U and V are one block. One work-group takes many steps, with a barrier after each; or many
-// work-groups, of `height` rows each, take one step a launch.
+// Case A: X, U and V are one block. Either one work-group takes many steps, with a barrier after
+// each, or many work-groups of `height` rows each take one step per launch.
 GROUPED kernel void base_a(PACED, VIEW(x), int2 pivots, int2 steps, uint height) {
     STAGE(stage);
     const uint side = pivots.y - pivots.x, top = GROUP_INDEX * height;

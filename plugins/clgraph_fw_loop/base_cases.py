@@ -38,6 +38,7 @@ class Span(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of indices in the span."""
         return self.gap - self.start + self.stop - self.resume
 
     def pieces(self, size: int) -> int:
@@ -55,6 +56,7 @@ class Operands:
 
     @property
     def arguments(self) -> tuple[Any, ...]:
+        """The kernel arguments that stand for the three blocks."""
         return (*self.x.arguments, *self.u.arguments, *self.v.arguments)
 
 

@@ -1,7 +1,8 @@
 #include "clgraph/value.cl"
 
-// One work-item a cell, and `across` work-groups a row. Row k and column k are read by all and
-// written by none: they could change only on a negative cycle, which shows on the diagonal anyway.
+// There is one work-item per cell, and `across` work-groups per row. Row k and column k are read by
+// all and written by none: they could change only on a negative cycle, which shows on the diagonal
+// anyway.
 GROUPED kernel void relax_through(PACED, global value_t *cells, uint count, uint across, uint k) {
     const size_t group = GROUP_INDEX;
     const size_t i = group / across, j = group % across * GROUP + get_local_id(0);

@@ -17,11 +17,11 @@ INLINE operand_t rows_from(operand_t block, size_t row) {
 }
 
 #define NONE (-1)
-// On a GPU the lanes run along rows, this many to a row.
+// On a GPU the lanes run along the rows, with this many per row.
 #define ROW_LANES (GROUP < 32 ? GROUP : 32)
 
-// One k, by one work-group. Row k of an X that is V, and column k of an X that is U, are skipped:
-// the whole step reads them, and they could change only on a negative cycle.
+// One work-group takes one step k. Row k of an X that is V, and column k of an X that is U, are
+// skipped: the whole step reads them, and they could change only on a negative cycle.
 INLINE void relax(operand_t x, operand_t u, operand_t v, uint rows, uint columns, size_t k,
                   int pivot_row, int pivot_column) {
     SPACE const value_t *offers = v.cells + k * v.stride;
@@ -51,8 +51,8 @@ INLINE void relax(operand_t x, operand_t u, operand_t v, uint rows, uint columns
 #ifdef SHAPE_CPU
 #define FUSED 4
 
-// Steps k to k + FUSED - 1 on a row that is none of their pivot rows, with one load and one store a
-// cell. `leads` are that row's U[i, k] as each step would see them.
+// Takes the steps k to k + FUSED - 1 on a row that is not one of their pivot rows, with one load
+// and one store per cell. `leads` are that row's U[i, k] as each step would see them.
 INLINE void relax_fused(SPACE value_t *row, const value_t *leads, operand_t v, size_t k,
                         uint columns) {
     for (size_t j = 0; j < columns; j += LANES) {

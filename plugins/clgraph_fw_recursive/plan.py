@@ -18,7 +18,8 @@ _SMALLEST_DEVICE_SIDE = 16
 class Plan:
     tilesize: tuple[float, ...]
     sides: tuple[int, ...]
-    """Blocks at the matrix's edge are cut short, which stands in for padding."""
+    """Return the side of the blocks at each depth. Blocks at the matrix's edge are cut short
+    instead of padded."""
     streamed: bool
 
 

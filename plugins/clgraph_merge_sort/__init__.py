@@ -18,7 +18,7 @@ _PLAIN = (chunk.VARIANT.name, rank_merge.VARIANT.name)
 def sort(
     keys: Any, *, descending: bool = False, order: bool = False, **settings: Any
 ) -> SortResult:
-    """Sort a copy of a 1-D array. `settings` go to `clgraph.run`."""
+    """Sort a copy of a 1-D array on a device. `settings` go to `clgraph.run`."""
     result: SortResult = clgraph.run("sort", keys, descending=descending, order=order, **settings)
     return result
 

@@ -9,7 +9,7 @@ from clgraph.plugin import Job, Variant
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
 # A work-item pauses after this many items, so that no launch runs long on a GPU.
-_ITEMS_A_LAUNCH = 2**17
+_ITEMS_PER_LAUNCH = 2**17
 
 
 def _sort(job: Job, runs: Runs) -> None:
@@ -17,8 +17,8 @@ def _sort(job: Job, runs: Runs) -> None:
     program = job.build(KERNELS / "chunk.cl", 1 if job.shape == "cpu" else 64, **runs.defines)
     for width in runs.widths(1):
         pairs, buffers = -(-runs.count // (2 * width)), runs.turn()
-        for done in range(0, min(2 * width, runs.count), _ITEMS_A_LAUNCH):
-            program.merge_pairs(pairs, *buffers, runs.count, width, done, _ITEMS_A_LAUNCH)
+        for done in range(0, min(2 * width, runs.count), _ITEMS_PER_LAUNCH):
+            program.merge_pairs(pairs, *buffers, runs.count, width, done, _ITEMS_PER_LAUNCH)
 
 
 VARIANT: Variant = Variant(

@@ -1,5 +1,5 @@
-// Between the bits of keys, 64 of them if WIDE, and signed integers of the same order.
-// A work-group takes SPAN keys. The first `skip` entries of `keys` are not keys.
+// Converts between keys, which have 64 bits if WIDE, and signed integers of the same order. A
+// work-group takes SPAN keys. The first `skip` entries of `keys` are not keys.
 
 #if WIDE
 typedef ulong bits_t;
@@ -22,7 +22,7 @@ typedef uint bits_t;
                 end_ = min((get_group_id(0) + 1) * SPAN, (size_t)count);                           \
          i < end_; i += GROUP)
 
-// A negative float's magnitude runs the wrong way. This is its own inverse.
+// Reverses the order of negative floats, whose magnitudes run the wrong way. It is its own inverse.
 INLINE bits_t turn_negatives(bits_t bits) {
     return bits & SIGN ? bits ^ (SIGN - 1) : bits;
 }
@@ -33,7 +33,8 @@ INLINE bits_t flips(int kind, int descending) {
     return (kind == UNSIGNED ? SIGN : 0) ^ (descending ? ~(bits_t)0 : 0);
 }
 
-// One to one. The subtraction wraps the negative NaNs round from the bottom to the top.
+// The mapping is one to one. The subtraction wraps the negative NaNs round from the bottom to the
+// top.
 INLINE bits_t code_of(bits_t key, int kind, int descending) {
     key ^= flips(kind, descending);
     return kind == FLOATING ? turn_negatives(key) - NANS : key;

@@ -21,9 +21,10 @@ _SPAN = 4096
 
 
 class Runs:
-    """The integers being sorted, in `current`, and the two buffers that take turns to hold them.
+    """Holds the integers that a sort variant works on, and the two buffers that take turns.
 
-    Each of the two has room for `capacity` integers: a whole number of any variant's tiles.
+    `current` is the buffer that has them now. Each buffer has room for `capacity` integers, which
+    is a whole number of any variant's tiles.
     """
 
     def __init__(self, job: Job, source: Buffer, dtype: Any) -> None:
@@ -35,17 +36,19 @@ class Runs:
         self._buffers = [job.empty(self.capacity, dtype) for _ in range(2)]
 
     def turn(self) -> tuple[Buffer, Buffer]:
-        """Where the next pass reads, and where it writes."""
+        """Swap the buffers, and return the one that the next pass reads and the one that it
+        writes."""
         self._buffers.reverse()
         before, self.current = self.current, self._buffers[0]
         return before, self.current
 
     @property
     def spare(self) -> Buffer:
+        """The buffer that the next pass will write."""
         return self._buffers[1]
 
     def widths(self, first: int) -> list[int]:
-        """The lengths of the runs that each pass merges, from `first`."""
+        """Return the length of the runs that each pass merges, starting from `first`."""
         return [first << level for level in range(((self.count - 1) // first).bit_length())]
 
 
@@ -55,7 +58,11 @@ Method: TypeAlias = Callable[[Job, Runs], None]
 def sort_with(
     job: Job, keys: Array, options: SortOptions, method: Method, skips: bool = False
 ) -> SortResult:
-    """`skips` says that `method` heeds the `start` of the first buffer that it reads."""
+    """Run a sort variant, whose `method` has only to sort the signed integers in a `Runs`.
+
+    This maps other keys to such integers and back. Pass `skips` if `method` honours the `start` of
+    the first buffer that it reads, which saves a copy.
+    """
     count = len(keys)
     if count < 2:
         return SortResult(keys.copy(), np.arange(count, dtype=np.int64) if options.order else None)

@@ -78,8 +78,8 @@ def _accept(data: Any) -> Array:
 
 
 def _unrounded(data: Any, floats: Array) -> Array:
-    """NumPy and pandas turn integers into floats beside a missing value, a fraction, or one that
-    needs the other 64-bit type."""
+    """Catch integers that NumPy or pandas rounded to floats. They do so beside a missing value, a
+    fraction, or an integer that needs the other 64-bit type."""
     if (
         getattr(getattr(data, "dtype", None), "kind", None) == "f"
         or not (abs(floats) >= 2**53).any()
@@ -98,7 +98,7 @@ def _unrounded(data: Any, floats: Array) -> Array:
 
 
 def _as_given(data: Any) -> list[Any]:
-    """As Python's own numbers, which compare exactly."""
+    """Return the keys as Python's own numbers, which compare exactly."""
     items = data.to_pylist() if hasattr(data, "to_pylist") else data
     return [key.item() if isinstance(key, np.generic) else key for key in items]
 

@@ -34,7 +34,7 @@ def _sort_on_cpu(job: Job, runs: Runs) -> None:
 
 def _sort_on_gpu(job: Job, runs: Runs) -> None:
     share = 2 ** job.tuning["share_bits"]
-    program = job.build(KERNELS / "merge_path_gpu.cl", ITEMS_A_LANE=share, **runs.defines)
+    program = job.build(KERNELS / "merge_path_gpu.cl", ITEMS_PER_LANE=share, **runs.defines)
     tile = program.group * share
     tiles = -(-runs.count // tile)
     splits = job.empty(tiles, np.uint32)
@@ -55,7 +55,7 @@ VARIANT = Variant(
     ),
     run=partial(sort_with, method=_sort, skips=True),
     tunables={
-        # A tile and its twin stay in the L2 cache.
+        # A tile and its copy in the other buffer stay in the L2 cache.
         "tile_bits": Tunable(
             16, "CPU shape: a tile has 2^N bytes.", 9, 18, False, "cpu", tries=(14, 15, 17, 18)
         ),

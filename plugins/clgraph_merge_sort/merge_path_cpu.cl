@@ -19,8 +19,8 @@ INLINE void store_rows(const vector_t *rows, global item_t *to) {
         ((global vector_t *)to)[i] = rows[i];
 }
 
-// How many of the next piece's items come from the rising end: a search of four ways a step, with
-// no branch. Only the first `rising` can, even among equal items.
+// Returns how many of the next piece's items come from the rising end. It is a four-way search with
+// no branch. Only the first `rising` items can do so, even among equal items.
 INLINE size_t count_risen(global const item_t *low, global const item_t *high, size_t rising) {
     size_t risen = 0;
 #define RISES(i) (size_t)((low[i] <= high[i]) & ((i) < rising))

@@ -1,16 +1,16 @@
 // A work-group takes one tile, or one tile's worth of a merge, through local memory.
 #include "runs.cl"
 
-#define TILE (GROUP * ITEMS_A_LANE)
+#define TILE (GROUP * ITEMS_PER_LANE)
 
 DEFINE_MERGE_PATH(local_merge_path, local)
 
-// Merges this work-item's ITEMS_A_LANE items, which come after `taken` others, into registers.
+// Merges this work-item's ITEMS_PER_LANE items, which come after `taken` others, into registers.
 INLINE void merge_share(local const item_t *a, uint a_size, local const item_t *b, uint b_size,
                         uint taken, item_t *share) {
     uint i = local_merge_path(a, a_size, b, b_size, taken), j = taken - i;
 #pragma unroll
-    for (uint k = 0; k < ITEMS_A_LANE; k++) {
+    for (uint k = 0; k < ITEMS_PER_LANE; k++) {
         const bool a_first = j == b_size || (i < a_size && a[i] <= b[j]);
         share[k] = a_first ? a[i] : b[j];
         i += a_first, j += !a_first;
@@ -20,8 +20,8 @@ INLINE void merge_share(local const item_t *a, uint a_size, local const item_t *
 INLINE void put_share(local item_t *tile, const item_t *share) {
     barrier(CLK_LOCAL_MEM_FENCE); // Others may still be merging from the tile.
 #pragma unroll
-    for (uint k = 0; k < ITEMS_A_LANE; k++)
-        tile[get_local_id(0) * ITEMS_A_LANE + k] = share[k];
+    for (uint k = 0; k < ITEMS_PER_LANE; k++)
+        tile[get_local_id(0) * ITEMS_PER_LANE + k] = share[k];
     barrier(CLK_LOCAL_MEM_FENCE);
 }
 
@@ -33,18 +33,18 @@ INLINE void write_tile(global item_t *to, local const item_t *tile) {
 GROUPED kernel void sort_tiles(global const item_t *from, global item_t *to, uint skip,
                                uint count) {
     local item_t tile[TILE];
-    item_t share[ITEMS_A_LANE];
-    const uint own = get_local_id(0) * ITEMS_A_LANE;
+    item_t share[ITEMS_PER_LANE];
+    const uint own = get_local_id(0) * ITEMS_PER_LANE;
 #pragma unroll
-    for (uint k = 0; k < ITEMS_A_LANE; k++) {
+    for (uint k = 0; k < ITEMS_PER_LANE; k++) {
         const size_t at = get_group_id(0) * TILE + k * GROUP + get_local_id(0);
         share[k] = at < count ? from[skip + at] : LAST_ITEM;
     }
     // Odd-even transposition, in registers.
 #pragma unroll
-    for (uint round = 0; round < ITEMS_A_LANE; round++)
+    for (uint round = 0; round < ITEMS_PER_LANE; round++)
 #pragma unroll
-        for (uint k = 0; k + 1 < ITEMS_A_LANE; k++)
+        for (uint k = 0; k + 1 < ITEMS_PER_LANE; k++)
             if (k % 2 == round % 2) {
                 const item_t low = min(share[k], share[k + 1]);
                 share[k + 1] = max(share[k], share[k + 1]);
@@ -52,7 +52,7 @@ GROUPED kernel void sort_tiles(global const item_t *from, global item_t *to, uin
             }
     put_share(tile, share);
 
-    for (uint width = ITEMS_A_LANE; width < TILE; width *= 2) {
+    for (uint width = ITEMS_PER_LANE; width < TILE; width *= 2) {
         const pair_t pair = pair_at(own, width, TILE);
         merge_share(tile + pair.first, width, tile + pair.middle, width, own - pair.first, share);
         put_share(tile, share);
@@ -72,7 +72,7 @@ kernel void find_splits(global const item_t *from, uint count, uint width, globa
 GROUPED kernel void merge_pieces(global const item_t *from, global item_t *to, uint count,
                                  uint width, global const uint *splits) {
     local item_t tile[TILE];
-    item_t share[ITEMS_A_LANE];
+    item_t share[ITEMS_PER_LANE];
     const uint piece = get_group_id(0), at = piece * TILE;
     const pair_t pair = pair_at(at, width, count);
     const uint a = splits[piece], b = pair.middle + (at - a);
@@ -80,7 +80,8 @@ GROUPED kernel void merge_pieces(global const item_t *from, global item_t *to, u
     for (uint i = get_local_id(0); i < TILE; i += GROUP)
         tile[i] = from[i < a_size ? a + i : b + (i - a_size)];
     barrier(CLK_LOCAL_MEM_FENCE);
-    merge_share(tile, a_size, tile + a_size, TILE - a_size, get_local_id(0) * ITEMS_A_LANE, share);
+    merge_share(tile, a_size, tile + a_size, TILE - a_size, get_local_id(0) * ITEMS_PER_LANE,
+                share);
     put_share(tile, share);
     write_tile(to, tile);
 }

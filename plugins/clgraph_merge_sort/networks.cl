@@ -39,7 +39,7 @@ INLINE void exchange(vector_t *first, vector_t *second, bool backwards) {
     *(backwards ? first : second) = a < b ? b : a;
 }
 
-// The two shuffles are those that cost one instruction a vector: AVX2 has no zip across halves.
+// These two shuffles cost one instruction per vector. AVX2 cannot interleave across halves.
 INLINE void swap_halves(vector_t *first, vector_t *second) {
     const vector_t x = *first, y = *second;
     *first = (vector_t)(x.lo, y.lo);

@@ -13,12 +13,16 @@ _SHOWN = 5
 
 @dataclass(frozen=True)
 class SortOptions:
+    """Holds the checked options of `sort`, as a variant gets them."""
+
     descending: bool = option(False, "Largest first. NaNs still go last.")
     order: bool = option(False, "Also return the stable permutation.")
 
 
 @dataclass(eq=False)
 class SortResult(Result):
+    """The answer of `sort`: the sorted keys, and their permutation if it was asked for."""
+
     keys: Array
     order: Array | None = None
     """int64 positions, so that `input[order]` is `keys`. Equal keys keep their order."""

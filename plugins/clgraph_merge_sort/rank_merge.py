@@ -1,4 +1,4 @@
-"""`rank-merge`: one work-item an element, placed by a binary search in the other run.
+"""`rank-merge`: one work-item per element, which a binary search in the other run places.
 
 Every pass has n work-items, at the price of log n steps each.
 """

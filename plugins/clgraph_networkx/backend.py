@@ -20,7 +20,7 @@ _FINEST_TOLERANCE = {False: 5e-7, True: 1e-14}
 def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_: Any) -> Converted:
     if is_view(graph):
         # A view is not told when its parent changes. NetworkX is about to keep the conversion in
-        # this part of the view's cache, so the part is taken out of it.
+        # this part of the view's cache, so remove that part from the cache.
         (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("clgraph", None)
     return Converted(graph, edge_attrs or ())
 

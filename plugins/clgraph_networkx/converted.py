@@ -33,7 +33,8 @@ class Weights:
 
 
 class Converted:
-    """Vertices are positions in `nodes`, so any hashable node will do."""
+    """Holds a converted NetworkX graph. Vertices are positions in `nodes`, so any hashable node
+    will do."""
 
     __networkx_backend__ = "clgraph"
 
@@ -85,7 +86,8 @@ class Converted:
         return self._weights[name]
 
     def graph(self, weight: Hashable, summed: bool = False, reverse: bool = False) -> Graph:
-        """Parallel edges are `summed`, or else the lightest is kept."""
+        """Return it as a Graph. Parallel edges are added up if `summed`, and otherwise the lightest
+        is kept."""
         values, reverse = self.weights(weight).values, reverse and self.directed
         key = (None if values is None else weight, summed, reverse)
         if key not in self._graphs:
@@ -101,7 +103,8 @@ def is_view(graph: Any) -> bool:
 
 
 def _require_symmetry(sources: Array, targets: Array, weights: list[Weights]) -> None:
-    """NetworkX's functions differ in which direction of an undirected edge they look at."""
+    """Decline if an undirected edge weighs differently each way. NetworkX's functions differ in
+    which direction they look at."""
     for values in [np.ones(len(sources)), *(w.values for w in weights if w.values is not None)]:
         there, back = np.lexsort((values, targets, sources)), np.lexsort((values, sources, targets))
         pairs = ((sources, targets), (targets, sources), (values, values))

@@ -49,7 +49,8 @@ def pagerank(
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "PageRank", clgraph.ClgraphWarning)
             graph = G.graph(weight, summed=True)
-            # NetworkX's loose tolerance makes the answer depend on the method, so take its own.
+            # NetworkX's loose tolerance makes the answer depend on the method, so use the same
+            # method.
             how["variant"] = plan("pagerank", graph, {"iterations": max_iter}).variant
             result = clgraph.run("pagerank", graph, weighted=True, **how, **shares)
     except clgraph.InputError as error:  # Negative weights or shares, which NetworkX lets through.
@@ -202,7 +203,7 @@ def _levels(cutoff: Any) -> int | None:
 
 
 def _all_pairs(graph: Converted, weight: Any, cutoff: Any) -> Iterator[tuple[Any, Lengths]]:
-    """What is declined is declined at once, and the rows are found as they are asked for."""
+    """Decline at once if need be, and otherwise compute the rows as they are asked for."""
     integers = graph.weights(weight).integers
 
     def pair(source: int, row: Array) -> tuple[Any, Lengths]:

@@ -13,7 +13,8 @@ from clgraph_shortest_paths import NegativeCycleError, apsp_rows
 
 
 def precision(graph: Converted, weight: Hashable) -> dict[str, Any]:
-    """Whole numbers are exact by default. Any others need Python's own float."""
+    """Choose the type. Whole numbers are exact by default, and any others need Python's own
+    float64."""
     return {} if graph.weights(weight).whole else {"dtype": "float64"}
 
 
@@ -25,7 +26,8 @@ def require_dijkstra(graph: Converted, weight: Hashable, cutoff: Any = None) -> 
 
 
 def require_clear_cycles(graph: Converted, weight: Hashable) -> None:
-    """A cycle such as 0.3, -0.1, -0.2 is negative or not by the order in which NetworkX adds."""
+    """Decline a cycle such as 0.3, -0.1, -0.2, whose sign depends on the order in which NetworkX
+    adds."""
     weights = graph.weights(weight)
     values = weights.values
     if values is None or weights.whole or not weights.negative or not graph.directed:

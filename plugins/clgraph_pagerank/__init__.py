@@ -31,7 +31,7 @@ def pagerank(
     top: int = 10,
     **settings: Any,
 ) -> PagerankResult:
-    """Scores that sum to 1. `settings` go to `clgraph.run`."""
+    """Compute each vertex's PageRank. The scores sum to 1. `settings` go to `clgraph.run`."""
     settings |= {"damping": damping, "tolerance": tolerance, "weighted": weighted, "top": top}
     settings |= {"max_iterations": max_iterations, "iterations": iterations}
     settings |= {"personalization": personalization, "dangling": dangling, "start": start}

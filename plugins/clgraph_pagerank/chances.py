@@ -29,7 +29,8 @@ def edges_in(job: Job, graph: Graph, dtype: np.dtype[Any] | None) -> Edges:
 
 
 def _parts_of_weight(job: Job, graph: Graph, dtype: np.dtype[Any], of_targets: bool) -> Buffer:
-    """Dividing here, in float64, keeps weights of any size within float32's range."""
+    """Return each edge's share of its source's weight. Dividing here, in float64, keeps weights of
+    any size within float32's range."""
     csr, totals = graph.outgoing, out_weights(graph)
     assert csr.weights is not None
     parts, totals = aligned_empty(len(csr.targets), dtype), np.where(totals, totals, 1)

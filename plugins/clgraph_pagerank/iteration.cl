@@ -45,7 +45,7 @@ GROUPED kernel void update(uint count, global const value_t *received, int halve
             score = halved ? (score + before) / 2 : score;
             scores[vertex] = score;
             offers[vertex] = score * share;
-            // A product, because a branch here would be a coin toss on many graphs.
+            // This multiplies, because a branch here would be unpredictable on many graphs.
             run[DANGLING] += score * as_float(-(int)(share == 0) & as_int(1.0f));
             run[MASS] += score;
         }
@@ -55,7 +55,7 @@ GROUPED kernel void update(uint count, global const value_t *received, int halve
     store_sums(own, scratch, partials + KINDS * get_group_id(0));
 }
 
-// One work-group.
+// It is launched as one work-group.
 GROUPED kernel void add_partials(global const value_t *partials, uint groups,
                                  global value_t *totals) {
     local value_t scratch[GROUP];

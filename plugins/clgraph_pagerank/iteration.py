@@ -15,15 +15,17 @@ from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, ou
 
 KERNELS = Path(__file__).parent
 _SPAN = 4096
-# In exact arithmetic the change shrinks at every step. This many without a new low is rounding.
+# In exact arithmetic the change shrinks at every step. After this many steps without a new low,
+# rounding has stalled it.
 STALLED_STEPS = 10
 
 Gather: TypeAlias = Callable[[Buffer, Buffer], None]
-"""From what each vertex offers along an edge, to the sum that each vertex receives."""
+"""Takes the buffer of what each vertex offers along an edge, and fills the one of the sums that
+they receive."""
 
 
 class Setting:
-    """One graph, weighted or not, in one float type."""
+    """Gives a PageRank variant what it needs for one graph, weighted or not, in one float type."""
 
     def __init__(self, job: Job, graph: Graph, weighted: bool, dtype: np.dtype[Any]) -> None:
         self.job, self.graph, self.weighted, self.dtype = job, graph, weighted, dtype
@@ -35,14 +37,18 @@ class Setting:
         return DeviceCsr.incoming(self.job, self.graph)
 
     def build(self, name: str | Path, group: int = 256, **defines: Any) -> Program:
+        """Build a kernel file with the defines for this graph, its float type and WEIGHTED."""
         defines |= self.job.value_defines(self.dtype) | self._outgoing.defines
         return self.job.build(KERNELS / name, group, WEIGHTED=self.weighted, **defines)
 
     def kept(self, name: str, prepare: Callable[[], Any], *settings: int) -> Any:
+        """Call `prepare` once for this setting and `settings`, and keep its result with the
+        graph."""
         return self.job.kept(self.graph, (name, self.weighted, self.dtype, *settings), prepare)
 
     def chances(self) -> Buffer | None:
-        """Each incoming edge's part of its source's weight, which the graph keeps."""
+        """Return each incoming edge's share of its source's weight, or None if the walk is
+        unweighted."""
         if not self.weighted:
             return None
         chances: Buffer = self.kept(
@@ -51,7 +57,8 @@ class Setting:
         return chances
 
     def shares(self) -> Buffer:
-        """The part of its score that a vertex offers along each edge; 0 where it has none."""
+        """Return the part of its score that each vertex offers along an edge, or 0 if it has
+        none."""
         degrees = (
             out_weights(self.graph) > 0 if self.weighted else np.diff(self.graph.outgoing.offsets)
         )
@@ -71,6 +78,10 @@ def float_types(device: Device, options: PagerankOptions) -> list[np.dtype[Any]]
 def iterate(
     job: Job, graph: Graph, options: PagerankOptions, gatherer: Callable[[Setting], Gather]
 ) -> PagerankResult:
+    """Run the power iteration for a variant, which supplies only the sums over incoming edges.
+
+    `gatherer` is called once per float type, and returns the function that computes those sums.
+    """
     result = PagerankResult(graph, options, np.empty(0, np.float32), 0, math.inf)
     if graph.num_vertices == 0:
         return result
@@ -120,8 +131,8 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
         # With no damping a walk can swing for ever, which is no fault of rounding.
         rounding = options.iterations is None and lowest < 1000 * FINEST[dtype]
         stalled = rounding and result.iterations - lowest_at >= STALLED_STEPS
-        # Rank swings between a hub and its leaves, and rounding can keep that up. Half a step
-        # lands between the two states.
+        # Rank can oscillate between a hub and its leaves, and rounding can keep that up. Half a
+        # step lands between the two states.
         swinging = rounding and not swinging and result.change > before * (1 + options.damping) / 2
     program.normalise(items, count, totals, scores)
     result.scores = job.take(scores)

@@ -8,7 +8,7 @@ _SAMPLED_ARCS = 1000
 
 
 def far_share(graph: Graph, gap: int) -> float:
-    """The part of the edges whose ends are at least `gap` apart, by a sample."""
+    """Estimate from a sample what share of the edges have ends that are at least `gap` apart."""
     csr = graph.outgoing
     step = max(len(csr.targets) // _SAMPLED_ARCS, 1)
     arcs = np.arange(0, len(csr.targets), step, dtype=csr.offsets.dtype)

@@ -14,6 +14,8 @@ FINEST: dict[np.dtype[Any], float] = {np.dtype(np.float32): 5e-7, np.dtype(np.fl
 
 @dataclass(frozen=True, eq=False)
 class PagerankOptions:
+    """Holds the checked options of `pagerank`, as a variant gets them."""
+
     damping: float = option(0.85, "The chance of following an edge.", minimum=0, maximum=1)
     tolerance: float = option(1e-6, "Stop at an L1 change below this; not scaled by n.", minimum=0)
     max_iterations: int = option(1000, "Give up after this many steps.", minimum=1)
@@ -27,6 +29,7 @@ class PagerankOptions:
     top: int = option(10, "How many vertices the summary lists.", minimum=0)
 
     def finished(self, steps: int, change: float) -> bool:
+        """Return whether to stop after this many steps, given the last step's L1 change."""
         if self.iterations is not None:
             return steps >= self.iterations
         return change < self.tolerance or steps >= self.max_iterations
@@ -75,13 +78,15 @@ class PagerankResult(VertexResult):
 
     options: PagerankOptions = field(repr=False)
     scores: Annotated[Array, Column("score")]
-    """They sum to 1: float32, or float64 on the host and where the tolerance needs it."""
+    """The scores, which sum to 1. They are float32, or float64 on the host and where the tolerance
+    needs it."""
     iterations: int
     change: float
     """The L1 change of the last step."""
 
     @property
     def converged(self) -> bool:
+        """Whether the last step changed the scores by less than the tolerance."""
         resolved = self.options.tolerance >= FINEST[self.scores.dtype]
         return len(self.scores) == 0 or (resolved and self.change < self.options.tolerance)
 

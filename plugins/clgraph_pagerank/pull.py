@@ -18,6 +18,6 @@ def gatherer(setting: Setting) -> Gather:
 VARIANT = Variant(
     algorithm="pagerank",
     name="pull",
-    summary="One work-item a vertex sums its incoming edges.",
+    summary="One work-item per vertex sums its incoming edges.",
     run=partial(iterate, gatherer=gatherer),
 )

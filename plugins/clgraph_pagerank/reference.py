@@ -41,8 +41,9 @@ def reference(graph: Graph, options: PagerankOptions) -> PagerankResult:
 
 
 def verify(graph: Graph, options: PagerankOptions, result: PagerankResult) -> None:
-    """Converged scores must hardly move in one more step, which bounds their error by that
-    movement over 1 - damping. Any others must be those of the same number of steps."""
+    """Check the scores. Converged ones must hardly move in one more step, which bounds their error
+    by that movement over 1 - damping. Any others must match the reference after the same number of
+    steps."""
     if result.scores.shape != (graph.num_vertices,) or result.scores.dtype not in FINEST:
         raise VerificationError("scores is not one float for each vertex")
     if options.iterations not in (None, result.iterations):

@@ -73,7 +73,10 @@ def apsp(
     resume: bool = False,
     **settings: Any,
 ) -> ApspResult:
-    """Distances from `sources`, or from every vertex. `settings` go to `clgraph.run`."""
+    """Find the distances from each of `sources`, or from every vertex, to all vertices.
+
+    `settings` go to `clgraph.run`.
+    """
     settings |= {"sources": sources, "predecessors": predecessors, "unweighted": unweighted}
     settings |= {"dtype": dtype, "targets": targets, "cutoff": cutoff, "tilesize": tilesize}
     settings |= {"memory_limit": memory_limit, "out": out, "resume": resume}
@@ -90,7 +93,10 @@ def sssp(
     dtype: Any = None,
     **settings: Any,
 ) -> SsspResult:
-    """Distances from a label, or from the nearest of a list. `settings` go to `clgraph.run`."""
+    """Find each vertex's distance from a source, or from the nearest in a list of sources.
+
+    `settings` go to `clgraph.run`.
+    """
     settings |= {"source": source, "parents": parents, "target": target, "dtype": dtype}
     result: SsspResult = clgraph.run("sssp", graph, **settings)
     return result

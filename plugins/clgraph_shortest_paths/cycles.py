@@ -14,7 +14,10 @@ _NOISE = 2.0**-50
 
 
 class NegativeCycleError(InputError):
-    """No shortest path exists. `cycle` has the labels along one cycle of negative weight."""
+    """Raised when a cycle of negative weight means that no shortest path exists.
+
+    `cycle` has the labels along one such cycle.
+    """
 
     def __init__(self, cycle: list[Any]) -> None:
         super().__init__(cycle)
@@ -36,7 +39,8 @@ def potentials(graph: Graph) -> Array:
 
 
 def refuse_hidden_cycle(graph: Graph, weights: Weights, dtype: np.dtype[Any]) -> None:
-    """A dense method sees a negative cycle on its diagonal, unless float32 rounds it away."""
+    """Look for a negative cycle that a dense method would miss, because float32 rounds it off the
+    diagonal."""
     exact = weights.largest * graph.num_vertices < weights.exact_below(FLOAT32)
     if weights.negative and dtype == FLOAT32 and not exact:
         potentials(graph)

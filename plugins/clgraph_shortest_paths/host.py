@@ -32,7 +32,7 @@ class HostRows:
         return found - self._heights[sources, None] + self._heights, np.maximum(before, -1)
 
     def edge_weights(self, tails: Array, heads: Array) -> Array:
-        """NaN where there is no such edge."""
+        """Return the weights of some edges, with NaN where there is no such edge."""
         count = len(self._heights)
         arcs = np.repeat(np.arange(count) * count, np.diff(self.matrix.indptr))
         arcs += self.matrix.indices
@@ -42,7 +42,8 @@ class HostRows:
         return np.where(exists, np.append(self.matrix.data, 0)[found], np.nan)
 
     def nearest(self, sources: Array) -> tuple[Array, Array]:
-        """One row, from whichever source is nearest: a search from a vertex joined to them all."""
+        """Return one row of distances from the nearest source, by searching from a vertex joined to
+        them all."""
         from scipy.sparse import csgraph, csr_array
 
         arcs, count = self._searched, len(self._heights)

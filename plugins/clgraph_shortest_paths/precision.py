@@ -30,7 +30,8 @@ _LEAST_PROOF_BUDGET = 2**20
 
 
 class _RoundedError(InputError):
-    """As an InputError, it discards whatever the attempt has written."""
+    """Raised when an attempt rounded too much. It is an InputError, so whatever the attempt wrote
+    is discarded."""
 
 
 class Typed(Protocol):
@@ -47,8 +48,8 @@ class Typed(Protocol):
 def first_type(
     weights: Weights, count: int, asked: np.dtype[Any] | None, worth_a_try: bool = False
 ) -> np.dtype[Any]:
-    """`asked`, or float32 unless it cannot do or is unlikely to. A run is `worth_a_try` if it is
-    long enough to pay for a proof that its routes are short."""
+    """Choose the type of the first attempt: `asked`, or else float32 unless that is unlikely to do.
+    A run is `worth_a_try` if it is long enough to pay for a proof that its routes are short."""
     likely = worth_a_try or weights.step or MOST_EDGES * weights.least > weights.largest
     narrow = _float32_may_do(weights, count) and (likely or count <= MOST_EDGES)
     dtype = asked if asked is not None else FLOAT32 if narrow else FLOAT64
@@ -60,7 +61,8 @@ def first_type(
 def may_round(
     weights: Weights, dtype: np.dtype[Any], count: int, most_edges: int = MOST_EDGES
 ) -> bool:
-    """Whether some distances among `count` vertices could break the promise in this type."""
+    """Whether some distances among `count` vertices could be less accurate than promised in this
+    type."""
     if dtype.kind != "f" or weights.largest * count < weights.exact_below(dtype):
         return False
     return weights.whole or (dtype == FLOAT32 and (weights.negative or count > most_edges))
@@ -73,8 +75,8 @@ def are_rounded(
     most_edges: int = MOST_EDGES,
     budget: float = _LEAST_PROOF_BUDGET,
 ) -> bool:
-    """Whether these distances may break the promise. A `dtype` that was asked for waives it for
-    fractions. A proof may take `budget` edge visits."""
+    """Whether these distances may be less accurate than promised. For fractions, asking for a
+    `dtype` waives the promise. A proof may take `budget` edge visits."""
     weights, count = options.weights, graph.num_vertices
     waived = options.dtype is not None and not weights.whole
     if waived or not may_round(weights, distances.dtype, count, most_edges):
@@ -94,7 +96,7 @@ def are_rounded(
 
 
 class Exactness:
-    """One attempt at a result. `pending` holds what must be undone if it is given up."""
+    """Checks the accuracy of one attempt. `pending` holds what must be undone if it is given up."""
 
     def __init__(self, graph: Graph, options: Typed, pending: ExitStack, budget: float) -> None:
         self.pending, self._graph, self._options = pending, graph, options
@@ -180,7 +182,8 @@ def _float32_may_do(weights: Weights, count: int) -> bool:
 
 
 def _route_lengths(graph: Graph, predecessors: Array) -> Array:
-    """In float64, by doubling the steps taken towards the source. A cell without a route gets 0."""
+    """Return each route's length in float64, by pointer doubling towards the source. A cell without
+    a route gets 0."""
     rows, count = predecessors.shape
     heads, linked = np.broadcast_to(np.arange(count), (rows, count)), predecessors >= 0
     tails = np.where(linked, predecessors, heads)

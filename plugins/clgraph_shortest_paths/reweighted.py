@@ -13,7 +13,8 @@ from clgraph_shortest_paths.weights import FLOAT64, Weights
 
 @dataclass(frozen=True)
 class Reweighted:
-    """A path from u to v is longer than it should be by `heights[u] - heights[v]`."""
+    """Holds the reweighted edges. A path from u to v is longer than it should be by `heights[u] -
+    heights[v]`."""
 
     csr: DeviceCsr
     weights: Buffer
@@ -29,7 +30,7 @@ class Reweighted:
         return float(cutoff) if self.heights is None else np.inf
 
     def scalar(self, value: float) -> np.generic:
-        """A kernel argument of the type `value_t`."""
+        """Return a kernel argument of the type `value_t`."""
         return np.float64(value) if self.weights.dtype == FLOAT64 else np.float32(value)
 
 
@@ -41,7 +42,8 @@ def reweighted(
     incoming: bool = False,
     heights: Array | None = None,
 ) -> Reweighted:
-    """For distances of `dtype`. The graph keeps it, unless the `heights` are given."""
+    """Prepare the edges for distances of `dtype`. The graph keeps them, unless the `heights` are
+    given."""
 
     def prepare(heights: Array | None) -> Reweighted:
         kind = dtype

@@ -61,7 +61,8 @@ def _least_length(graph: Graph, wanted: float, edges: int, budget: float) -> flo
 
 
 def _light_edges(graph: Graph, cap: float, most: float) -> tuple[Array, Array, Array] | None:
-    """Those that weigh at most `cap` and are no loops, unless there are more than `most`."""
+    """Return the edges that weigh at most `cap` and are not loops, unless there are more than
+    `most`."""
     count, parts, found = graph.num_vertices, [], 0
     values = graph.outgoing.weights if graph.dense is None else graph.dense.reshape(-1)
     assert values is not None

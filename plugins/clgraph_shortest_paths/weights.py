@@ -60,7 +60,8 @@ class Weights:
         return weights
 
     def keep_with(self, copy: Graph) -> None:
-        """Spare a copy of the graph that these are of from being examined again."""
+        """Attach these facts to a copy of their graph, so that its weights are not examined
+        again."""
         if not self.ignored:
             copy.derived(_KEY, lambda: self)
 

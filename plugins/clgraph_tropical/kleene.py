@@ -27,7 +27,7 @@ def close(matrix: Layout, block: range) -> None:
     if len(block) <= matrix.leaf:
         matrix.close_leaf(block)
         return
-    # A power of two of leaves first, which is where a Morton curve has its quadrants.
+    # The first half is a power of two of leaves, which is where a Morton curve has its quadrants.
     half = matrix.leaf << ((len(block) - 1) // matrix.leaf).bit_length() - 1
     one, two = block[:half], block[half:]
     close(matrix, one)

@@ -47,6 +47,8 @@ class MinplusOptions:
 
 @dataclass(eq=False)
 class MinplusResult(MatrixResult):
+    """The answer of `minplus`: the product of the two matrices."""
+
     product: Array
 
     def array(self) -> Array:
@@ -54,7 +56,7 @@ class MinplusResult(MatrixResult):
 
 
 def minplus(a: Any, b: Any, *, dtype: Any = None, **settings: Any) -> MinplusResult:
-    """The (min, +) product of two matrices. `settings` go to `clgraph.run`."""
+    """Compute the (min, +) product of two matrices. `settings` go to `clgraph.run`."""
     result: MinplusResult = clgraph.run("minplus", (a, b), dtype=dtype, **settings)
     return result
 
@@ -91,7 +93,7 @@ def _verify(pair: Pair, options: MinplusOptions, result: MinplusResult) -> None:
     expected = _reference((a[rows], b), options).product
     require_equal(result.product[rows], expected, rows, np.arange(b.shape[1]))
     if options.dtype == np.float32 and not options.asked and np.float64 in (a.dtype, b.dtype):
-        # That compared it with rounded copies. These are the user's own numbers.
+        # That check used rounded copies. This one uses the user's own numbers.
         exact = _reference((a[rows], b), MinplusOptions(np.dtype(np.float64))).product
         if not np.allclose(expected, exact, rtol=1e-5, atol=0):
             raise VerificationError("float32 has rounded the entries; set dtype to float64")

@@ -1,12 +1,12 @@
-// Indices count leaves, each LEAF square. `slots`, `width` to a row, says where each one is stored.
-// Its last row and last column name the panel.
+// Indices count leaves, each LEAF square. `slots` has `width` entries per row, and says where each
+// leaf is stored. Its last row and last column name the panel.
 #include "clgraph/minplus.cl"
 
 #define TREE_PARAMETERS global value_t *leaves, global const int *slots, uint width
 #define LEAF_AT(row, column)                                                                       \
     ((block_t){leaves + (size_t)slots[(row) * width + (column)] * LEAF * LEAF, LEAF})
 
-// A leaf of X to each work-group. U's leaves start at `u_column` and V's at `v_row`.
+// Each work-group takes one leaf of X. U's leaves start at `u_column` and V's at `v_row`.
 GROUPED kernel void multiply(PACED, TREE_PARAMETERS, uint top, uint left, uint across,
                              uint u_column, uint v_row, uint depth) {
     local stage_t stage;

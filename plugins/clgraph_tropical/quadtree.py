@@ -44,7 +44,7 @@ def morton_slots(count: int) -> Array:
 
 
 class _Quadtree:
-    """Its ranges count leaves."""
+    """Runs the recursion's steps on a matrix in Morton order. Its ranges count leaves."""
 
     leaf = 1
 

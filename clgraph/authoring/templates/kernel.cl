@@ -1,6 +1,6 @@
 #include "clgraph/csr.cl"
 
-// One work-item a vertex. The launch is rounded up to whole work-groups, so check the bound.
+// One work-item per vertex. The launch is rounded up to whole work-groups, so check the bound.
 kernel void count_walks(global const arc_t *offsets, global const uint *targets, uint count,
                         global long *walks) {
     const uint vertex = get_global_id(0);

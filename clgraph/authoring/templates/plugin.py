@@ -89,5 +89,5 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Options, Walks]]:
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
     yield Variant(
-        algorithm="my-name", name="plain", summary="One work-item a vertex.", run=on_device
+        algorithm="my-name", name="plain", summary="One work-item per vertex.", run=on_device
     )

@@ -9,7 +9,7 @@ from clgraph.graph.graph import Graph
 
 
 def graph_cases(seed: int) -> Iterator[Case]:
-    """Weights are small whole numbers, zero among them."""
+    """Yield the cases. Their weights are small whole numbers, including zero."""
     rng = np.random.default_rng(seed)
 
     def random(count: int, edges: int, directed: bool, weighted: bool) -> Graph:

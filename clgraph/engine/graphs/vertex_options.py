@@ -16,7 +16,7 @@ from clgraph.io.lists import read_vertex_values
 
 
 def _check_vertices(value: Any, graph: Graph) -> Array:
-    """One label, many, or a Path to a list. A tuple is one label if the graph has it."""
+    """Accept one label, several, or a Path to a list. A tuple is one label if the graph has it."""
     if type(value) is int:  # The usual case, without the slower tests for abstract types.
         return np.array([graph.position(value)], np.int32)
     if isinstance(value, os.PathLike) and graph._labels.find(value) is None:

@@ -21,7 +21,7 @@ _NETWORKX = re.compile(rb"#.*\n# GMT \w{3} \w{3} .*\n#.*\n")
 
 
 def recognises(source: Source) -> bool:
-    """Rows of many lengths, none of them usual, that each start with another vertex. A few odd
+    """Look for rows of many different lengths that each start with a different vertex. A few odd
     rows are far more likely to be a damaged edge list."""
     sample = first_rows(source.text, PLAIN_COMMENT)
     if _NETWORKX.match(source.text.view[:4096]):
@@ -42,7 +42,8 @@ def recognises(source: Source) -> bool:
         return True
     if any("." in field and is_number(field) for field in neighbours):
         return False
-    # Names must come back as vertices, or it may be prose. A sample of a long file shows fewer.
+    # Neighbours must also start rows, or the text may be prose. In a sample of a long file, fewer
+    # do.
     whole = re.compile(rb"\S").search(source.text.view, sample[-1].end) is None
     return sum(field in heads for field in neighbours) >= len(neighbours) * (0.6 if whole else 0.01)
 

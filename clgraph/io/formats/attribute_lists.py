@@ -54,7 +54,7 @@ def read(source: Source) -> Parsed:
 
 
 def _dictionary(source: Source, line: Line, text: str) -> dict[str, Any]:
-    """It is only parsed, never run. A value that is no literal stays as its text."""
+    """Parse a dictionary without running it. A value that is not a literal stays as text."""
     try:
         tree = ast.parse(text, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):

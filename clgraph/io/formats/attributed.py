@@ -35,8 +35,8 @@ class AttributedEdges:
     def parsed(
         self, ids: Sequence[Hashable], labels: Labels, undirected: bool, chosen: str | None
     ) -> Parsed:
-        """`labels` name the `ids`. `undirected` is the file's default, and `chosen` the user's
-        `--columns`."""
+        """Finish the edges. `labels` name the `ids`, `undirected` is the file's default, and
+        `chosen` is the user's `--columns`."""
         position = {node: index for index, node in enumerate(ids)}
         if len(position) < len(ids):
             repeated = next(node for index, node in enumerate(ids) if position[node] != index)

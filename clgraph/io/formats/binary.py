@@ -112,7 +112,8 @@ def _labels(arrays: dict[str, Array], count: int) -> Labels:
 
 
 def _check_rows(csr: Csr, labels: Labels) -> None:
-    """A checksum shows only that the file is as its writer made it."""
+    """Check the arrays themselves, since a checksum shows only that the file is as it was
+    written."""
     if len(labels) != len(csr.offsets) - 1 or len(labels) > MAX_VERTICES:
         raise InputError("it does not have one label for each vertex")
     if csr.weights is not None and (

@@ -91,7 +91,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
-    """With `zero_is_edge` left open, it is so only if some cell says "no edge" in another way."""
+    """Read a matrix. If `zero_is_edge` is None, 0 is an edge only if some cell marks a missing edge
+    in another way."""
     notes: list[str] = []
     if source.head.startswith(b"\x93NUMPY"):
         array = array_in(source)
@@ -122,7 +123,8 @@ def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
 
 
 def _as_edges(source: Source, array: Array, notes: list[str]) -> Parsed | None:
-    """None for a matrix. The smallest arrays can be either."""
+    """Read the array as a list of edges, or return None for a matrix. The smallest arrays can be
+    either."""
     if array.dtype.names or source.columns is not None:
         return edges_in(source, array, "row")
     if array.ndim != 2:

@@ -25,7 +25,7 @@ _WEIGHTED_ARC = re.compile(r"\s*a\s+\d+\s+\d+\s+\S+\s*")
 
 
 def recognises(source: Source) -> bool:
-    """It has a problem line, or it opens with nothing but arcs."""
+    """Look for a problem line, or for a file that opens with nothing but arcs."""
     head = _head(source.text)
     if head and _PROBLEM.fullmatch(head[0].text):
         return True

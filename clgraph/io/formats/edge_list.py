@@ -140,7 +140,7 @@ def _text_labels(found: _Rows, as_text: bool, guarded: bool = False) -> tuple[La
 
 
 def _rows(source: Source, how: _How, may_count: bool) -> tuple[_Rows, range | None]:
-    """The edges, and the vertices if a first line counts them."""
+    """Read the edges, and the vertices if a first line counts them."""
     text, header = source.text, source.header
     first = counts.count_line(text) if may_count and header is not False else None
     if first is not None:
@@ -196,7 +196,7 @@ def _table(source: Source, how: _How, marks_are_data: bool, start: int = 0) -> _
 
 
 def _with_first_row(rest: _Rows, first: counts.CountLine) -> _Rows | None:
-    """The first row was an edge after all. This spares reading the others again."""
+    """Add the first row, which was an edge after all, without reading the others again."""
     text, layout = rest.table.text, replace(rest.table.layout, start=first.line.start)
     row = read_table(replace(text, view=text.view[: first.line.end]), layout).columns
     if not all(isinstance(column, np.ndarray) for column in row.values()):
@@ -220,7 +220,7 @@ def _within(found: _Rows, vertices: range) -> tuple[Labels, Array, Array]:
 
 
 def _among(found: _Rows, listed: Text) -> tuple[Labels, Array, Array]:
-    """Both ends as positions among the vertices that another file lists."""
+    """Return both ends of each edge as positions among the vertices that another file lists."""
     labels = _listed_vertices(listed)
     if found.numbered:
         own, *ends = factorize(found.ends[0], found.ends[1])
@@ -255,7 +255,7 @@ def _marked_row(text: Text, start: int) -> int | None:
 
 
 def _stray_text_note(labels: Array) -> list[str]:
-    """One odd id turns every number into a name."""
+    """Tell the user if a single odd id has turned every number into a name."""
     sample = labels[:: max(len(labels) // 100, 1)]
     if labels.dtype != object or sum(map(is_number, sample)) * 2 <= len(sample):
         return []

@@ -35,12 +35,13 @@ def read(source: Source) -> Parsed:
         if len(set(names)) == len(ids):
             return edges.parsed(ids, typed_labels(names), undirected, source.columns)
         if names:
-            source.notes.append(f"the {key}s are not one to a vertex, so they were not used")
+            source.notes.append(f"the {key}s are not one per vertex, so they were not used")
     return edges.parsed(ids, typed_labels([*map(str, ids)]), undirected, source.columns)
 
 
 def _for_networkx(text: str) -> str:
-    """It reads only ASCII, and would read 1e-05 as the number 1 and an attribute `e`."""
+    """Rewrite the text for NetworkX, which reads only ASCII, and would read 1e-05 as the number 1
+    and an attribute `e`."""
     pieces = re.split(r'("[^"]*")', text)
     for index in range(0, len(pieces), 2):
         piece = re.sub(r"(?<=\s)([-+]?\d+)(?=[eE][-+]?\d+\b)", r"\1.0", pieces[index])

@@ -81,7 +81,7 @@ def _node_link(source: Source, document: dict[str, Any], links: list[Any]) -> Pa
 
 
 def _table(source: Source, document: Any) -> Parsed:
-    """Rows as objects or as lists, or pandas' columns."""
+    """Read a table whose rows are objects or lists, or which holds pandas' columns."""
     import pandas as pd
 
     if isinstance(document, dict) and {"columns", "data"} <= document.keys():
@@ -105,7 +105,8 @@ def _table(source: Source, document: Any) -> Parsed:
 
 
 def _fields(element: dict[str, Any]) -> dict[str, Any]:
-    """Cytoscape keeps them under `data`, and graphology under `attributes`."""
+    """Return an element's attributes. Cytoscape keeps them under `data`, and graphology under
+    `attributes`."""
     inner = [element[key] for key in ("attributes", "data") if isinstance(element.get(key), dict)]
     return {
         key: value
@@ -116,7 +117,7 @@ def _fields(element: dict[str, Any]) -> dict[str, Any]:
 
 
 def _hashable(value: Any) -> Hashable:
-    """NetworkX writes a tuple as a list."""
+    """Turn a list back into a tuple, since NetworkX writes a tuple as a list."""
     if isinstance(value, list):
         return tuple(map(_hashable, value))
     return json.dumps(value) if isinstance(value, dict) else value

@@ -14,7 +14,7 @@ _SAMPLE_BYTES = 1 << 14
 
 
 def recognises(source: Source) -> bool:
-    """A one-word comment over an edge list has the same form, so there must be more to go by."""
+    """Look for more than the basic form, which an edge list under a one-word comment also has."""
     start = source.text.view[:_SAMPLE_BYTES]
     if source.columns is not None or not re.match(rb"\s*# \S+\s*\n", start):
         return False

@@ -1,4 +1,4 @@
-"""METIS: a line `n m [format [weights a vertex]]`, and then the neighbours of vertices 1 to n."""
+"""METIS: a line `n m [format [weights per vertex]]`, then the neighbours of vertices 1 to n."""
 
 import re
 from dataclasses import dataclass, replace
@@ -29,7 +29,8 @@ class _Header:
 
 
 def recognises(source: Source) -> bool:
-    """Its counts fit the file; or its rows are too uneven for anything else, and it is damaged."""
+    """Accept a file whose counts fit. Also accept a damaged one whose rows are too uneven for any
+    other format."""
     text = source.text
     sample = first_rows(text, "%")
     header = _header(sample[0]) if sample else None
@@ -117,7 +118,7 @@ def _header(line: Line) -> _Header | None:
 
 
 def _totals(header: _Header) -> tuple[int, int]:
-    """The fields that the edges take, if listed at one end or at both."""
+    """Return how many fields the edges would take, if listed at one end or at both."""
     return header.edges * (1 + header.weighted), 2 * header.edges * (1 + header.weighted)
 
 

@@ -15,7 +15,7 @@ from clgraph.io.source import Source
 
 
 def load_npy(path: str | os.PathLike[str]) -> Array:
-    """Map the file read-only. One that holds pickled objects is refused."""
+    """Map a .npy file read-only. A file that holds pickled objects is refused."""
     return array_in(Source(path))
 
 
@@ -36,12 +36,12 @@ def array_in(source: Source) -> Array:
 
 
 def read_edge_rows(source: Source) -> Parsed:
-    """An array with a row per edge, or with named fields."""
+    """Read an array with a row per edge, or with named fields."""
     return edges_in(source, array_in(source), "row")
 
 
 def read_edge_columns(source: Source) -> Parsed:
-    """An array with a column per edge, as PyTorch Geometric's `edge_index` is."""
+    """Read an array with a column per edge, such as PyTorch Geometric's `edge_index`."""
     return edges_in(source, array_in(source).T, "column")
 
 

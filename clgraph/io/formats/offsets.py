@@ -62,7 +62,8 @@ def read_course(source: Source) -> Parsed:
 
 
 def recognises_serialised(source: Source) -> bool:
-    """It has no mark, but its first offset is 0 and its counts are small."""
+    """Recognise GAP's format, which has no signature, by a first offset of 0 and by small
+    counts."""
     if len(source.head) < _SERIALISED.size + 8:
         return False
     directed, arcs, count = _SERIALISED.unpack_from(source.head)
@@ -70,7 +71,7 @@ def recognises_serialised(source: Source) -> bool:
 
 
 def read_serialised(source: Source) -> Parsed:
-    """A weighted one, `.wsg`, has an int32 weight after each target."""
+    """Read GAP's format. The weighted form, `.wsg`, has an int32 weight after each target."""
     if not recognises_serialised(source):
         raise source.error("it does not start as a serialised GAP graph does")
     directed, arcs, count = _SERIALISED.unpack_from(source.head)
@@ -93,7 +94,7 @@ def read_serialised(source: Source) -> Parsed:
 
 
 def check_csr(source: Source, offsets: Array, targets: Array) -> None:
-    """What keeps every kernel within its buffers."""
+    """Check the properties of CSR arrays that keep every kernel within its buffers."""
     count = len(offsets) - 1
     if (fault := _offset_fault(offsets, len(targets))) is not None:
         raise source.error(f"offset {fault:,} is {offsets[fault]:,}, which is out of order")

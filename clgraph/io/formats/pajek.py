@@ -58,7 +58,7 @@ def read(source: Source) -> Parsed:
     if len(set(given.values())) == count:
         labels = typed_labels([given[number] for number in range(1, count + 1)])
     elif given:
-        notes.append("the labels are not one to a vertex, so the vertices go by their numbers")
+        notes.append("the labels are not one per vertex, so the vertices go by their numbers")
 
     parts: list[tuple[bool, Array, Array, Array]] = []
     weighted = False

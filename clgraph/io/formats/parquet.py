@@ -79,7 +79,7 @@ def _as_text(column: Any) -> list[str]:
 
 
 def _column(source: Source, table: Any, name: str) -> Any:
-    """NumPy numbers, or Arrow text."""
+    """Return a column as NumPy numbers, or as Arrow text."""
     column = table[name]
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)

@@ -59,7 +59,8 @@ def write_delimited(
     raw_labels: bool = False,
     quoted: bool = False,
 ) -> None:
-    """Text is `quoted` on request, or where some of it needs to be."""
+    """Write a table as delimited text. Text is quoted if `quoted` is set, or if some of it needs
+    it."""
     import pyarrow as pa
     import pyarrow.csv
 
@@ -101,14 +102,14 @@ class _Guard:
 
 
 def header_and_rows(result: Tabular) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
-    """The rows are plain Python values, with None for an empty cell."""
+    """Return the header and the rows, as plain Python values with None for an empty cell."""
     header, pieces = _header_and_pieces(result)
     columns = ([column.tolist() for column in piece.values()] for piece in pieces)
     return header, (row for piece in columns for row in zip(*piece, strict=True))
 
 
 def json_ready(value: Any) -> Any:
-    """JSON has no infinity, so an infinite distance is null."""
+    """Make a value fit for JSON, which has no infinity. An infinite distance becomes null."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -140,7 +141,7 @@ def _csv_options(delimiter: str, quoting: str) -> Any:
 
 
 def _header_and_pieces(result: Tabular) -> tuple[list[str], Iterator[Columns]]:
-    """It reads the batches once: they may be computed as they are asked for."""
+    """Read the batches only once, since they may be computed as they are asked for."""
     batches = result.batches()
     first = next(batches)
     return list(first), (

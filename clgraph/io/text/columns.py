@@ -9,8 +9,11 @@ from clgraph.io.text.layout import Layout
 
 
 class Columns:
-    """Two columns of int32 labels share one array, as `graph.csr` packs edges, so that a graph can
-    be built in their own memory. Any other column is joined from its pieces at the end."""
+    """Gathers a table's columns.
+
+    Two columns of int32 labels share one array, in the way that `graph.csr` packs edges, so that a
+    graph can be built in their own memory. Any other column is joined from its pieces at the end.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self._kinds = layout.columns
@@ -20,7 +23,7 @@ class Columns:
         self._pieces: dict[int, list[Any]] = {column: [] for column in layout.columns}
 
     def add(self, block: dict[int, Any], share_read: float) -> None:
-        """`share_read` is how much of the text this block and those before it make up."""
+        """Add a block. `share_read` is how much of the text it and the blocks before it make up."""
         block = dict(block)
         ends = [block[column] for column in self._ends]
         narrow = all(isinstance(end, np.ndarray) and end.dtype == np.int32 for end in ends)
@@ -40,7 +43,8 @@ class Columns:
         return {column: _join(self._pieces.pop(column), k) for column, k in self._kinds.items()}
 
     def _grow(self, capacity: int) -> None:
-        """Room that is never written costs no memory."""
+        """Make more room. It can be generous, because memory that is never written costs
+        nothing."""
         larger = aligned_empty((capacity, 2), np.int32)
         larger[: self._paired] = self._pairs[: self._paired]
         self._pairs = larger
@@ -57,6 +61,7 @@ def _join(pieces: list[Any], kind: str) -> Any:
 
     from clgraph.io.arrow import from_numpy
 
-    # Only plain integers were converted, so turning them back gives the text as it was typed.
+    # Return the columns. Only plain integers were converted, so turning them back into text gives
+    # what was typed.
     arrays = [from_numpy(piece) if isinstance(piece, np.ndarray) else piece for piece in pieces]
     return pa.chunked_array([array.cast(pa.string()) for array in arrays])

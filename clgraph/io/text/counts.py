@@ -20,16 +20,16 @@ _TELLING_EDGES = 10
 
 @dataclass(frozen=True)
 class CountLine:
-    """First rows that may be `n m`, `n n m`, `n`, or `n` and then `m`."""
+    """Holds first rows that may be counts: `n m`, `n n m`, `n`, or `n` and then `m`."""
 
     line: Line
     vertices: int
     edges: int | None
     as_wide: bool
-    """It has the width of an edge, and so may be one."""
+    """Whether the row is as wide as an edge, and so may be one."""
 
     def range_for(self, low: int, high: int) -> range | None:
-        """The vertices, if ids from `low` to `high` are among them."""
+        """Return the range of vertices, if the ids from `low` to `high` fit in it."""
         first = 0 if low == 0 else 1
         return (
             range(first, first + self.vertices)
@@ -60,7 +60,8 @@ def count_line(text: Text) -> CountLine | None:
 
 
 def judged(text: Text, counts: CountLine, sources: Array, targets: Array) -> range | None:
-    """The vertices, if the first row is counts. The columns hold the rows after it."""
+    """Return the vertices if the first row turns out to be counts. The columns hold the rows after
+    it."""
     low, high = (
         int(min(sources.min(), targets.min())),
         int(max(sources.max(), targets.max())),
@@ -93,7 +94,7 @@ def judged(text: Text, counts: CountLine, sources: Array, targets: Array) -> ran
 
 
 def commented_vertices(text: Text, comments: list[Line], rows: int, konect: bool) -> int | None:
-    """Hold the rows against SNAP's or KONECT's count, and return KONECT's count of vertices."""
+    """Check the rows against SNAP's or KONECT's count, and return KONECT's count of vertices."""
     for line in comments:
         match = (_KONECT if konect else _SNAP).match(line.text.strip())
         # SNAP's undirected files count an edge once or twice, and list it once or twice.

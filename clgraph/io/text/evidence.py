@@ -16,8 +16,8 @@ _FEWEST_TELLING_ROWS = 3
 
 
 def check_layout(text: Text, heading: Heading) -> tuple[str, ...]:
-    """Refuse columns without names whose first two may well not be the ends of an edge. A slighter
-    doubt is returned as a note."""
+    """Refuse unnamed columns if the first two may well not be the ends of an edge. A slighter doubt
+    is returned as a note."""
     rows = [fields for _, fields in heading.body if len(fields) == 3]
     if heading.width != 3 or not rows:
         return ()
@@ -42,7 +42,7 @@ def check_layout(text: Text, heading: Heading) -> tuple[str, ...]:
 
 
 def check_edges(text: Text, edges: Edges) -> None:
-    """Refuse text labels that nothing but their two columns makes a graph of."""
+    """Refuse text labels if the only sign of a graph is that there are two columns."""
     labels, count = edges.labels.array, len(edges.sources)
     if labels.dtype != object:
         return

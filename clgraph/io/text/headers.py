@@ -34,7 +34,7 @@ def find_heading(
     columns: str | None,
     header: bool | None,
 ) -> Heading:
-    """`columns` and `header` are what the user said."""
+    """Find the header and the start of the data. `columns` and `header` are what the user said."""
     titles = _title_rows([fields for _, fields in rows], width) if header is not False else 0
     (line, first), *others = rows[titles:]
     notes = (f"the text above line {line.number} was skipped as a title",) * bool(titles)
@@ -62,7 +62,8 @@ def find_heading(
 
 
 def is_header(first: list[str], rows: list[list[str]]) -> bool:
-    """It has the usual names, or pandas' default ones, or it is words above numbers."""
+    """Whether a row is a header: it has the usual names or pandas' defaults, or words above
+    numbers."""
     seen = {field for row in rows for field in row}
     if ends := named_endpoints(first) or paired_endpoints(first):
         # Vertices may be called node1 and node2, or u and v.
@@ -139,7 +140,7 @@ def _over_wider_rows(text: Text, heading: Heading) -> Heading:
 def _doubts(
     text: Text, line: Line, first: list[str], rows: list[list[str]], delimiter: str | None
 ) -> tuple[str, ...]:
-    """For a first row that is read as an edge."""
+    """Return any doubts about a first row that is read as an edge."""
     seen, note = {f for row in rows for f in row}, f"line {line.number} was read as an edge"
     if _counts_columns(first) and rows:
         ends = {field for row in rows for field in row[:2]}

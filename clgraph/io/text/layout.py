@@ -26,7 +26,7 @@ class Layout:
     notation: Notation | None = None
     """How numbers are written, once that is known."""
     advice: str = ""
-    """Ends an error about a column."""
+    """Text to add to the end of an error about a column."""
     delimiter: str | None = None
     """None for runs of spaces and tabs."""
     comment: str

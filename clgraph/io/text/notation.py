@@ -1,4 +1,7 @@
-"""Which marks a file's numbers use. One value seldom settles it, so the clues of all are joined."""
+"""Which decimal and thousands marks a file's numbers use.
+
+One value seldom settles it, so the clues from all values are combined.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -18,7 +21,7 @@ DOUBTFUL_COMMA = "this comma may mark decimals or thousands; write numbers as 12
 class Clues:
     points: bool = False
     decimal_commas: bool = False
-    """A comma that is not as in 1,234."""
+    """Whether there is a comma that cannot be a thousands mark, unlike that in 1,234."""
     doubtful_row: int | None = None
     """The first number like 1,234, whose comma could be either."""
     comma_groups: bool = False
@@ -26,7 +29,7 @@ class Clues:
     point_groups: bool = False
 
     def joined(self, later: "Clues", first_row: int) -> "Clues":
-        """With the clues of later rows, which start at `first_row`."""
+        """Combine these clues with those of later rows, which start at `first_row`."""
         row = self.doubtful_row
         if row is None and later.doubtful_row is not None:
             row = first_row + later.doubtful_row

@@ -1,7 +1,7 @@
-"""Numbering the texts of a long column.
+"""Numbering the distinct texts of a long column.
 
-Arrow's hash table waits for memory at every row. NumPy's gathers wait for many rows at once, so a
-plain table with one text to a slot goes first, and Arrow takes only the rows that collide in it.
+Arrow's hash table waits for memory at every row, while NumPy's gathers overlap those waits. So a
+plain table with one text per slot goes first, and Arrow takes only the rows that collide in it.
 """
 
 from typing import Any
@@ -59,7 +59,7 @@ def _by_arrow(column: Any) -> tuple[Any, Array]:
 
 
 def _slots(texts: Any) -> Array:
-    """A hash of each text's first and last eight bytes. A poor one costs only time."""
+    """Hash each text's first and last eight bytes. A poor hash costs only time."""
     _, bounds, data = texts.buffers()
     offsets = np.frombuffer(bounds, np.int32)[texts.offset : texts.offset + len(texts) + 1]
     padded = bytes(data or b"") + bytes(8)

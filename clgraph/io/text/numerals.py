@@ -55,7 +55,7 @@ def with_points(values: Any, notation: Notation, error: Blame) -> Any:
 
 
 def as_floats(plain: Any, typed: Any, error: Blame, what: str = "") -> Array:
-    """`typed` is how the user wrote them, for the error."""
+    """Convert texts to floats. `typed` is how the user wrote them, for the error message."""
     with suppress(pa.ArrowInvalid):
         return to_numpy(plain.cast(pa.float64()))
     gapped = pc.match_substring_regex(plain, rf"{_LEAD}({_GAPS}\d{{3}})+(\.\d+)?$")
@@ -67,7 +67,7 @@ def as_floats(plain: Any, typed: Any, error: Blame, what: str = "") -> Array:
 
 
 def loose_integers(values: Any, error: Blame) -> Array:
-    """Vertex numbers in a format that numbers its vertices, where 007 is 7."""
+    """Read vertex numbers in a format that numbers its vertices, where 007 is 7."""
     digits = pc.utf8_ltrim(values, "+")
     for row in np.flatnonzero(~matches(digits, r"^-?\d{1,18}$"))[:1]:
         raise error(row, f"{values[int(row)].as_py()!r} is not a vertex number")
@@ -75,7 +75,7 @@ def loose_integers(values: Any, error: Blame) -> Array:
 
 
 def loose_numbers(values: Any, error: Blame, notes: list[str], exact: bool = True) -> Array:
-    """A whole column as floats; or, if `exact`, as 64-bit integers where there is nothing else."""
+    """Read a whole column as floats. With `exact`, a column of integers becomes int64 instead."""
     clues = clues_in(values)
     if clues.in_doubt:
         assert clues.doubtful_row is not None

@@ -14,7 +14,7 @@ _FEW_BYTES = 1 << 12
 
 
 def read_numbers(data: bytes, layout: Layout) -> Block | None:
-    """The block's columns if it holds only numbers, one separator apart; otherwise None."""
+    """Parse a block that holds only numbers, one separator apart. Return None for any other."""
     delimiter = layout.delimiter_in(data)
     allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
     if layout.flags or data[:64].translate(None, allowed):
@@ -37,7 +37,7 @@ def read_numbers(data: bytes, layout: Layout) -> Block | None:
 
 
 def read_names(data: bytes, layout: Layout) -> Block | None:
-    """The block's columns if it holds only bare words, one separator apart; otherwise None."""
+    """Parse a block that holds only bare words, one separator apart. Return None for any other."""
     delimiter = layout.delimiter_in(data)
     blanks = b" \t\f\v".replace(delimiter.encode(), b"")
     marks = (b'"', b"#", b"\n%", "\u00a0".encode(), *(bytes([blank]) for blank in blanks))

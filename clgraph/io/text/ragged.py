@@ -37,7 +37,7 @@ class Ragged:
         delimiter: str | None = None,
         blanks: bool = False,
     ) -> "Ragged":
-        """With `blanks`, a blank line is a row of no fields."""
+        """Split text into fields. With `blanks`, a blank line is a row of no fields."""
         layout = Layout(
             start=start,
             width=0,

@@ -83,7 +83,8 @@ class Rows:
         return block
 
     def ragged(self) -> tuple[Any, Array, Array, int]:
-        """Every field, each row's width and line from 0, and the number of line ends."""
+        """Return every field, each row's width, each row's line from 0, and the number of line
+        ends."""
         fields, widths = self._unquoted(self._fields), self._widths
         if self._layout.blank_rows:  # A blank line splits into one empty field.
             filled = to_numpy(pc.binary_length(fields)) > 0

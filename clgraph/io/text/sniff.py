@@ -38,7 +38,8 @@ def sniff(
     trusted: bool,
     start: int = 0,
 ) -> Sniffed | None:
-    """None if there are no rows. A `trusted` file is known to be a plain edge list."""
+    """Work out the layout, or return None if there are no rows. A `trusted` file is known to be a
+    plain edge list."""
     comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
     sample = [line for line in first_rows(text, comment) if line.start >= start]
     if not sample:

@@ -32,7 +32,8 @@ class Table:
         return len(next(iter(self.columns.values())))
 
     def line_of(self, row: int) -> int:
-        """Worked out only for an error, so that reading keeps no line numbers."""
+        """Find a row's line number. This is done only for an error, so that reading need not keep
+        them."""
         from clgraph.io.text.rows import Rows
 
         for start, end in block_bounds(self.text, self.layout.start):

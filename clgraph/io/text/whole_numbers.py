@@ -13,8 +13,8 @@ _LEAST_WITH_DIGITS = np.array([0, 0, *(10**n for n in range(1, _MOST_DIGITS))], 
 
 
 def parse(data: bytes, delimiter: str, width: int) -> Array | None:
-    """An int32 row per line. None unless every line has `width` fields, one delimiter apart, each
-    of up to eight digits with no leading zero."""
+    """Return one row of int32 per line. Return None unless every line has `width` fields, one
+    delimiter apart, each of up to eight digits with no leading zero."""
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n")
     chars = np.frombuffer(data if data.endswith(b"\n") else data + b"\n", np.uint8)

@@ -1,7 +1,7 @@
 // Each int2 is a range of the whole matrix's indices.
 #include "clgraph/minplus.cl"
 
-// X = min(X, U * V), a tile of `height` by `width` to each work-group.
+// Computes X = min(X, U * V). Each work-group takes a tile of `height` by `width`.
 GROUPED kernel void multiply(PACED, VIEW(x), VIEW(u), VIEW(v), int2 rows, int2 steps, int2 columns,
                              uint height, uint width) {
     local stage_t stage;
@@ -13,7 +13,7 @@ GROUPED kernel void multiply(PACED, VIEW(x), VIEW(u), VIEW(v), int2 rows, int2 s
                  &stage);
 }
 
-// A row to each work-group.
+// Each work-group copies one row.
 GROUPED kernel void copy(VIEW(to), VIEW(from), int2 rows, int2 columns) {
     const uint row = rows.x + get_group_id(0);
     copy_cells(BLOCK_AT(to, row, columns.x).cells, BLOCK_AT(from, row, columns.x).cells,

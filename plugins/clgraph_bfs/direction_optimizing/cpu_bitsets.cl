@@ -63,7 +63,7 @@ INLINE ulong deeper_than(global const arc_t *offsets, uint count, size_t word, u
     return mask;
 }
 
-// deeper[word * (ranks + 1) + rank] holds the vertices that have more than `rank` edges in.
+// deeper[word * (ranks + 1) + rank] holds the vertices with more than `rank` incoming edges.
 DIVERGENT kernel void rank_masks(global const arc_t *offsets, uint count, uint ranks,
                                  global ulong *deeper) {
     const size_t word = get_global_id(0);
@@ -78,7 +78,7 @@ INLINE void fill_ints(global int *values, size_t first, size_t end, int value) {
         values[first] = value;
 }
 
-// Long chunks, so that the cores seldom both wait for the same fresh page.
+// The chunks are long, so that two cores seldom wait for the same fresh page.
 INLINE void clear(const search_t *s) {
     const uint size = max(word_count(s->count) / (2 * (uint)get_global_size(0)), 256u);
     for (words_t chunk; next_chunk(s, size, &chunk);) {
@@ -140,8 +140,8 @@ INLINE void fetch_ahead(global const arc_t *offsets, global const uint *neighbou
     PREFETCH(edges + 16);
 }
 
-// Top-down, first half: each core marks the frontier's neighbours in a copy of the visited set of
-// its own. So an edge costs one test.
+// The first half of a top-down step. Each core marks the frontier's neighbours in its own copy of
+// the visited set, so an edge costs only one test.
 INLINE void mark_neighbours(const search_t *s, uint *list) {
     global const ulong *visited = VISITED, *frontier = FRONTIER;
     global ulong *own = MARKS(get_global_id(0));
@@ -164,7 +164,8 @@ INLINE void mark_neighbours(const search_t *s, uint *list) {
             for (; arc < end; arc++) {
                 if (!holds(own, *arc)) {
                     insert(own, *arc);
-                    // Cores may each store one here. All are in the frontier, so any may stay.
+                    // Several cores may each store a parent here. All are in the frontier, so any
+                    // of them may stay.
                     s->parents[*arc] = list[i];
                 }
             }
@@ -172,7 +173,8 @@ INLINE void mark_neighbours(const search_t *s, uint *list) {
     }
 }
 
-// Top-down, second half: what any core marked and is not yet visited is the next frontier.
+// The second half of a top-down step. The next frontier is whatever any core marked and is not yet
+// visited.
 INLINE void settle_marks(const search_t *s) {
     global ulong *visited = VISITED, *frontier = FRONTIER;
     global list_t *tally = &lists_of(s->state)[next_list(s)];
@@ -195,8 +197,9 @@ INLINE void settle_marks(const search_t *s) {
     tally->size += vertices, tally->edges += edges;
 }
 
-// The hints settle most vertices of a word, with no branch on the outcome of a test. Returns those
-// that they settle, and leaves in `waiting` those that have edges in besides.
+// Tries the hinted parents, which settle most vertices of a word, without branching on a test's
+// outcome. Returns the vertices that they settle, and leaves in `waiting` those that have further
+// incoming edges.
 INLINE ulong try_hints(const search_t *s, global const ulong *visited, size_t word,
                        ulong *waiting) {
     ulong found = 0;

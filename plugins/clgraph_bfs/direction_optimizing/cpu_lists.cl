@@ -52,9 +52,9 @@ SERIAL kernel void fill_slots(uint count, global const arc_t *offsets, global co
     }
 }
 
-// With so few edges per vertex, both "is it new?" and "is the row over?" are coin tosses for the
-// branch predictor. So every slot is written out, and only a new vertex moves the end of the
-// output.
+// With so few edges per vertex, the branch predictor can guess neither whether a vertex is new nor
+// whether the row has ended. So every slot is written out, and only a new vertex moves the end of
+// the output.
 INLINE void expand_chunk(const search_t *s, size_t first, size_t end, int distance, output_t *out) {
     uint found[(MOST_PER_CHUNK + 1) * SLOTS], origins[(MOST_PER_CHUNK + 1) * SLOTS];
     size_t size = 0;

@@ -79,8 +79,9 @@ INLINE void end_step(const search_t *s, const request_t *request) {
         end_level(s, step == CLEAR || step == EXPAND);
 }
 
-// The edges that a bottom-up step would look at, from a sample of the vertices. On a graph with
-// much locality, such as a web crawl, most vertices are far from the frontier and look at them all.
+// Estimates from a sample of the vertices how many edges a bottom-up step would look at. On a graph
+// with much locality, such as a web crawl, most vertices are far from the frontier and must look at
+// all their edges.
 INLINE ulong bottom_up_cost(const search_t *s) {
     ulong cost = 0;
     for (uint sample = 1; sample <= SAMPLES; sample++) {

@@ -1,5 +1,9 @@
-"""The CPU shape of `direction-optimizing`. The kernel chooses each step, so that a level costs no
-trip to the host, and all cores can share even the narrow levels of a road map."""
+"""The CPU shape of `direction-optimizing`.
+
+The kernel chooses each step, so that a level costs no trip to the host, and all cores can share
+even the narrow levels of a road map. It does not use the operators, because it is over 10% faster
+than they are: `python -m bench.operators` measures both.
+"""
 
 from pathlib import Path
 
@@ -21,7 +25,7 @@ _REPORT_SIZE = 16
 
 
 class _Launcher:
-    """The kernel and all that it needs for any search of one graph, kept from search to search."""
+    """Holds the kernel and its buffers for one graph, from search to search."""
 
     def __init__(self, job: Job, graph: Graph, small_level: int) -> None:
         self.history, self._arcs = History.of(job, graph), DeviceCsr.outgoing(job, graph)
@@ -77,7 +81,8 @@ class _Launcher:
 
 
 def _read_ahead(job: Job, size: int, dtype: np.typing.DTypeLike) -> Buffer:
-    """Prefetches read past a list's end. Any value will do, so only a simulator needs one set."""
+    """Prepare a list for prefetches that read past its end. Any value will do there, so only a
+    simulator needs it set."""
     return job.full(size, 0, dtype) if job.device.type == "simulator" else job.empty(size, dtype)
 
 

@@ -1,9 +1,11 @@
 // A search reaches well-connected vertices first, so a bottom-up step tries those neighbours first.
-// Stored by rank and then by vertex, they are read as a stream, with no cache miss a vertex.
+// They are stored by rank and then by vertex, so they are read as a stream, without a cache miss
+// per vertex.
 #include "clgraph/csr.cl"
 
 #define MAX_HINTS 4
-// A longer list is likely to hold a hub among this many, and looking at all would cost a search.
+// In a longer row, this many neighbours are likely to include a hub. Looking at all of them would
+// cost as much as a search.
 #define CANDIDATES 16
 
 // hints[rank * count + vertex] is set for every rank below the vertex's in-degree, all distinct.

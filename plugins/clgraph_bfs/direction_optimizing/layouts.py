@@ -38,8 +38,9 @@ class History:
         return job.kept(graph, ("bfs.history", job.shape), lambda: cls(graph))
 
     def note(self, graph: Graph, gains_bottom_up: bool, mostly_lists: bool = False) -> None:
-        """A search went bottom-up, or would have been much quicker if it could have; or it
-        followed most of the graph's edges from lists of vertices."""
+        """Record what a search showed. `gains_bottom_up` says that it went bottom-up, or would have
+        been much quicker if it could have. `mostly_lists` says that it followed most edges from
+        lists of vertices."""
         if mostly_lists and not self._slots_considered and not self.layouts.hints:
             self._slots_considered = True
             if width := _slots_for(graph):
@@ -50,14 +51,14 @@ class History:
 
 
 def _hints_for(graph: Graph) -> int:
-    """As many as leave room for a result within three times the CSR arrays."""
+    """Return how many hints fit, with a result, in three times the memory of the CSR arrays."""
     mean_degree = len(graph.outgoing.targets) // graph.num_vertices
     spare = mean_degree - 2 if graph.directed else mean_degree
     return max(min(_MAX_HINTS, spare), 0)
 
 
 def _slots_for(graph: Graph) -> int:
-    """The narrowest width that holds nine rows in ten and is at least half full, or 0."""
+    """Return the narrowest width that holds nine rows in ten and is at least half full, or 0."""
     offsets, count = graph.outgoing.offsets, graph.num_vertices
     step = count // _SAMPLED_ROWS + 1
     degrees = offsets[1::step] - offsets[:-1:step]

@@ -1,6 +1,7 @@
 #include "clgraph/csr.cl"
 
-// One work-item a vertex. Others write the distances that it reads, so every access is atomic.
+// Each work-item takes one vertex. Others write the distances that it reads, so every access is
+// atomic.
 kernel void expand(global const arc_t *offsets, global const uint *targets, uint count, int level,
                    int target, global int *distances, global int *parents, global int *depth) {
     const uint vertex = get_global_id(0);

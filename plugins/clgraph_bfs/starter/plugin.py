@@ -20,4 +20,4 @@ def run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
 
 @hookimpl
 def clgraph_variants() -> list[Variant]:
-    return [Variant(algorithm="bfs", name="my-name", summary="A launch a level.", run=run)]
+    return [Variant(algorithm="bfs", name="my-name", summary="A launch per level.", run=run)]

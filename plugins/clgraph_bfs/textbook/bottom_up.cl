@@ -1,8 +1,8 @@
 #include "queue.cl"
 
 // Each of the `listed` vertices in `waiting` (all vertices, if it is null) joins the queue or goes
-// to `still_waiting`. One that a top-down step reached meanwhile, or that has no edge in, drops
-// out.
+// to `still_waiting`. A vertex drops out if a top-down step has reached it, or if it has no
+// incoming edge.
 GROUPED DIVERGENT kernel void find_parents(global const arc_t *offsets, global const int *sources,
                                            global const int *waiting, uint listed,
                                            global int *still_waiting, global uint *kept,
@@ -26,7 +26,7 @@ GROUPED DIVERGENT kernel void find_parents(global const arc_t *offsets, global c
         still_waiting[slot] = vertex;
 }
 
-// A kernel of its own, so that no distance is written while find_parents reads it.
+// This is a separate kernel, so that no distance is written while find_parents reads it.
 kernel void label(global const int *queue, uint tail, SEARCH_PARAMETERS) {
     if (get_global_id(0) < progress[REACHED] - tail)
         distances[queue[tail + get_global_id(0)]] = level + 1;

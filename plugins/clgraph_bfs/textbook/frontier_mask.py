@@ -30,6 +30,6 @@ def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
 VARIANT = Variant(
     algorithm="bfs",
     name="frontier-mask",
-    summary="Harish and Narayanan's masks, one work-item a vertex.",
+    summary="Harish and Narayanan's masks, one work-item per vertex.",
     run=_run,
 )

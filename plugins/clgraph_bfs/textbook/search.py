@@ -14,7 +14,8 @@ KERNELS = Path(__file__).parent
 
 
 class Search:
-    """`head` and `tail` count the vertices reached before the current level, and up to its end."""
+    """Holds the state of one search. `head` counts the vertices reached before the current level,
+    and `tail` includes that level."""
 
     def __init__(self, job: Job, graph: Graph, options: BfsOptions) -> None:
         self.job, self.graph, self.options = job, graph, options
@@ -28,7 +29,7 @@ class Search:
 
     @property
     def arguments(self) -> tuple[Any, ...]:
-        """What a kernel declares as SEARCH_PARAMETERS."""
+        """Return the arguments that a kernel declares as SEARCH_PARAMETERS."""
         target = self.options.target_position
         return self.distances, self.parents, self.progress, self.level, target
 

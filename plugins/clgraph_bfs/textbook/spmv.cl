@@ -47,7 +47,7 @@ GROUPED kernel void multiply_vector(global const arc_t *offsets, global const in
                 parent = max(parent, product(x, columns[arc]));
         if (parent != NOBODY)
             atomic_max(&sum, parent);
-        // Global too: the leader must not label the row while others still test it.
+        // The fence is global too, because the leader must not label the row while others test it.
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
         if (leader) {
             y[row] = sum != NOBODY;

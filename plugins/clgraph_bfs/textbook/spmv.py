@@ -40,7 +40,7 @@ def _run(job: Job, graph: Graph, options: BfsOptions, vector: bool) -> BfsResult
 SCALAR = Variant(
     algorithm="bfs",
     name="spmv",
-    summary="A Boolean matrix-vector product a level, one work-item a row.",
+    summary="A Boolean matrix-vector product per level, one work-item per row.",
     run=partial(_run, vector=False),
 )
 VECTOR = Variant(

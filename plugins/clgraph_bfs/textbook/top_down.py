@@ -13,7 +13,7 @@ from clgraph_bfs.textbook.search import KERNELS, Search
 
 
 class TopDown:
-    """It also starts the queue, which bottom-up steps share."""
+    """Takes top-down steps. It also sets up the queue, which bottom-up steps share."""
 
     def __init__(self, search: Search) -> None:
         self._search, job, sources = search, search.job, search.sources

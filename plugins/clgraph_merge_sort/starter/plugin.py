@@ -15,4 +15,4 @@ def merge(job: Job, runs: Runs) -> None:
 @hookimpl
 def clgraph_variants() -> list[Variant]:
     run = partial(sort_with, method=merge)
-    return [Variant(algorithm="sort", name="my-name", summary="A launch a pass.", run=run)]
+    return [Variant(algorithm="sort", name="my-name", summary="A launch per pass.", run=run)]

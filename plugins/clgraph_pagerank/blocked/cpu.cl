@@ -1,6 +1,6 @@
-// One work-item a block of destinations, from bounds[block] to bounds[block + 1]. The block's arcs
-// keep their place in the CSR, but sorted by segment; `ends` says where each of its tiles ends.
-// A block's slots are one for each of its vertices, and then the further slots of its hubs.
+// Each work-item takes a block of destinations, from bounds[block] to bounds[block + 1]. The
+// block's arcs keep their place in the CSR, but are sorted by segment, and `ends` says where each
+// of its tiles ends. A block has one slot per vertex, followed by the further slots of its hubs.
 #include "../sums.cl"
 
 #define SEGMENT (1u << SEGMENT_BITS)
@@ -62,7 +62,7 @@ SERIAL kernel void gather_tiles(TILES, global const value_t *offers, global valu
     for (size_t segment = 0; segment < segments; segment++) {
         global const value_t *near = offers + segment * SEGMENT;
         const size_t last = ends[get_global_id(0) * segments + segment];
-        // Each line of entries fetches a line of the next segment, and entries further on.
+        // Each cache line of entries prefetches a line of the next segment, and entries further on.
         for (size_t ahead = 0; arc + 16 <= last; arc += 16, ahead += 64 / sizeof(value_t)) {
             PREFETCH(&entries[arc + 256]);
             PREFETCH(near + SEGMENT + ahead % SEGMENT);

@@ -1,8 +1,9 @@
 """The CPU shape of `blocked`: the edges in tiles whose two ends both stay in the L2 cache.
 
 A core takes a block of destinations, and goes through its edges one segment of sources at a time.
-Within a tile both ends fit 16 bits, so an edge still takes four bytes. A vertex with many edges in
-deals them round several slots, which keeps each float32 sum short and breaks its dependency chain.
+Within a tile both ends fit 16 bits, so an edge still takes four bytes. A vertex with many incoming
+edges spreads them over several slots, which keeps each float32 sum short and breaks its dependency
+chain.
 """
 
 from dataclasses import dataclass
@@ -41,7 +42,7 @@ def _lay_out(setting: Setting, program: Program, segment_bits: int) -> _Tiles:
     job, count, arcs = setting.job, setting.count, setting.arcs
     degrees = np.diff(job.download(arcs.offsets))
     slots_before = np.append(0, np.clip(-(-degrees // _SLOT_ARCS), 1, _MOST_SLOTS).cumsum())
-    # Several blocks a core, so that they finish together.
+    # Make several blocks per core, so that the cores finish together.
     room = min(int(slots_before[-1]) // (4 * job.device.compute_units), _BLOCK_SLOTS)
     bounds = [0]
     while bounds[-1] < count:

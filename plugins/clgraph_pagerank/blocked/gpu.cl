@@ -2,7 +2,7 @@
 // firsts[g + 1]. What it has of the next vertex's edges goes to carries[g].
 #include "../sums.cl"
 
-#define SHARE (GROUP * ITEMS_A_LANE)
+#define SHARE (GROUP * ITEMS_PER_LANE)
 #define CHUNK 16
 
 // Whole chunks come ready summed, so no work-item takes more than about 100 steps.

@@ -18,7 +18,7 @@ class Shares:
     def __init__(self, setting: Setting, arcs: DeviceCsr, chances: Buffer | None) -> None:
         job, items = setting.job, setting.count + arcs.targets.size
         per_lane = job.tuning.get("items_a_lane", ITEMS_PER_LANE)
-        self._program = setting.build("blocked/gpu.cl", ITEMS_A_LANE=per_lane)
+        self._program = setting.build("blocked/gpu.cl", ITEMS_PER_LANE=per_lane)
         self.count = -(-items // (self._program.group * per_lane))
         self.firsts = job.empty(self.count + 1, np.uint32)
         """The first vertex that each share finishes."""

@@ -45,7 +45,7 @@ BLOCKED = Variant(
             14, "CPU shape: a segment has 2^N sources.", 8, 16, shape="cpu", tries=(12, 13, 15, 16)
         ),
         "items_a_lane": Tunable(
-            gpu.ITEMS_PER_LANE, "GPU shape: edges to a work-item.", maximum=8, shape="gpu"
+            gpu.ITEMS_PER_LANE, "GPU shape: edges per work-item.", maximum=8, shape="gpu"
         ),
     },
 )

@@ -58,8 +58,9 @@ SERIAL kernel void sort_window(uint count, global const arc_t *offsets, global u
     uint count, uint phases, global const uint *bounds, global const ulong *starts,                \
         global const uchar *widths, global uint *indices, global value_t *chances
 
-// An edge from another part of the same phase reads the copy of the offers that stands still, so no
-// result depends on timing. Padding reads the last of that copy, which is always 0.
+// An edge from another part of the same phase reads the copy of the offers that does not change
+// during the sweep, so no result depends on timing. Padding reads the last entry of that copy,
+// which is always 0.
 SERIAL kernel void fill_window(LAYOUT, uint padded, global const uint *positions,
                                global const uchar *phase_of, global const arc_t *offsets,
                                global const uint *sources, global const value_t *unsorted_chances) {
@@ -168,8 +169,8 @@ typedef struct {
     uint phase, padding[LINE_WORDS - 1];
 } progress_t;
 
-// A member takes its own part of a phase, whose edges its cache may still hold, and then any that
-// nobody has taken. `claims` has a cache line per work-item for that.
+// A member takes its own part of a phase, whose edges its cache may still hold, and then any part
+// that nobody has taken. `claims` has a cache line per work-item for that.
 SERIAL kernel void sweep(LAYOUT, UPDATE_PARAMETERS, global progress_t *progress,
                          global uint *claims, global value_t *partials) {
     const uint cores = get_global_size(0);

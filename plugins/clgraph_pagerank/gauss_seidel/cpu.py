@@ -64,8 +64,9 @@ def sweeper(setting: Setting) -> Sweeper:
 
 
 def _phases(setting: Setting, costs: Array, cores: int) -> int:
-    """More phases leave fewer edges between parts that run at the same time, and so save sweeps.
-    Where nearly all edges join nearby vertices, two leave almost none."""
+    """Choose the number of phases. More of them leave fewer edges between parts that run at the
+    same time, and so save sweeps. Where nearly all edges join nearby vertices, two leave almost
+    none."""
     near = far_share(setting.graph, setting.count // (4 * cores)) < 0.02
     affordable = int(costs.sum() / cores / max(costs.max(), _LEAST_PART))
     return max(min(affordable, 2 if near else setting.job.tuning["most_phases"]), 1)

@@ -2,8 +2,9 @@
 // for one run, and the next launch updates it.
 #include "sweeps.cl"
 
-// Each hand of PHASES consecutive vertices starts its deal at a random run, because the rows of a
-// grid may be any multiple of PHASES long. The few left over stay at the end.
+// Each group of PHASES consecutive vertices is dealt out from a random run onwards, because a
+// grid's rows may be a multiple of PHASES long. The few vertices that are left over stay at the
+// end.
 INLINE uint position_of(uint vertex, uint count) {
     const uint hand = vertex / PHASES, hands = count / PHASES;
     const uint run = (vertex + mul_hi(hand * 0x9E3779B9u, (uint)PHASES)) % PHASES;

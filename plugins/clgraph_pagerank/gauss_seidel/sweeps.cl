@@ -1,8 +1,9 @@
 // What both shapes of `gauss-seidel` share: a vertex's update, and Anderson mixing.
 //
 // Every array here is in the layout's order of the vertices, and is taken a slice at a time: eight
-// vertices in the CPU shape and one in the GPU shape. A vertex's offer is its score over its entry
-// in `degrees`. That entry is negative if the vertex has no edge out, and 0 where the layout pads.
+// vertices in the CPU shape and one in the GPU shape. A vertex's offer is its score divided by its
+// entry in `degrees`. That entry is negative if the vertex has no outgoing edge, and 0 where the
+// layout is padded.
 #include "clgraph/reduce.cl"
 #include "../sums.cl"
 
@@ -109,7 +110,7 @@ INLINE void update(size_t slice, values_t received, sums_t *sums, UPDATE_PARAMET
                 end_ = min((get_group_id(0) + 1) * SPAN, (size_t)(count));                         \
          index < end_; index += GROUP)
 
-// The CPU shape keeps a second copy of the offers, which stands still during a sweep.
+// The CPU shape keeps a second copy of the offers, which does not change during a sweep.
 INLINE void set_offers(global values_t *offers, uint slices, size_t slice, values_t offer) {
     offers[slice] = offer;
 #ifdef SHAPE_CPU

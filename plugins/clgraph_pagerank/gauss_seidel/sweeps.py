@@ -14,13 +14,14 @@ SPAN = 2048
 
 
 class Sums(NamedTuple):
-    """What a sweep adds up. In the products, r is how far it moved the scores, and a and b are the
-    moves of the two sweeps before it, less r."""
+    """Holds the totals of one sweep. In the products, r is how far it moved the scores, and a and b
+    are the moves of the two sweeps before it, minus r."""
 
     mass: float
-    """All scores. They start at a mean of 1, which keeps the products within float32's range."""
+    """The sum of all scores. They start at a mean of 1, which keeps the products within float32's
+    range."""
     dangling: float
-    """The scores of the vertices with no edge out."""
+    """The sum of the scores of the vertices with no outgoing edge."""
     movement: float
     """The L1 change of the scores."""
     aa: float
@@ -44,7 +45,7 @@ class Sweeper:
     slice_width: int
     copies_of_offers: int
     sweep: Callable[..., Buffer]
-    """From the kernels' UPDATE_PARAMETERS to rows of partial `Sums`."""
+    """Sweep once, given the kernels' UPDATE_PARAMETERS, and return rows of partial `Sums`."""
 
     def items(self, entries: int) -> int:
         return -(-entries // SPAN) * self.program.group
@@ -75,7 +76,7 @@ class Workspace:
 
 
 class Sweeps:
-    """One run."""
+    """Launches the sweeps of one run."""
 
     def __init__(self, setting: Setting, space: Workspace, options: PagerankOptions) -> None:
         self._job, self._count, self._dtype = setting.job, setting.count, setting.dtype
@@ -110,7 +111,7 @@ class Sweeps:
         )
 
     def scores(self, mass: float) -> Array:
-        """In the graph's order, and summing to 1. It ends the run."""
+        """End the run, and return the scores in the graph's order, with a sum of 1."""
         sweeper, count = self._sweeper, self._count
         state = (sweeper.positions, self._space.degrees, self._space.offers)
         sweeper.program.collect_scores(
@@ -119,7 +120,7 @@ class Sweeps:
         return self._job.take(self._scores)[:count]
 
     def _placed(self, distribution: Array | None) -> Buffer | None:
-        """In the layout's order, with a mean of 1."""
+        """Upload a distribution in the layout's order, scaled to a mean of 1."""
         if distribution is None:
             return None
         job, sweeper, count = self._job, self._sweeper, self._count

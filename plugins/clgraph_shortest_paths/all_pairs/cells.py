@@ -12,7 +12,8 @@ from clgraph_shortest_paths.weights import Weights
 CELL_TYPES = ("float32", "float64", "uint8", "uint16")
 CellType: TypeAlias = Annotated[np.dtype[Any], type_converter(*CELL_TYPES)]
 Fill: TypeAlias = Callable[[Array, Array, Array | None], None]
-"""From the positions of some sources, to their rows of distances and maybe of predecessors."""
+"""Takes the positions of some sources, and fills their rows of distances and maybe of
+predecessors."""
 
 
 class HopOverflowError(InputError):

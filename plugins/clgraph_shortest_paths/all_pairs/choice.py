@@ -71,7 +71,8 @@ def _seconds(cost: float, device: Device) -> float:
 
 
 def _dense_cost(graph: Graph, options: ApspOptions, device: Device) -> float:
-    """In nanoseconds on one core. It is 0 if only a dense variant will do, and inf if none will."""
+    """Return the cost in nanoseconds on one core: 0 if only a dense variant will do, and inf if
+    none will."""
     count, arcs = graph.num_vertices, _arcs(graph)
     if options.tilesize is not None or count == 0:
         return 0
@@ -86,7 +87,8 @@ def _dense_cost(graph: Graph, options: ApspOptions, device: Device) -> float:
 
 
 def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:
-    """A dense method needs the whole matrix somewhere, and cannot take up another's rows."""
+    """Whether a dense method can run. It needs the whole matrix, and cannot resume another method's
+    rows."""
     size = graph.num_vertices**2 * options.float_type.itemsize
     if options.resume and isinstance(options.out, Path) and record_path(options.out).exists():
         return False

@@ -38,8 +38,11 @@ Closure: TypeAlias = Callable[[Job, Array, ApspOptions], dict[str, str] | None]
 def solve_dense(
     job: Job, graph: Graph, options: ApspOptions, close: Closure, tiled: bool = False
 ) -> ApspResult:
-    """Run a dense method. `close` turns a square matrix of weights into distances, in place, and
-    may return lines for the summary. `tiled` says that it follows the option `tilesize`."""
+    """Run a dense variant of `apsp`, with its matrix prepared and its answer checked.
+
+    `close` turns a square matrix of weights into distances in place, and may return lines for the
+    summary. `tiled` says that it follows the option `tilesize`.
+    """
     if options.tilesize is not None and not tiled:
         raise InputError("tilesize steers only fw-recursive-local and fw-recursive-global")
     job.memory_limit = usable_memory(job.device, options.memory_limit)

@@ -60,7 +60,8 @@ def estimated(graph: Graph, options: ApspOptions, device: Device) -> RowChoice:
 
 
 def least_cost(graph: Graph, options: ApspOptions) -> float:
-    """No estimate is lower. It reads no edges, which a dense graph would first have to list."""
+    """Return a lower bound on all estimates. It reads no edges, which a dense graph would first
+    have to list."""
     rows, count = options.shape(graph)
     arcs = graph.num_edges * (1 if graph.directed else 2)
     return 0 if options.weights.hops else _weighted_cost(rows, count, arcs)

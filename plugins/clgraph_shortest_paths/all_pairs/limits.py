@@ -15,7 +15,8 @@ _NO_LAST_LEVEL = 2**31 - 1
 
 
 def cutoff_as(options: ApspOptions, dtype: np.dtype[Any]) -> Any:
-    """The cutoff is rounded as the weights are, so an edge that weighs as much is kept."""
+    """Round the cutoff as the weights are rounded, so that an edge of exactly that weight is
+    kept."""
     with np.errstate(over="ignore"):
         return dtype.type(math.inf if options.cutoff is None else options.cutoff)
 

@@ -23,11 +23,11 @@ INLINE bool accept(global const value_t *row, global int *chosen, int source, in
 #define INDEX int
 #endif
 typedef JOIN(INDEX, LANES) indices_t;
-// How many edges are tried between two looks at whether every lane has its answer.
+// After this many edges, check whether every lane has its answer.
 #define ROUND 32
 
-// LANES rows at a time, turned so that one vector holds a vertex's distance from each source.
-// `offsets` and `ends` list the incoming edges.
+// Takes LANES rows at a time, transposed so that one vector holds a vertex's distance from each
+// source. `offsets` and `ends` list the incoming edges.
 SERIAL kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global value_t *strips) {
     const size_t first = (size_t)GROUP_INDEX * LANES;
     const uint lanes = min(rows - (uint)first, (uint)LANES);
@@ -61,7 +61,7 @@ SERIAL kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global 
 
 #else
 
-// One work-item a cell. `offsets` and `ends` list the incoming edges.
+// There is one work-item per cell. `offsets` and `ends` list the incoming edges.
 GROUPED kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global value_t *unused) {
     const size_t cell = (size_t)GROUP_INDEX * GROUP + get_local_id(0);
     const size_t row = cell / count, vertex = cell % count;

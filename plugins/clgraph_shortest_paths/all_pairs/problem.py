@@ -19,7 +19,7 @@ from clgraph_shortest_paths.precision import first_type, may_round
 from clgraph_shortest_paths.weights import FLOAT32, FLOAT64, Weights
 
 MANY_ROWS = 256
-"""From this many, trying float32 on one row first adds little to a run."""
+"""With this many rows or more, trying float32 on one row first adds little to a run."""
 WAYS_OUT = (
     "Write it to a .npy file with `out`, ask for fewer `sources` or `targets`, take rows in "
     "batches from clgraph_shortest_paths.apsp_rows, or hold hop counts in a `dtype` of uint8"
@@ -57,6 +57,8 @@ Out: TypeAlias = Annotated[Path | Array, Converter("FILE", _out)]
 
 @dataclass(frozen=True, eq=False)
 class ApspOptions:
+    """Holds the checked options of `apsp`, as a variant gets them."""
+
     sources: Vertices | None = option(None, "Only the rows of these vertices, in this order.")
     predecessors: bool = option(False, "Also return the path matrix.")
     unweighted: bool = option(False, "Count edges, whatever they weigh.")
@@ -91,25 +93,28 @@ class ApspOptions:
 
     @property
     def float_type(self) -> np.dtype[Any]:
+        """The float type to compute in, even if the result holds hop counts."""
         return self.value_type if self.value_type.kind == "f" else FLOAT32
 
     def rows(self, graph: Graph) -> Array:
-        """The position of each row's source."""
+        """Return the position of each row's source."""
         return (
             np.arange(graph.num_vertices, dtype=np.int32) if self.sources is None else self.sources
         )
 
     def columns(self, graph: Graph) -> Array:
-        """The position of each column's target."""
+        """Return the position of each column's target."""
         return (
             np.arange(graph.num_vertices, dtype=np.int32) if self.targets is None else self.targets
         )
 
     def shape(self, graph: Graph) -> tuple[int, int]:
-        """Of the whole rows that a variant finds."""
+        """Return the shape of the whole rows that a variant finds, before `targets` narrows
+        them."""
         return graph.num_vertices if self.sources is None else len(self.sources), graph.num_vertices
 
     def result_shape(self, graph: Graph) -> tuple[int, int]:
+        """Return the shape of the result: its sources by its targets."""
         rows, count = self.shape(graph)
         return rows, count if self.targets is None else len(self.targets)
 
@@ -139,7 +144,8 @@ def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
         and weights.whole
         and may_round(weights, value_type, count)
     ):
-        # Rounding is noticed in the result, from which a rounded sum may have been dropped.
+        # Rounding is detected in the result, but the result may have dropped the sum that was
+        # rounded.
         unnoticed = weights.negative or (cutoff or 0) >= weights.exact_below(value_type)
         value_type = FLOAT64 if unnoticed else value_type
     cell = value_type.itemsize * (options.out is None) + 4 * options.predecessors
@@ -162,10 +168,13 @@ def empty_summary(graph: Graph, options: ApspOptions) -> Summary:
 
 @dataclass(eq=False)
 class ApspResult(Result):
+    """The answer of `apsp`: a matrix of distances, and of predecessors if they were asked for."""
+
     graph: Graph = field(repr=False)
     options: ApspOptions = field(repr=False)
     distances: Array
-    """A row per source and a column per target. No path is inf, or an integer type's maximum."""
+    """One row per source and one column per target. Where there is no path, it holds inf or an
+    integer type's maximum."""
     predecessors: Array | None = None
     """The position of the vertex before the last on each path; -1 where there is none."""
     details: dict[str, str] = field(default_factory=dict, repr=False)
@@ -183,7 +192,7 @@ class ApspResult(Result):
         return np.take(self.graph.vertices, self.options.columns(self.graph))
 
     def path(self, source: Any, target: Any) -> list[Any] | None:
-        """The labels along a shortest path, or None if there is none."""
+        """Return the labels along a shortest path, or None if there is none."""
         if self.predecessors is None:
             raise InputError("path needs a run with predecessors=True")
         start, path = self.graph.position(source), [self.graph.position(target)]

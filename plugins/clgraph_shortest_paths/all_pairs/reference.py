@@ -12,7 +12,7 @@ from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, in_batches,
 from clgraph_shortest_paths.host import HostRows, allowed_error, verify_trees
 from clgraph_shortest_paths.weights import FLOAT32
 
-# The verifier takes every row that this many edge visits pay for, and at least the fewest.
+# The verifier checks as many rows as this many edge visits allow, but never fewer than its minimum.
 _VERIFIED_WORK = 2**24
 _FEWEST_ROWS = 8
 
@@ -56,7 +56,7 @@ def verify(graph: Graph, options: ApspOptions, result: ApspResult) -> None:
 
     host = HostRows(graph, options.weights)
     wanted = max(_VERIFIED_WORK // (host.matrix.nnz + 16 * graph.num_vertices), _FEWEST_ROWS)
-    # One row from each equal stretch, and the last, where tiles are ragged.
+    # Take one row from each equal stretch, and the last row, where tiles are incomplete.
     bounds = np.linspace(0, len(sources), min(wanted, len(sources)) + 1).astype(int)
     rows = np.union1d(np.random.default_rng(0).integers(bounds[:-1], bounds[1:]), len(sources) - 1)
     whole, trees = host(sources[rows])
@@ -95,7 +95,8 @@ def _verify_last_edges(
     whole: Array,
     allowed: Array,
 ) -> None:
-    """For a result that lacks the rest of each path. `linked` marks the cells that have a path."""
+    """Check only the last edge of each path, since the result lacks the rest. `linked` marks the
+    cells that have a path."""
     expected = whole[:, columns]
     tails = np.clip(before, 0, graph.num_vertices - 1)
     lengths = np.take_along_axis(whole, tails, axis=1) + host.edge_weights(tails, columns)

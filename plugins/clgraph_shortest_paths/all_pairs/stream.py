@@ -30,7 +30,7 @@ _WIDER = {"uint8": "uint16", "uint16": None}
 def apsp_rows(
     graph: GraphLike, sources: Any = None, *, batch_size: int | None = None, **settings: Any
 ) -> Iterator[ApspResult]:
-    """Yield the rows of `sources`, or of every vertex, in order, as one result a batch.
+    """Yield the rows of `sources`, or of every vertex, in order, as one result per batch.
 
     A batch is `batch_size` rows, or about 256 MiB. `settings` go to `clgraph.run`.
     """
@@ -45,7 +45,7 @@ class _Rows:
     def __init__(
         self, graph: GraphLike, settings: dict[str, Any], size: int | None, compact: bool = False
     ) -> None:
-        """`compact` holds hop counts in the narrowest type that fits."""
+        """With `compact`, hop counts are held in the narrowest type that fits."""
         chosen = plan("apsp", graph, settings, streamed=True)
         self.options: ApspOptions = chosen.options
         graph = chosen.data
@@ -105,13 +105,13 @@ def _split(whole: ApspResult, size: int) -> Iterator[ApspResult]:
 
 @dataclass(eq=False)
 class StreamedResult(Result):
-    """It computes as its batches are read, which can be done once."""
+    """A result that is computed while its batches are read. They can be read only once."""
 
     graph: Graph = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
 
     def __repr__(self) -> str:
-        """The summary would use up the rows."""
+        """Show no summary, because making one would use up the rows."""
         return f"<StreamedResult of {self.graph}>"
 
     def __post_init__(self) -> None:

@@ -16,8 +16,11 @@ _CENTRAL = 5
 
 
 class Summary:
-    """A pair is a source and another vertex that it reaches. Rows that are `limited` to some
-    `targets` or by a cutoff show neither the diameter nor closeness."""
+    """Gathers the statistics of an all-pairs result batch by batch, in little memory.
+
+    A pair is a source and another vertex that it reaches. Rows that are `limited` by `targets` or
+    by a cutoff show neither the diameter nor closeness.
+    """
 
     def __init__(
         self, count: int, weights: Weights, targets: Array | None = None, limited: bool = False
@@ -32,6 +35,7 @@ class Summary:
         self._width, self._counts = 1.0 if weights.whole else 2.0**-1000, np.zeros(2 * _BINS, int)
 
     def add(self, sources: Array, distances: Array) -> None:
+        """Take in the rows of distances from some sources."""
         self._sources.append(sources)
         own, done = self.own_cells(sources), 0
         if distances.size == 0:
@@ -48,13 +52,13 @@ class Summary:
             self._totals.append(totals)
 
     def own_cells(self, sources: Array) -> Array:
-        """How many cells of each source's row hold its distance from itself."""
+        """Return how many cells of each source's row hold its distance from itself."""
         if self._targets is None:
             return np.ones(len(sources), np.int64)
         return self._targets.searchsorted(sources, "right") - self._targets.searchsorted(sources)
 
     def merge(self, other: "Summary") -> None:
-        """Take in the summary of other rows, which is of no further use."""
+        """Add in the summary of other rows. That summary must not be used afterwards."""
         while self._width != other._width:
             min(self, other, key=lambda summary: summary._width)._widen()
         self._counts += other._counts
@@ -64,6 +68,7 @@ class Summary:
         self._totals += other._totals
 
     def answer(self, graph: Graph) -> dict[str, Any]:
+        """Return the statistics as plain values for JSON."""
         sources, reached, totals = map(np.concatenate, (self._sources, self._reached, self._totals))
         pairs, others = int(reached.sum()), self._count - 1
         width = self._count if self._targets is None else len(self._targets)
@@ -96,6 +101,7 @@ class Summary:
         }
 
     def lines(self, graph: Graph) -> dict[str, str]:
+        """Return the statistics as named lines for a person to read."""
         answer = self.answer(graph)
         lines = {"reachable": f"{answer['reachable_pairs']:,} pairs"}
         if not answer["reachable_pairs"]:
@@ -148,7 +154,8 @@ class Summary:
         return reached, totals
 
     def _count_bins(self, values: Array, low: float, high: float) -> None:
-        """Of the values from `low` to `high`. A comparison is 20 times cheaper than a bincount."""
+        """Count the values from `low` to `high` into bins. A comparison is 20 times cheaper than a
+        bincount."""
         first, last = (int(end // self._width) + _BINS for end in (low, high))
         edges = [(i - _BINS) * self._width for i in range(first + 1, last + 1)]
         kind, mask = values.dtype.type, np.empty(values.shape, bool)

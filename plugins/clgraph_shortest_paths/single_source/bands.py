@@ -9,7 +9,7 @@ _SAMPLED_ARCS = 512
 
 
 def least_delta(job: Job, graph: Graph) -> float:
-    """About the lightest edge of the vertex that a typical edge leads to."""
+    """Estimate the weight of the lightest edge at the vertex that a typical edge leads to."""
     return job.kept(graph, "shortest-paths.delta", lambda: _estimate(graph))
 
 

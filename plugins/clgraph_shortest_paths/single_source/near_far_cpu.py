@@ -1,5 +1,9 @@
-"""The CPU shape of `near-far`. The kernel chooses each step, so all cores can share even the narrow
-front of a search on a road map."""
+"""The CPU shape of `near-far`.
+
+The kernel chooses each step, so all cores can share even the narrow front of a search on a road
+map. It does not use the operators, because it is over 10% faster than they are: `python -m
+bench.operators` measures both.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -15,14 +19,16 @@ _LINE_BYTES = 128
 
 
 def state_bytes(cores: int) -> int:
-    """`state_t` in near_far_steps.cl takes three cache lines, and four more follow per core."""
+    """Return the size of `state_t` in near_far_steps.cl: three cache lines, and four more per
+    core."""
     return (3 + 4 * cores) * _LINE_BYTES
 
 
 def allocate_lists(
     job: Job, dtype: np.dtype[Any], capacity: int, cores: int, searches: int = 1
 ) -> tuple[Buffer, Buffer, Buffer]:
-    """The states, near queues and far piles of some searches. Little of them is ever touched."""
+    """Allocate the states, near queues and far piles of some searches. Little of that memory is
+    ever touched."""
     entries = 2 * (capacity + 1) * cores * searches
     return (
         job.full(searches * state_bytes(cores) // 8, 0, np.uint64),

@@ -1,6 +1,6 @@
 // One core's work in the CPU shape of a near-far search: relaxing entries, and splitting a pile.
 //
-// Whether an edge improves a distance is a coin toss, and each look at a distance may miss the
+// Whether an edge improves a distance is unpredictable, and each read of a distance may miss the
 // cache. So the work goes in short passes without branches, in which the misses overlap.
 #include "clgraph/csr.cl"
 #include "clgraph/value.cl"
@@ -158,7 +158,7 @@ INLINE block_t compare_block(const problem_t *p, size_t first, int size, value_t
     return (block_t){first, joined | joined >> 32, from};
 }
 
-// One loop over the bits of all the blocks, so that it ends only once.
+// One loop covers the bits of all the blocks, so only one loop exit is mispredicted.
 INLINE void accept_blocks(const problem_t *p, block_t *blocks, size_t count, offers_t *offers,
                           output_t *out, bool alone) {
     size_t size = 0;

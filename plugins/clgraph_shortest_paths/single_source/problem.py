@@ -31,6 +31,8 @@ from clgraph_shortest_paths.weights import FLOAT32, Weights
 
 @dataclass(frozen=True, eq=False)
 class SsspOptions:
+    """Holds the checked options of `sssp`, as a variant gets them."""
+
     source: Vertices | None = option(
         None, "Where to start: one label, or several. Default: the first vertex with an edge out."
     )
@@ -43,13 +45,14 @@ class SsspOptions:
 
     @property
     def sources(self) -> Array:
-        """Distinct positions, as int32."""
+        """The sources' distinct positions, as int32."""
         assert self.source is not None
         return self.source
 
     @property
     def most_edges(self) -> int:
-        """How long a route float32 can take on fractional weights."""
+        """The most edges that a route may have if float32 is to stay accurate on fractional
+        weights."""
         return MOST_WITH_PARENTS if self.parents else MOST_EDGES
 
 
@@ -71,12 +74,13 @@ class SsspResult(VertexResult):
 
     options: SsspOptions = field(repr=False)
     distances: Annotated[Array, Column("distance")]
-    """From the nearest source; inf where there is no path."""
+    """Each vertex's distance from the nearest source, or inf where there is no path."""
     parents: Annotated[Array | None, Column("parent", positions=True)]
-    """Positions; -1 where a path starts, and for the unreached. None unless asked for."""
+    """Each vertex's parent as a position, or -1 where a path starts and for an unreached vertex. It
+    is None unless parents were asked for."""
 
     def path(self, target: Any = None) -> list[Any] | None:
-        """The labels along a shortest path from a source, or None if there is none."""
+        """Return the labels along a shortest path from a source, or None if there is none."""
         vertex = self.options.target if target is None else self.graph.position(target)
         if vertex is None or self.parents is None:
             raise InputError("path needs a target, and a run with parents=True")

@@ -51,7 +51,8 @@ Prepare: TypeAlias = Callable[[Job, Graph, ApspOptions, np.dtype[Any]], RowMetho
 
 
 def rows_within(job: Job, graph: Graph, options: ApspOptions, row_bytes: int) -> int:
-    """Rows to a batch. They get a quarter of the memory, as do the edges, scratch and paths."""
+    """Return the rows per batch. They get a quarter of the memory, as do the edges, the scratch and
+    the paths."""
     if row_bytes > job.memory_limit // 2:
         raise DeviceCapacityError(
             f"one row needs {size_text(row_bytes)} on {job.device}, "
@@ -119,7 +120,8 @@ def narrowing(
 def in_batches(
     graph: Graph, options: ApspOptions, method_for: Callable[[np.dtype[Any]], RowMethod]
 ) -> ApspResult:
-    """`method_for` gives a method that applies `targets` and `cutoff`."""
+    """Fill the result batch by batch. `method_for` gives a method that applies `targets` and
+    `cutoff`."""
     shape, sources = options.result_shape(graph), options.rows(graph)
     most_edges = MOST_WITH_PREDECESSORS if options.predecessors else MOST_EDGES
 

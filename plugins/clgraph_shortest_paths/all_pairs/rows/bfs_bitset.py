@@ -21,7 +21,7 @@ from clgraph_shortest_paths.all_pairs.rows.grouping import grouped, task_width
 
 _GPU_SOURCES = 2048
 _GROUPS_PER_UNIT = 16
-_LEVELS_A_LOOK = 8
+_LEVELS_PER_READBACK = 8
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
@@ -90,7 +90,7 @@ def _on_gpu(
             program.seed(len(sources), lanes, len(sources), *state, level)
             program.commit(items, lanes, cells, *state, level)
             while deepest == level < last:
-                for level in range(deepest + 1, min(deepest + _LEVELS_A_LOOK, last) + 1):
+                for level in range(deepest + 1, min(deepest + _LEVELS_PER_READBACK, last) + 1):
                     program.advance(items, *arcs, *state, level)
                     program.commit(items, lanes, cells, *state, level)
                 deepest = job.read(sizes)[-1]

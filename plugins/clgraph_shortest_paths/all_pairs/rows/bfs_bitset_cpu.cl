@@ -1,6 +1,6 @@
 // One work-item takes WIDTH sources through a whole search, with a bit for each at every vertex.
 // Plane b holds bit b of each distance's Gray code, and the planes become rows only at the end. A
-// source that has yet to arrive follows the current level, which flips only one plane a level.
+// source that has yet to arrive follows the current level, which flips only one plane per level.
 #include "cells.cl"
 #include "clgraph/bitset.cl"
 #include "clgraph/csr.cl"
@@ -19,9 +19,9 @@ INLINE bool holds_any(set_t set) {
 }
 #endif
 
-// Pulling looks after this many edges at whether the vertex has every source.
+// While pulling, check after this many edges whether every source has reached the vertex.
 #define ROUND 16
-// Vertices turned from planes to rows at a time.
+// This many vertices are turned from planes into rows at a time.
 #define CHUNK 128
 
 typedef struct {

@@ -18,9 +18,9 @@ from clgraph_shortest_paths.all_pairs.limits import last_level
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 
-_GPU_EDGES_A_LAUNCH = 2**17
-_CPU_EDGES_A_LAUNCH = 2**26
-_CPU_EDGES_A_BATCH = 2**26
+_GPU_EDGES_PER_LAUNCH = 2**17
+_CPU_EDGES_PER_LAUNCH = 2**26
+_CPU_EDGES_PER_BATCH = 2**26
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
@@ -30,10 +30,10 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
     program = job.build(Path(__file__).with_suffix(".cl"), 1 if cpu else 64, **defines)
     batch = rows_within(job, graph, options, count * (dtype.itemsize + 8) + 20)
     if cpu:
-        enough = _CPU_EDGES_A_BATCH // (arcs.targets.size + 16 * count) + 1
+        enough = _CPU_EDGES_PER_BATCH // (arcs.targets.size + 16 * count) + 1
         batch = min(batch, enough * job.device.compute_units)
     queues = job.empty(batch * count, np.uint32)
-    budget = _CPU_EDGES_A_LAUNCH if job.device.type == "cpu" else _GPU_EDGES_A_LAUNCH
+    budget = _CPU_EDGES_PER_LAUNCH if job.device.type == "cpu" else _GPU_EDGES_PER_LAUNCH
     limits = (budget, last_level(options))
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:

@@ -15,12 +15,13 @@ _SHALLOW = 12
 
 
 def task_width(rows: int, workers: int, most: int) -> int:
-    """Sources to a task, so that all workers get as many tasks."""
+    """Return the sources per task, chosen so that all workers get the same number of tasks."""
     return ceil_div(rows, ceil_div(rows, workers * most) * workers)
 
 
 def coordinates(graph: Graph, device: Device, landmarks: int = _LANDMARKS) -> Array:
-    """One row per landmark, with -1 for the unreached. A shallow graph has only one."""
+    """Return one row of hop counts per landmark, with -1 for the unreached. A shallow graph gets
+    one landmark."""
 
     def hops(vertex: int) -> Array:
         variant = "bfs-queue" if device.shape == "cpu" else "bfs-bitset"
@@ -35,7 +36,8 @@ def coordinates(graph: Graph, device: Device, landmarks: int = _LANDMARKS) -> Ar
             return hops(int(np.diff(graph.outgoing.offsets).argmax()))[None]
         rows = [*coordinates(graph, device, 1)]
         while len(rows) < landmarks and not shallow(graph, device):
-            # The farthest from the others, among those that are not a dead end.
+            # The next landmark is the vertex farthest from the others, among those that are not
+            # dead ends.
             nearest = np.min(np.where(np.array(rows) < 0, rows[0], rows), axis=0)
             rows.append(hops(int(np.argmax(nearest * (np.diff(graph.outgoing.offsets) > 1)))))
         return np.array(rows)

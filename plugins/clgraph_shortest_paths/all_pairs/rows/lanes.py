@@ -22,7 +22,7 @@ from clgraph_shortest_paths.reweighted import Reweighted, reweighted
 
 _STRIP = 32
 _GPU_SOURCES = 512
-_ROUNDS_A_LOOK = 8
+_ROUNDS_PER_READBACK = 8
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
@@ -103,7 +103,7 @@ def _on_gpu(
         program.seed(rows, lanes, rows, width, *now)
         given, turn = (*arcs.arguments, count, width, arcs.scalar(arcs.limit(cutoff))), 1
         while job.read(last_change) == [turn]:
-            for _ in range(_ROUNDS_A_LOOK):
+            for _ in range(_ROUNDS_PER_READBACK):
                 turn += 1
                 program.relax(cells, *given, turn, *now, *then, last_change)
                 now, then = then, now

@@ -11,7 +11,7 @@
 #define WIDTH (VECTORS * LANES)
 #define NONE UINT_MAX
 #define EACH_VECTOR(k) _Pragma("unroll") for (uint k = 0; k < VECTORS; k++)
-// Vertices written to the rows at a time.
+// This many vertices are written to the rows at a time.
 #define CHUNK 64
 // This bounds the number of sweeps on a very long graph.
 #define MOST_LEVELS 2048u
@@ -80,7 +80,7 @@ INLINE uint rank_vertices(search_t s, global const source_t *sources, uint lanes
     return reached;
 }
 
-// Intel's runtime takes several times as long over any().
+// It replaces any(), which takes Intel's runtime several times as long.
 INLINE bool any_lane(flags_t flags) {
     const union {
         flags_t flags;
@@ -163,8 +163,8 @@ INLINE void write_rows(search_t s, global const value_t *heights, global const s
     }
 }
 
-// A task is `width` sources. Each work-item has `room` labels, twice that of `lists`, and a bit
-// each.
+// A task is `width` sources. Each work-item has `room` labels, twice as many entries of `lists`,
+// and one bit per label.
 SERIAL kernel void search_tasks(global const arc_t *offsets, global const uint *targets,
                                 global const value_t *weights, global const value_t *heights,
                                 uint count, global const source_t *sources, uint rows, uint width,

@@ -1,5 +1,5 @@
-// From a search without negative weights to a result's cells. `heights`, unless null, took the
-// negative weights away.
+// Turns the distances of a search into a result's cells. Unless `heights` is null, they were used
+// to remove negative weights.
 #include "cells.cl"
 #include "clgraph/value.cl"
 

@@ -1,6 +1,6 @@
 #include "clgraph/value.cl"
 
-// One work-item a cell. Row k and column k are only read in step k, so there is no race.
+// There is one work-item per cell. Step k only reads row k and column k, so there is no race.
 kernel void relax(global value_t *distances, uint count, uint k) {
     const size_t j = get_global_id(0), i = get_global_id(1);
     if (j < count && i != k && j != k) {

@@ -16,4 +16,4 @@ def close(job: Job, matrix: Array, options: ApspOptions) -> None:
 @hookimpl
 def clgraph_variants() -> list[Variant]:
     run = partial(solve_dense, close=close)
-    return [Variant(algorithm="apsp", name="my-name", summary="A launch a pivot.", run=run)]
+    return [Variant(algorithm="apsp", name="my-name", summary="A launch per pivot.", run=run)]

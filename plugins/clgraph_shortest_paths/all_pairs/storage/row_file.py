@@ -42,7 +42,7 @@ def resumed_type(graph: Graph, options: ApspOptions) -> np.dtype[Any] | None:
 
 
 class RowFile:
-    """A context manager. The file takes its real name on a clean exit."""
+    """Writes rows to a file, as a context manager. The file takes its real name on a clean exit."""
 
     def __init__(self, out: Path, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
         self._out, self._shape, self._dtype = out, options.result_shape(graph), dtype
@@ -93,7 +93,8 @@ class RowFile:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        # After a fault of the input or of the answer the rows are of no use. Any other may pass.
+        # Clean up after an error. Bad input or a wrong answer makes the rows useless. After any
+        # other error they are kept.
         stopped = kind is not None and not issubclass(kind, InputError | VerificationError)
         with self._file:
             if kind is None:
@@ -123,7 +124,7 @@ class RowFile:
         self._file.seek(kept)
 
     def _checkpoint(self) -> None:
-        """The rows reach the disk before the record that counts them."""
+        """Record the progress. The rows reach the disk before the record that counts them."""
         self._file.flush()
         os.fsync(self._file.fileno())
         record = {**described(self._run), "dtype": self._dtype.name, "rows": self.done}

@@ -30,7 +30,8 @@ def identity(graph: Graph, options: ApspOptions) -> dict[str, Any]:
 
 
 def described(run: Mapping[str, Any]) -> dict[str, Any]:
-    """The start of a record. Format 2 adds `targets` and `cutoff`, and only such runs get it."""
+    """Return the start of a record. Format 2 adds `targets` and `cutoff`, and only runs that have
+    those use it."""
     return {"format": _NEWEST_FORMAT if _LIMITS[0] in run else 1, "run": run}
 
 

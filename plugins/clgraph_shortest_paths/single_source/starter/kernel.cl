@@ -1,7 +1,8 @@
 #include "clgraph/csr.cl"
 #include "clgraph/value.cl"
 
-// A round of Bellman-Ford. One work-item a vertex pulls from the distances of the round before.
+// A round of Bellman-Ford. Each work-item takes one vertex, and pulls from the distances of the
+// round before.
 kernel void relax(global const arc_t *offsets, global const uint *tails,
                   global const value_t *weights, uint count, uint round, global const value_t *old,
                   global value_t *distances, global int *parents, global uint *rounds) {
