@@ -10,14 +10,14 @@ from clgraph.runtime.source import expand
 from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
-HARMLESS_RACES = {"test-before-claim", "falling-distance"}
+HARMLESS_RACES = {"test-before-claim", "falling-distance", "falling-degree"}
 LIBCLC = Path("/usr/lib/clc")
 
 
 def simulate(log, *arguments, uninitialized=False):
     """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports."""
     tool("oclgrind")
-    under = oclgrind.command(log) + ["--uninitialized"] * uninitialized
+    under = oclgrind.command(log, uninitialized)
     done = python(*arguments, under=under, cwd=log.parent)
     assert done.returncode == 0, done.stderr[-3000:]
     return done.stdout, oclgrind.reports(log.read_text(), HARMLESS_RACES, log.parent)

@@ -99,8 +99,9 @@ class _Attempts:
             fault = _described(error)
         if self.log:
             harmless = registry().variant(self.algorithm, self.variant).harmless_races
-            for report in oclgrind.reports(_logged(self.log)[read:], harmless, Path())[:1]:
-                fault = oclgrind.brief(report)
+            if reports := oclgrind.reports(_logged(self.log)[read:], harmless, Path()):
+                # An uninitialised value is often only the symptom of a race or a stray access.
+                fault = oclgrind.brief(min(reports, key=lambda text: "ninitialized value" in text))
         return fault and f"{case.name}: {fault}"
 
 

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,8 @@ from clgraph.runtime.selection import select_device
 from clgraph.text import unknown
 
 __all__ = ["Finding", "Setting", "assert_sound", "check", "settings"]
+
+_NOT_FOLLOWED = "Oclgrind cannot check it for uninitialised values"
 
 
 @dataclass(frozen=True)
@@ -95,18 +97,20 @@ def check(
     for setting in settings() if where is None else where:
         shapes = ["gpu"] if setting.small else ["cpu", "gpu"]
         runs = [(v.algorithm, v.name, shape) for v in variants for shape in shapes]
-        while runs:  # A crash costs one run, and a new process takes the rest.
-            for outcome in _outcomes(setting, runs[:], seed, timeout, setting.device is None):
-                algorithm, variant, shape = run = runs.pop(0)
-                crashed = outcome.pop("crashed")
-                if crashed and setting.device is None:
-                    # The check for uninitialised values supports fewer instructions than the rest.
-                    (outcome,) = _outcomes(setting, [run], seed, timeout, uninitialized=False)
-                    if not outcome.pop("crashed"):
-                        outcome["note"] = "Oclgrind cannot check it for uninitialised values"
-                yield Finding(f"{algorithm}/{variant}", setting, shape, **outcome)
-                if crashed:
-                    break
+        if setting.device is not None:
+            yield from (found for found, _ in _findings(setting, runs, seed, timeout, False))
+            continue
+        # Oclgrind's check for uninitialised values gives up on some instructions.
+        given_up = []
+        for run, (found, crashed) in zip(
+            runs, _findings(setting, runs, seed, timeout, True), strict=True
+        ):
+            if crashed:
+                given_up.append(run)
+            else:
+                yield found
+        for found, crashed in _findings(setting, given_up, seed, timeout, False):
+            yield found if crashed else replace(found, note=_NOT_FOLLOWED)
 
 
 def assert_sound(name: str, setting: Setting | None = None, seed: int = 1) -> None:
@@ -135,6 +139,21 @@ def variants_of(name: str | None) -> list[Variant]:
         names = {*(plugin.name for plugin in known.plugins), *known.algorithms}
         raise InputError(unknown("plugin or algorithm", name, sorted(names)))
     return chosen
+
+
+def _findings(
+    setting: Setting,
+    runs: list[tuple[str, str, str]],
+    seed: int,
+    timeout: float,
+    uninitialized: bool,
+) -> Iterator[tuple[Finding, bool]]:
+    """Yield each run's finding, and whether it crashed. A new process takes over after a crash."""
+    left = runs[:]
+    while left:
+        for outcome in _outcomes(setting, left[:], seed, timeout, uninitialized):
+            (algorithm, variant, shape), crashed = left.pop(0), outcome.pop("crashed")
+            yield Finding(f"{algorithm}/{variant}", setting, shape, **outcome), crashed
 
 
 def _outcomes(

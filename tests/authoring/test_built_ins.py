@@ -8,6 +8,10 @@ from clgraph.authoring import conformance
 from gpu_tools import HARMLESS_RACES
 from support import tool
 
+# The plugins' own tests run every variant on every device, so the kit takes only the first one.
+SETTINGS = [s for s in conformance.settings() if s.wide or s.small or s.device is None]
+DENSE = ("apsp/", "fw-base/", "minplus/")
+
 
 def group(setting):
     """The worker that has a device's tests has its builds too."""
@@ -17,7 +21,7 @@ def group(setting):
 
 @pytest.mark.parametrize(
     "setting",
-    [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in conformance.settings()],
+    [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in SETTINGS],
 )
 def test_every_variant(setting):
     findings = list(conformance.check(None, [setting]))
@@ -25,6 +29,10 @@ def test_every_variant(setting):
     assert len({found.variant for found in findings}) == len(conformance.variants_of(None))
     # Only the variants for hop counts may decline: the graphs with weights.
     assert {f.variant for f in findings if f.declined} <= {"apsp/bfs-queue", "apsp/bfs-bitset"}
+    # Oclgrind aborts on a shuffle that narrows a vector, and on a / b beside a % b.
+    unchecked = {(f.variant, f.shape) for f in findings if f.note}
+    assert {shape for variant, shape in unchecked if not variant.startswith(DENSE)} <= {"cpu"}
+    assert ("core-number/peel", "cpu") not in unchecked
 
 
 def test_only_races_that_are_named_here_are_allowed():
