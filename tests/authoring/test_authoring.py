@@ -1,6 +1,7 @@
 """From `plugins new` to a row in a comparison; and what `plugins check` catches."""
 
 import json
+import re
 import shutil
 import tomllib
 
@@ -36,6 +37,16 @@ GROUPED kernel void count_walks(global const arc_t *offsets, global const uint *
         walks[vertex] = staged[lane];
 }
 """
+REDUCTION = "ops.reduce_neighbours(program.walks_along, arcs, walks, arcs.offsets)"
+LAUNCH = "program.count_walks(walks.size, arcs.offsets, arcs.targets, walks.size, walks)"
+
+
+def rewrite(package, kernel=STAGED, launch=LAUNCH):
+    """Give a new plugin a kernel of its own, in place of the operator."""
+    module = package / "__init__.py"
+    assert REDUCTION in module.read_text()
+    module.write_text(module.read_text().replace(REDUCTION, launch))
+    (package / "kernel.cl").write_text(kernel)
 
 
 @pytest.fixture
@@ -104,6 +115,13 @@ def test_every_starter_is_short_and_sound(started):
             "Invalid write of size 8 in global memory, at kernel.cl:14",
         ),
         (
+            "unset",
+            "long found = 0;",
+            "long found = vertex < count ? walks[vertex] : 0;",
+            True,
+            "Uninitialized value",
+        ),
+        (
             "hanging",
             "long found = 0;",
             "long found = 0; while (count) walks[0]++;",
@@ -114,28 +132,56 @@ def test_every_starter_is_short_and_sound(started):
 )
 def test_what_the_check_catches(started, name, old, new, simulated, fault):
     setting = conformance.Setting(None if simulated and tool("oclgrind") else working_devices()[0])
-    (started(name) / "kernel.cl").write_text(STAGED.replace(old, new))
+    rewrite(started(name), STAGED.replace(old, new))
     found = next(conformance.check(name, [setting], timeout=8 if name == "hanging" else 120))
     assert fault in found.fault
     assert bool(found.fault) == bool(fault)
 
 
+@pytest.mark.parametrize(
+    ("name", "launch", "fault"),
+    [
+        ("raising", "walks.sise", r"AttributeError: .*'sise'.*, at .*raising.__init__\.py:33$"),
+        ("mistyped", LAUNCH.replace("arcs.targets", "walks"), r"`targets` .* int64.*py:33$"),
+        (
+            "choosy",
+            f"graph.num_vertices < 10 or graph.position(None); {LAUNCH}",
+            "declined 6 of 11",
+        ),
+    ],
+)
+def test_mistakes_in_python_are_placed(started, name, launch, fault):
+    rewrite(started(name), launch=launch)
+    found = next(conformance.check(name, [conformance.Setting(working_devices()[0])]))
+    assert re.search(fault, found.fault), found.fault
+
+
+def test_a_kernel_that_assumes_narrow_offsets_fails(started):
+    kernel = STAGED.replace(
+        '#include "clgraph/csr.cl"', '#undef WIDE_OFFSETS\n#include "clgraph/csr.cl"'
+    )
+    rewrite(started("narrow"), kernel)
+    found = next(conformance.check("narrow", [conformance.Setting(working_devices()[0])]))
+    assert "with 64-bit offsets: the parameter `offsets` of count_walks" in found.fault
+
+
 def test_a_kernel_that_does_not_compile_is_shown_with_its_line(started, cli, device):
     name = f"typo{device.index}"
-    (started(name) / "kernel.cl").write_text(STAGED.replace("long found", "long fuond"))
+    rewrite(started(name), STAGED.replace("long found", "long fuond"))
     status, out, _ = cli("plugins", "check", name, "--device", device.index)
     assert (status, "FAILED" in out, "kernel.cl:10:" in out) == (1, True, True), out
 
 
 def test_a_plugin_for_a_later_api_is_told_so(started, cli):
     module = started("later") / "__init__.py"
-    module.write_text(module.read_text().replace("require_api(1)", "require_api(99)"))
+    module.write_text(module.read_text().replace("require_api(2)", "require_api(99)"))
     status, _, err = cli("plugins", "check", "later")
     assert (status, "needs version 99 of the plugin API" in err) == (2, True)
 
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
+    """The wcc example is a plugin of the first release. It must never be changed."""
     folder = tmp_path_factory.mktemp("example")
     install(
         shutil.copytree(ROOT / "docs" / "examples" / "clgraph-wcc", folder / "wcc"), folder / "site"

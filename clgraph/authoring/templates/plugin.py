@@ -1,93 +1,59 @@
 """The number of walks of two edges from each vertex. Put your own problem in its place."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
-from clgraph import Graph, VerificationError
-from clgraph.plugin import (
-    GRAPH,
-    Algorithm,
-    Array,
-    DeviceCsr,
-    Job,
-    Rate,
-    Result,
-    Variant,
-    hookimpl,
-    option,
-    require_api,
-)
+from clgraph import Graph, plugin
 
-require_api(1)
+plugin.require_api(2)
 
 
 @dataclass(frozen=True)
 class Options:
     """Each field becomes a keyword and a flag."""
 
-    top: int = option(3, "How many vertices the summary lists.", minimum=0)
+    top: int = plugin.option(3, "How many vertices the summary lists.", minimum=0)
 
 
 @dataclass(eq=False)
-class Walks(Result):
-    graph: Graph = field(repr=False)
-    options: Options = field(repr=False)
-    walks: Array
+class Walks(plugin.VertexResult):
+    """The base class makes the table, the summary and the repr from the marked column."""
 
-    def columns(self) -> dict[str, Array]:
-        return {"vertex": self.graph.vertices, "walks": self.walks}
-
-    def array(self) -> Array:
-        return self.walks
-
-    def answer(self) -> dict[str, object]:
-        best = np.argsort(-self.walks, kind="stable")[: self.options.top]
-        return {"walks": int(self.walks.sum()), "most from": self.graph.vertices[best].tolist()}
+    walks: Annotated[plugin.Array, plugin.Column("walks")]
 
 
-def on_device(job: Job, graph: Graph, options: Options) -> Walks:
-    arcs, count = DeviceCsr.outgoing(job, graph), graph.num_vertices
+def on_device(job: plugin.Job, graph: Graph, options: Options) -> Walks:
+    arcs, ops = plugin.DeviceCsr.outgoing(job, graph), plugin.Operators(job, graph)
     program = job.build(Path(__file__).with_name("kernel.cl"), **arcs.defines)
-    walks = job.empty(count, np.int64)
-    program.count_walks(count, arcs.offsets, arcs.targets, count, walks)
+    walks = job.empty(graph.num_vertices, np.int64)
+    ops.reduce_neighbours(program.walks_along, arcs, walks, arcs.offsets)
     return Walks(graph, options, job.take(walks))
 
 
 def reference(graph: Graph, options: Options) -> Walks:
+    """The plain answer on the host. `--verify` and `plugins check` compare with it."""
     csr = graph.outgoing
     running = np.append(0, np.diff(csr.offsets)[csr.targets].cumsum(dtype=np.int64))
     return Walks(graph, options, np.diff(running[csr.offsets]))
 
 
-def verify(graph: Graph, options: Options, result: Walks) -> None:
-    expected = reference(graph, options).walks
-    for vertex in np.flatnonzero(result.walks != expected)[:1]:
-        found = result.walks[vertex]
-        raise VerificationError(
-            f"{graph.label(vertex)!r} has {expected[vertex]} walks, not {found}"
-        )
-
-
-@hookimpl
-def clgraph_algorithms() -> Iterator[Algorithm[Graph, Options, Walks]]:
-    yield Algorithm(
+@plugin.hookimpl
+def clgraph_algorithms() -> Iterator[plugin.Algorithm[Graph, Options, Walks]]:
+    yield plugin.Algorithm(
         name="my-name",
         summary="Walks of two edges from each vertex.",
-        input=GRAPH,
+        input=plugin.GRAPH,
         options=Options,
         reference=reference,
-        verify=verify,
-        sample="rmat:scale=16",
-        auto="plain",
-        rate=Rate("edges", lambda graph, *_: graph.num_edges),
+        rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
     )
 
 
-@hookimpl
-def clgraph_variants() -> Iterator[Variant]:
-    yield Variant(
-        algorithm="my-name", name="plain", summary="One work-item per vertex.", run=on_device
-    )
+@plugin.hookimpl
+def clgraph_variants() -> Iterator[plugin.Variant]:
+    summary = "Adds up the degrees of each vertex's neighbours."
+    yield plugin.Variant(algorithm="my-name", name="plain", summary=summary, run=on_device)
