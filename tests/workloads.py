@@ -11,14 +11,19 @@ import sys
 import numpy as np
 
 import clgraph
+import operator_checks
 from clgraph.engine.registry import registry
+from clgraph.ops import arrays, operators
+from clgraph.plugin import select_device
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
 from support import random_graph
 
+SHAPES = ["gpu"] if "--gpu-shapes-only" in sys.argv else ["cpu", "gpu"]
+
 
 def run(name, data, **options):
-    if options.get("tuned_for") != "cpu" or "--gpu-shapes-only" not in sys.argv:
+    if options.get("tuned_for", "gpu") in SHAPES:
         clgraph.run(name, data, "gpu", verify=True, **options)
 
 
@@ -101,14 +106,28 @@ def merge_sort():
     run("sort", np.tile(keys, 2).astype(np.float32), tuned_for="cpu", tile_bits=9)
 
 
+def analytics():
+    for shape in SHAPES:
+        run("core-number", operator_checks.uneven(90, 70), tuned_for=shape)
+
+
+def kernels():
+    """The operators. The hubs have several pieces and runs where a work-group holds 16."""
+    arrays._RUN["cpu"], operators._CPU_SHARE = 32, 64
+    for shape in SHAPES:
+        with job.started(select_device("gpu"), shape) as own:
+            for check in operator_checks.CHECKS:
+                check(own, operator_checks.uneven(90, 75))
+
+
 WORKLOADS = {
     f"clgraph_{work.__name__}": work
-    for work in (bfs, fw_loop, tropical, shortest_paths, pagerank, merge_sort)
+    for work in (bfs, fw_loop, tropical, shortest_paths, pagerank, merge_sort, analytics, kernels)
 }
 
 
 def main():
-    builds, launched, used = [], set(), []
+    builds, launched = [], set()
     build, launch = job.build, program.Kernel.__call__
 
     def recording_build(queue, path, defines, group, cached):
@@ -116,11 +135,10 @@ def main():
         builds.append({"path": str(path), "defines": {**defines, "GROUP": group}})
         for kernel in built._kernels.values():
             kernel.path = path
+        queue.never_freed = queue.never_freed or []
         return built
 
     def recording_launch(kernel, items, *arguments):
-        # Oclgrind gives a new buffer the stale "initialised" marks of a freed one, so free none.
-        used.append(arguments)
         if items:
             launched.add(f"{kernel.path}:{kernel.name}")
         launch(kernel, items, *arguments)

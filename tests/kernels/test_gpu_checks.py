@@ -9,8 +9,11 @@ from gpu_tools import resources, simulate
 from support import ROOT
 from workloads import WORKLOADS
 
-PLUGINS = sorted({path.parent.name for path in (ROOT / "plugins").glob("*/*.cl")})
-RUNS_CORE_KERNELS = "clgraph_bfs"
+FOLDERS = {
+    folder.name: folder
+    for folder in sorted([*(ROOT / "plugins").iterdir(), *(ROOT / "kernels").iterdir()])
+    if any(folder.rglob("*.cl"))
+}
 MAX_LOCAL_BYTES = 32 * 1024
 
 LAUNCH = """
@@ -23,7 +26,7 @@ with started(clgraph.devices()[0]) as job:
 
 
 @pytest.fixture(
-    scope="module", params=[pytest.param(p, marks=pytest.mark.xdist_group(p)) for p in PLUGINS]
+    scope="module", params=[pytest.param(p, marks=pytest.mark.xdist_group(p)) for p in FOLDERS]
 )
 def simulated(request, tmp_path_factory):
     assert request.param in WORKLOADS
@@ -37,31 +40,44 @@ def test_oclgrind_reports_nothing(simulated):
     assert not reports, "\n".join(reports[:3])
 
 
-def test_no_uninitialized_value_is_used(tmp_path):
-    """That check crashes on shuffles that narrow a vector, which the CPU shape has, and on the
-    `freeze` instruction, which LLVM makes of a / b beside a % b in other plugins."""
-    line = (ROOT / "tests" / "workloads.py", "clgraph_bfs", "--gpu-shapes-only")
-    _, reports = simulate(tmp_path / "log", *line, uninitialized=True)
+@pytest.mark.parametrize(
+    "line",
+    [
+        ["clgraph_kernels"],
+        ["clgraph_analytics"],
+        ["clgraph_pagerank", "--gpu-shapes-only"],
+        ["clgraph_merge_sort", "--gpu-shapes-only"],
+        ["clgraph_bfs", "--gpu-shapes-only"],
+    ],
+    ids=lambda line: line[0],
+)
+def test_no_uninitialized_value_is_used(tmp_path, line):
+    """These workloads are the ones that Oclgrind can follow to the end. The authors' kit also
+    tries every variant on its own, in tests/authoring."""
+    script = ROOT / "tests" / "workloads.py"
+    _, reports = simulate(tmp_path / "log", script, *line, uninitialized=True)
     assert not reports, "\n".join(reports[:3])
 
 
 def test_every_kernel_was_simulated(simulated):
+    """A starter's kernel is checked in tests/authoring, and the dense product by its users."""
     plugin, record, _ = simulated
-    core = (ROOT / "kernels").rglob("transpose*.cl") if plugin == RUNS_CORE_KERNELS else ()
-    for path in (*(ROOT / "plugins" / plugin).glob("*.cl"), *core):
+    for path in FOLDERS[plugin].rglob("*.cl"):
+        if path.parent.name in ("starter", "dense"):
+            continue
         built = any(build["path"] == str(path) for build in record["builds"])
-        for name in re.findall(r"kernel void (\w+)", path.read_text()):
-            ending = f"{path if built else ''}:{name}"  # A header's kernels run in other files.
+        for name in re.findall(r"kernel void (?:OWN\(|OPS_NAME\()?(\w+)", path.read_text()):
+            ending = f"{path}:{name}" if built else name  # A header's kernels run in other files.
             assert any(entry.endswith(ending) for entry in record["launched"]), (path.name, name)
 
 
 def test_gpu_shapes_fit_nvidia_and_amd(simulated):
     plugin, record, _ = simulated
+    own = (plugin, "/dense/") if plugin != "clgraph_kernels" else ("",)
     builds = [
         build
         for build in record["builds"]
-        if "SHAPE_GPU" in build["defines"]
-        and (plugin in build["path"] or plugin == RUNS_CORE_KERNELS)
+        if "SHAPE_GPU" in build["defines"] and any(part in build["path"] for part in own)
     ]
     assert builds
     for build in builds:
