@@ -24,14 +24,17 @@ def working_devices():
 def public(name):
     """A file of public data, which is kept outside the project."""
     if not DATA.is_dir():
-        pytest.skip("the public data is not in ../shared/data")
+        skip_or_fail("the public data is not in ../shared/data")
     return DATA / name
 
 
 def missing(what):
-    if os.environ.get("CLGRAPH_REQUIRE_TOOLS"):
-        pytest.fail(f"{what} is not installed")
-    pytest.skip(f"{what} is not installed")
+    skip_or_fail(f"{what} is not installed")
+
+
+def skip_or_fail(reason):
+    """`.ci/run` sets this variable, so that nothing goes untested there."""
+    (pytest.fail if os.environ.get("CLGRAPH_REQUIRE_TOOLS") else pytest.skip)(reason)
 
 
 def tool(*names):
