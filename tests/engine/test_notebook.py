@@ -11,16 +11,15 @@ from clgraph.engine.options import declared
 from clgraph.engine.registry import registry
 from support import ROOT, python
 
-FUNCTIONS = {
-    name.replace("-", "_"): own for name, own in registry().algorithms.items() if own.function
-}
+FUNCTIONS = {name.replace("-", "_"): own for name, own in registry().algorithms.items()}
 
 
 def test_dir_and_the_stub_list_every_algorithm():
     stub = ast.parse((ROOT / "clgraph" / "__init__.pyi").read_text())
     exported = {node.names[0].asname for node in stub.body if isinstance(node, ast.ImportFrom)}
+    exported |= {node.name for node in stub.body if isinstance(node, ast.FunctionDef)}
     assert {"bfs", "pagerank", "sssp", "apsp", "sort"} <= FUNCTIONS.keys()
-    assert exported - {None} == set(dir(clgraph)) == {*clgraph.__all__, *FUNCTIONS}
+    assert exported - {None, "__getattr__"} == set(dir(clgraph)) == {*clgraph.__all__, *FUNCTIONS}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -1,5 +1,6 @@
 """Plugins as third parties install them: a module and an entry point."""
 
+import inspect
 import json
 import sys
 from textwrap import dedent
@@ -154,3 +155,43 @@ def test_a_clash_with_a_built_in_is_said_at_each_use(install):
     with pytest.warns(clgraph.ClgraphWarning, match="the built-in keeps it"):
         result = clgraph.run("bfs", clgraph.generate("grid:rows=2"), "host")
     assert result.distances.tolist() == [0, 1, 1, 2]
+
+
+def test_an_older_plugin_keeps_a_name_that_a_later_built_in_takes(install, cli):
+    install("older", ALGORITHM.format(name="core-number"))
+    graph = clgraph.generate("grid:rows=2")
+    with pytest.warns(clgraph.ClgraphWarning, match="keeps the name; .* built-in-core-number"):
+        assert clgraph.run("core-number", graph, "host").value == 4
+    assert clgraph.run("built-in-core-number", graph, verify=True).cores.tolist() == [2] * 4
+    assert listing(cli)["older"]["status"] == "ok"
+
+
+def test_a_function_is_made_from_the_options(install):
+    install("extra", ALGORITHM.format(name="count"))
+    parameters = inspect.signature(clgraph.count).parameters
+    assert (list(parameters), parameters["of"].default) == (
+        ["graph", "times", "of", "settings"],
+        "edges",
+    )
+    assert clgraph.count("grid:rows=2", times=2, device="host").value == 8
+
+
+def estimating(estimate):
+    source = variant().replace("Variant, hookimpl", "Estimate, Variant, hookimpl")
+    return source.replace("run=run", f"run=run, estimate=lambda graph, *_: {estimate}")
+
+
+@pytest.mark.parametrize(
+    ("estimate", "chosen"),
+    [("Estimate(1e-9, 'it is quick')", True), ("Estimate(60)", False), ("None", False)],
+)
+def test_auto_chooses_a_third_partys_variant_by_its_estimate(install, estimate, chosen):
+    install("extra", estimating(estimate))
+    result = clgraph.bfs("grid:rows=9")
+    assert (result.variant == "mine", result.reason == "it is quick") == (chosen, chosen)
+
+
+def test_a_faulty_estimate_only_rules_out_its_variant(install):
+    install("extra", estimating("1 / 0"))
+    with pytest.warns(clgraph.ClgraphWarning, match="mine failed: ZeroDivisionError"):
+        assert clgraph.bfs("grid:rows=9").variant == "direction-optimizing"

@@ -13,9 +13,9 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError, Graph, InputError, read_graph, write_graph
+from clgraph.engine.graphs import reading
 from clgraph.engine.loading import Plugin
 from clgraph.engine.registry import Registry, registry
-from clgraph.io import read as reading
 from clgraph.io.text import blocks, numbering
 from clgraph.plugin import Format, Parsed, read_numbers
 from clgraph.runtime import selection

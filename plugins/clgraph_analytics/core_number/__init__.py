@@ -10,6 +10,8 @@ from typing import Annotated, Any
 from clgraph import Graph, plugin
 from clgraph_analytics.core_number.reference import core_numbers
 
+__all__ = ["CoreResult"]
+
 
 @dataclass(eq=False)
 class CoreResult(plugin.VertexResult):
@@ -34,6 +36,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, Any, CoreResult]:
         summary="The deepest k-core that each vertex is in, ignoring directions and self-loops.",
         input=plugin.GRAPH,
         reference=lambda graph, options: CoreResult(graph, options, core_numbers(graph)),
+        suite=(plugin.Workload("rmat:scale=16"), plugin.Workload("grid:rows=300")),
         rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
         since=2,
     )
