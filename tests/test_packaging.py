@@ -1,7 +1,10 @@
+import ast
 import re
 import subprocess
 import sys
 import zipfile
+from collections import Counter
+from importlib import import_module
 
 from support import ROOT, python
 
@@ -28,17 +31,28 @@ print(clgraph.bfs(clgraph.generate("grid:rows=2"), device={device.index}).distan
 
 
 def test_the_core_names_no_algorithm():
-    names = re.compile(r"bfs|pagerank|apsp|sssp|floyd|minplus", re.IGNORECASE)
+    """The min-plus product is a shared building block, so `dense` may name its kernel file."""
+    names = re.compile(r"bfs|pagerank|apsp|sssp|floyd|minplus(?!\.cl)|core.number", re.IGNORECASE)
     assert [
         path for path in (ROOT / "clgraph").rglob("*.py") if names.search(path.read_text())
     ] == []
 
 
-def test_plugins_import_only_the_public_api():
-    imports = re.compile(r"^\s*(?:from|import) (clgraph\.[\w.]+)", re.MULTILINE)
-    used = {
-        name
-        for path in (ROOT / "plugins").rglob("*.py")
-        for name in imports.findall(path.read_text())
-    }
-    assert used == {"clgraph.plugin"}
+def test_plugins_import_only_public_names():
+    """import-linter holds which modules a plugin imports. This holds which of their names."""
+    for path in (ROOT / "plugins").rglob("*.py"):
+        own = path.relative_to(ROOT / "plugins").parts[0]
+        for node in ast.walk(ast.parse(path.read_text())):
+            module = node.module if isinstance(node, ast.ImportFrom) else ""
+            if module.startswith("clgraph") and module.partition(".")[0] != own:
+                public = {*import_module(module).__all__, *["plugin"] * (module == "clgraph")}
+                assert {name.name for name in node.names} <= public, path
+
+
+def test_no_folder_is_crowded():
+    tops = ("bench", "clgraph", "kernels", "plugins", "tests")
+    files = (
+        path for top in tops for path in (ROOT / top).rglob("*") if path.suffix in (".py", ".cl")
+    )
+    sizes = Counter(path.parent for path in files if not path.name.startswith("__"))
+    assert [folder for folder, size in sizes.items() if size > 22] == []

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import typer.main
 
+from clgraph import Result
 from clgraph.cli import app, graphs
 from clgraph.cli.compare_algorithm import comparing_app
 from clgraph.cli.run_algorithm import algorithm_app
@@ -15,12 +16,12 @@ from clgraph.engine.registry import registry
 from clgraph.graph.csr import Csr
 from clgraph.io.decoding import Line, Text
 
-PACKAGES = "bfs fw_loop merge_sort pagerank shortest_paths tropical"
-MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.testing"]
+PACKAGES = "analytics.core_number bfs fw_loop merge_sort pagerank shortest_paths tropical"
+MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.dense", "clgraph.plugin.testing"]
 MODULES += [f"clgraph_{name}" for name in PACKAGES.split()]
 # Programs are handed these, and never make one.
-HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Graph Job Kernel Pacer Parsed Plan
-Program Runs Source pagerank.Setting Options"""
+HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Frontier Function Graph Job Kernel
+Pacer Parsed Plan Program Runs Source Traversal pagerank.Setting Options"""
 INTERNAL = """ApspOptions.matrix_fits ApspOptions.streamed Copier.finish Options.default_source
 Options.weights Parsed.edges Parsed.undirected PagerankOptions.finished Plan.seconds Setting.shares
 Result.pending SsspOptions.most_edges Source.format_given Tunable.candidates"""
@@ -75,7 +76,8 @@ def python():
                     tuple(HANDED.split())
                 )
                 yield path + (call(value.__init__) if made else "")
-                base = value.__bases__[0]
+                # A result keeps listing what it had before it shared a base with others.
+                base = Result if Result in value.__mro__[1:] else value.__bases__[0]
                 yield from members(path, value, attributes(value) - attributes(base))
     for path, (kind, names) in REACHED.items():
         yield from members(path, kind, attributes(kind) & set(names.split()))
