@@ -17,6 +17,8 @@ from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
 
 _SMALL_STEP = {"cpu": 2048, "gpu": 8192}
+# With few vertices, cores that share a step keep taking the same cache lines from each other.
+_FEW_VERTICES, _CROWDED_SMALL_STEP = 2**16, 2**15
 _REDUCTIONS = ("sum", "min", "max")
 _CPU_SHARE, _GPU_SHARE_PER_LANE = 16384, 4
 _KEY_TYPES = ("int32", "uint32", "float32", "float64")
@@ -36,7 +38,10 @@ class Operators(ArrayOperators):
     def __init__(self, job: Job, graph: Graph, small_step: int | None = None) -> None:
         super().__init__(job)
         self._graph, self._count = graph, graph.num_vertices
-        self._small_step = _SMALL_STEP[job.shape] if small_step is None else small_step
+        if small_step is None:
+            crowded = job.shape == "cpu" and self._count < _FEW_VERTICES
+            small_step = _CROWDED_SMALL_STEP if crowded else _SMALL_STEP[job.shape]
+        self._small_step = small_step
 
     def frontier(self, vertices: ArrayLike) -> Frontier:
         """Make a frontier from vertex positions on the host. Repeats are dropped."""

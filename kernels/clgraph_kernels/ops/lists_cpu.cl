@@ -1,5 +1,5 @@
 // What a core does in the CPU shape of a traversal, apart from calling the author's function. It
-// gathers new vertices in private lists without branching, and takes one atomic per batch.
+// gathers new vertices in private lists, and takes one atomic per batch.
 #include "traversal_state.cl"
 
 #define OPS_BATCH 256

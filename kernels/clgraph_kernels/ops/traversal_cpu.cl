@@ -65,9 +65,10 @@ INLINE void OPS_NAME(_take_tasks)(const ops_run_t *run, global OPS_KEY *keys FUN
                 if (OPS_ORDERED && beyond_cache)
                     PREFETCH(&keys[targets[min(arc + 12, stop - 1)]]);
                 const turn_t turn = OPS_VISIT(vertex, to, arc);
-                found.now[now] = to, now += turn == NOW;
-                if (OPS_ORDERED)
-                    found.later[later] = to, later += turn == LATER;
+                if (turn == NOW)
+                    found.now[now++] = to;
+                else if (OPS_ORDERED && turn == LATER)
+                    found.later[later++] = to;
             }
         }
         if (now >= (going ? OPS_BATCH : 1))

@@ -6,25 +6,40 @@
     global const arc_t *offsets, global const uint *targets, global const arc_t *in_offsets,       \
         global const uint *sources, uint count, uint span
 
-// Returns the size of the new row, and stores it unless `row` is null. It has few branches, since
-// which row comes next is hard to predict.
+// Adds a neighbour to the new row, unless it is the vertex itself. Returns the row's new size.
+INLINE uint add(global uint *row, uint size, uint neighbour, uint vertex) {
+    if (row && neighbour != vertex)
+        row[size] = neighbour;
+    return size + (neighbour != vertex);
+}
+
+// Returns the size of the new row, and stores it unless `row` is null.
 INLINE uint merge_rows(BOTH_WAYS, size_t vertex, global uint *row) {
-    size_t out = offsets[vertex], in = in_offsets[vertex];
-    const size_t out_end = offsets[vertex + 1], in_end = in_offsets[vertex + 1];
+    const bool more_out = degree_of(offsets, vertex) > degree_of(in_offsets, vertex);
+    global const uint *out = targets + offsets[vertex], *out_end = targets + offsets[vertex + 1];
+    global const uint *in = sources + in_offsets[vertex],
+                      *in_end = sources + in_offsets[vertex + 1];
+    global const uint *many = more_out ? out : in, *many_end = more_out ? out_end : in_end;
+    global const uint *few = more_out ? in : out, *few_end = more_out ? in_end : out_end;
     uint size = 0;
-    while (out < out_end && in < in_end) {
-        const uint target = targets[out], source = sources[in], least = min(target, source);
-        if (row && least != vertex)
-            row[size] = least;
-        size += least != vertex, out += target <= source, in += source <= target;
+    if (many_end - many < 3 * (few_end - few)) {
+        // Which row comes next is unpredictable, so the choice takes no branch.
+        while (many < many_end && few < few_end) {
+            const uint one = *many, other = *few;
+            size = add(row, size, min(one, other), vertex);
+            many += one <= other, few += other <= one;
+        }
     }
-    global const uint *rest = out < out_end ? targets + out : sources + in;
+    // Otherwise the longer row comes in runs, which a plain loop passes faster.
+    for (; few < few_end; few++) {
+        for (; many < many_end && *many < *few; many++)
+            size = add(row, size, *many, vertex);
+        many += many < many_end && *many == *few;
+        size = add(row, size, *few, vertex);
+    }
 #pragma nounroll
-    for (size_t i = 0, end = out_end - out + in_end - in; i < end; i++) {
-        if (row && rest[i] != vertex)
-            row[size] = rest[i];
-        size += rest[i] != vertex;
-    }
+    for (; many < many_end; many++)
+        size = add(row, size, *many, vertex);
     return size;
 }
 
