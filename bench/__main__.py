@@ -10,6 +10,8 @@ BENCHMARKS = (
     "dense",
     "sparse",
     "pagerank",
+    "cores",
+    "operators",
     "sort",
     "loading",
     "backend",
