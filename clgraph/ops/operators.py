@@ -184,8 +184,10 @@ class Operators(ArrayOperators):
         dtype, lanes = results.dtype, 1 if self._job.shape == "cpu" else function._group
         size = _CPU_SHARE if self._job.shape == "cpu" else _GPU_SHARE_PER_LANE * lanes
         shares = ceil_div(self._count + arcs.targets.size, size)
-        carries = self._job.empty(shares, dtype)
-        rows = (arcs.offsets, arcs.targets, self._count, size, _REDUCTIONS.index(how))
+        carries, firsts = self._job.empty(shares, dtype), self._job.empty(shares + 1, np.uint32)
+        find_firsts = function._kernels["find_firsts"]
+        find_firsts(shares + 1, arcs.offsets, self._count, size, shares, firsts)
+        rows = (arcs.offsets, arcs.targets, self._count, size, firsts, _REDUCTIONS.index(how))
         kernel(shares * lanes, *rows, results, carries, _identity(dtype, how), *arguments)
         if shares > 1:
             function._kernels["add_carries"](shares, *rows, shares, carries, results)

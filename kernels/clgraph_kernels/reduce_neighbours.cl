@@ -15,15 +15,40 @@ INLINE TERM OWN(combine)(TERM held, TERM term, uint how) {
                                                           : held;
 }
 
+// firsts[s] gets the number of rows that end before share s. All the searches wait for memory
+// together, which is why they have a kernel of their own.
+DIVERGENT kernel void OWN(find_firsts)(global const arc_t *offsets, uint count, uint share_size,
+                                       uint shares, global uint *firsts) {
+    const ulong share = get_global_id(0);
+    if (share > shares)
+        return;
+    uint low = 0, high = count;
+    while (low < high) {
+        const uint middle = low + (high - low) / 2;
+        if ((ulong)offsets[middle + 1] + middle < share * share_size)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    firsts[share] = low;
+}
+
 // Each share finishes the rows that end in it. What it has of the next row goes to `carries`.
 #ifdef SHAPE_CPU
-INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
-                              TERM identity FUNCTION_PARAMETERS) {
-    const ops_share_t share = ops_share(offsets, count, share_size, get_global_id(0));
+INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
+                              global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
+    const ops_share_t share = ops_share(OPS_SHARES, get_global_id(0));
     size_t arc = share.first_arc;
     for (size_t vertex = share.first; vertex <= share.end; vertex++) {
         const size_t stop = vertex < share.end ? offsets[vertex + 1] : share.end_arc;
         TERM total = identity;
+        while (stop - arc > 64) { // Short stretches keep the rounding of a long sum small.
+            TERM stretch = identity;
+            for (const size_t end = arc + 64; arc < end; arc++)
+                stretch = OWN(combine)(stretch,
+                                       FUNCTION(vertex, targets[arc], arc FUNCTION_ARGUMENTS), how);
+            total = OWN(combine)(total, stretch, how);
+        }
 #pragma nounroll
         for (; arc < stop; arc++)
             total =
@@ -33,23 +58,19 @@ INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, global TERM *results, global
 }
 
 // With a constant for `how`, each copy of the loop has one operation.
-SERIAL kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
-                               TERM identity FUNCTION_PARAMETERS) {
+SERIAL kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
+                               global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
 #pragma unroll
     for (uint own = OPS_SUM; own <= OPS_MAX; own++)
         if (how == own)
-            OWN(reduce_share)(offsets, targets, count, share_size, own, results, carries,
-                              identity FUNCTION_ARGUMENTS);
+            OWN(reduce_share)(OPS_SHARES, own, results, carries, identity FUNCTION_ARGUMENTS);
 }
 #else
-GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, global TERM *results, global TERM *carries,
-                                TERM identity FUNCTION_PARAMETERS) {
+GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
+                                global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
     local TERM terms[OPS_SHARE], chunks[OPS_SHARE / OPS_CHUNK + 1];
-    local ops_share_t share;
     const uint lane = get_local_id(0);
-    if (lane == 0)
-        share = ops_share(offsets, count, share_size, get_group_id(0));
-    barrier(CLK_LOCAL_MEM_FENCE);
+    const ops_share_t share = ops_share(OPS_SHARES, get_group_id(0));
     const arc_t base = share.first_arc;
     const uint arcs = share.end_arc - base;
 
@@ -83,12 +104,12 @@ GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, global TERM *results, glob
 #endif
 
 // A share's first row may have begun in earlier shares.
-DIVERGENT kernel void OWN(add_carries)(OPS_SHARE_PARAMETERS, uint shares,
+DIVERGENT kernel void OWN(add_carries)(OPS_SHARE_PARAMETERS, uint how, uint shares,
                                        global const TERM *carries, global TERM *results) {
     const uint own = get_global_id(0);
     if (own >= shares)
         return;
-    const ops_share_t share = ops_share(offsets, count, share_size, own);
+    const ops_share_t share = ops_share(OPS_SHARES, own);
     if (share.first == share.end)
         return;
     TERM total = results[share.first];

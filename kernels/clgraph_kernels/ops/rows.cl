@@ -1,14 +1,12 @@
 // Binary searches in a graph's rows.
 #include "../csr.cl"
 
-// The row that holds an arc, given that it is between `low` and `high`, both included.
+// The row that holds an arc, given that it is between `low` and `high`, both included. The loop has
+// a known length, so a compiler can drop it where the row is not used.
 INLINE uint ops_row_of(global const arc_t *offsets, uint low, uint high, arc_t arc) {
-    while (low < high) {
-        const uint middle = low + (high - low) / 2;
-        if (offsets[middle + 1] <= arc)
-            low = middle + 1;
-        else
-            high = middle;
+    for (int bit = 31 - (int)clz(high - low); bit >= 0; bit--) {
+        const uint probe = min(low + (1u << bit), high);
+        low = offsets[probe] <= arc ? probe : low;
     }
     return low;
 }

@@ -11,7 +11,9 @@ enum { OPS_SUM, OPS_MIN, OPS_MAX };
 #define OPS_CHUNK 16
 
 #define OPS_SHARE_PARAMETERS                                                                       \
-    global const arc_t *offsets, global const uint *targets, uint count, uint share_size, uint how
+    global const arc_t *offsets, global const uint *targets, uint count, uint share_size,          \
+        global const uint *firsts
+#define OPS_SHARES offsets, targets, count, share_size, firsts
 
 // The rows from `first` up to `end` end in the share. It may also hold some arcs of row `end`.
 typedef struct {
@@ -19,22 +21,9 @@ typedef struct {
     arc_t first_arc, end_arc;
 } ops_share_t;
 
-// How many rows end among the first `items` items.
-INLINE uint ops_rows_before(global const arc_t *offsets, uint count, ulong items) {
-    uint low = 0, high = count;
-    while (low < high) {
-        const uint middle = low + (high - low) / 2;
-        if ((ulong)offsets[middle + 1] + middle < items)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-INLINE ops_share_t ops_share(global const arc_t *offsets, uint count, uint size, ulong index) {
-    const ulong start = index * size, stop = min(start + size, (ulong)offsets[count] + count);
-    const uint first = ops_rows_before(offsets, count, start);
-    const uint end = ops_rows_before(offsets, count, stop);
+INLINE ops_share_t ops_share(OPS_SHARE_PARAMETERS, ulong index) {
+    const ulong start = index * share_size;
+    const ulong stop = min(start + share_size, (ulong)offsets[count] + count);
+    const uint first = firsts[index], end = firsts[index + 1];
     return (ops_share_t){first, end, start - first, stop - end};
 }
