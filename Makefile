@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench driver clean
+.PHONY: run test lint docs bench driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
@@ -15,7 +15,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/clang-format --dry-run --Werror $$(find clgraph docs kernels plugins -name '*.cl')
+	$(BIN)/clang-format --dry-run --Werror $$(find clgraph bench docs kernels plugins tests -name '*.cl')
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python docs/build_api.py dist/api
 
 bench: $(VENV)/.installed-bench driver
 	$(BIN)/python -m bench

@@ -20,6 +20,7 @@ from clgraph.text import size_text
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
+"""The annotation for any NumPy array."""
 
 # Drivers copy a host array that is not aligned: to 128 bytes on CPUs, a page on integrated GPUs.
 _PAGE = 4096
