@@ -1,19 +1,23 @@
 """Every command and example in the docs runs as it is shown, from a built wheel."""
 
+import inspect
 import os
 import re
 import shutil
 import subprocess
 import sysconfig
 import venv
+from contextlib import suppress
 from importlib import metadata
+from pkgutil import resolve_name
 
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from clgraph import plugin
 from clgraph.measure.plans import read_plan
-from support import ROOT, install
+from support import ROOT, install, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXTRA = r'pip install "\.\[(\w+)\]"'
@@ -86,9 +90,11 @@ def environment(tmp_path_factory):
     "page", [p for p in PAGES if blocks(p, "(?:sh|python)")], ids=lambda page: page.name
 )
 def test_examples(page, environment, tmp_path):
-    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     extras = []
-    for language, block in re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", page.read_text()):
+    for language, block in re.findall(r"(?ms)^```(sh|python|c)\n(.*?)^```", page.read_text()):
+        if saved := re.match(r"(?:#|//) (\S+\.(?:py|cl))\n", block):
+            (tmp_path / saved[1]).write_text(block)
+            continue
         extras += re.findall(EXTRA, block)
         runner = (
             ["bash", "-ec", re.sub(EXTRA, "", block)]
@@ -111,6 +117,37 @@ def test_a_missing_extra_is_named(environment, tmp_path, line, extra):
         ["clgraph", *line.split()], cwd=tmp_path, env=own, capture_output=True, text=True
     )
     assert (done.returncode, re.findall(EXTRA, done.stderr)) == (2, [extra])
+
+
+def test_the_tutorial_shows_the_built_ins_kernels():
+    (shown,) = blocks(ROOT / "docs" / "tutorial.md", "c")
+    built_in = (ROOT / "plugins/clgraph_analytics/core_number/core_number.cl").read_text()
+    code = [re.sub(r"//.*", "", text).split() for text in (shown, built_in)]
+    assert code[0] == code[1]
+
+
+def test_the_api_reference_describes_every_public_name_and_kernel_file(tmp_path):
+    done = python(ROOT / "docs" / "build_api.py", tmp_path)
+    assert done.returncode == 0, done.stderr
+    kernels = (tmp_path / "clgraph_kernels.html").read_text()
+    for name in ("advance.cl", "atomic_add_float", "group_scan", "crew_join", "minplus_tile"):
+        assert name in kernels
+    page = (tmp_path / "clgraph" / "plugin.html").read_text()
+    assert [name for name in plugin.__all__ if f'id="{name}"' not in page] == []
+    assert "The type of an option that names one vertex" in page
+
+
+def test_every_public_class_and_function_has_a_docstring():
+    def documented(value):  # A dataclass without a docstring is given its signature as one.
+        return (value.__doc__ or f"{value.__name__}(").partition("(")[0] != value.__name__
+
+    for line in (ROOT / "docs" / "surface.txt").read_text().splitlines():
+        with suppress(AttributeError, ImportError, ValueError):  # It is a field, a flag or a hook.
+            value = resolve_name(line.partition("(")[0])
+            named = getattr(value, "__name__", None) == line.partition("(")[0].rpartition(".")[2]
+            if named and (inspect.isclass(value) or inspect.isroutine(value)):
+                inherited = inspect.isroutine(value) and inspect.getdoc(value)
+                assert inherited or documented(value), line
 
 
 def test_the_plan_is_valid(write):

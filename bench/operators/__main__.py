@@ -78,7 +78,8 @@ def main(repeats: int = 9) -> None:
     for kernel in _KERNELS if kinds else ():
         ratios = [_ratio(kernel, load(kind), device, repeats) for kind in kinds]
         rows.append((kernel, *(f"{ratio:.2f}x" for ratio in (*ratios, geometric_mean(ratios)))))
-        targets.at_least(f"{kernel}: operators / own", geometric_mean(ratios), _WORTH_KEEPING)
+        if _KERNELS[kernel][0] != "pagerank":  # Its kernel stays for another reason.
+            targets.at_least(f"{kernel}: operators / own", geometric_mean(ratios), _WORTH_KEEPING)
     publish("operators", ("specialised kernel", *kinds, "geometric mean"), rows)
     raise typer.Exit(targets.finish())
 

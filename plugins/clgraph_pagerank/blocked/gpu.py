@@ -2,6 +2,9 @@
 
 A hub is shared among many groups, and a run of vertices without edges costs its length. The split
 is Merrill and Garland's, "Merge-based parallel sparse matrix-vector multiplication" (SC 2016).
+
+The operator `reduce_neighbours` works in the same way. This kernel can also run just a range of the
+shares, which `gauss-seidel` needs.
 """
 
 import numpy as np
