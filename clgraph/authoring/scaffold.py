@@ -1,6 +1,7 @@
 """`clgraph plugins new`: a package that installs, runs and passes its test as it is written."""
 
 import re
+from importlib.util import find_spec
 from pathlib import Path
 
 from clgraph.engine.loading import check_name
@@ -21,12 +22,14 @@ def new_plugin(name: str, variant_of: str | None, parent: Path) -> tuple[Path, l
     if starter is None:
         others = ", ".join(a.name for a in known.algorithms.values() if a.starter)
         raise InputError(f"{variant_of} offers no starting point for a variant; these do: {others}")
-    taken = {"kernels", "networkx", "opencl", *(plugin.name for plugin in known.plugins)}
+    taken = {"opencl", *(plugin.name for plugin in known.plugins)}
     if name in taken.union(known.algorithms, known.variants.get(variant_of or "", ())):
         raise InputError(f"the name {name!r} is taken; `clgraph plugins` lists those that are")
     folder, module = parent / f"clgraph-{name}", f"clgraph_{name.replace('-', '_')}"
     if folder.exists():
         raise InputError(f"{folder} exists already, and was left as it is")
+    if find_spec(module) is not None:
+        raise InputError(f"the name {name!r} is taken: there is already a module called {module}")
 
     run = f"{variant_of} --variant {name}" if variant_of else name
     commands = [

@@ -7,6 +7,7 @@ import tomllib
 
 import pytest
 
+from clgraph import InputError
 from clgraph.authoring import conformance
 from clgraph.authoring.scaffold import new_plugin
 from clgraph.engine.registry import registry
@@ -80,6 +81,12 @@ def test_a_new_plugin_works_unedited(tmp_path):
     assert [row["status"] for row in json.loads(command(*line, PYTHONPATH=site).stdout)] == ["ok"]
     again = command("plugins", "new", "two-hops", cwd=tmp_path)
     assert (again.returncode, "exists already" in again.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["analytics", "kernels", "networkx", "core-number"])
+def test_a_new_plugin_cannot_hide_a_built_in(name, tmp_path):
+    with pytest.raises(InputError, match="is taken"):
+        new_plugin(name, None, tmp_path)
 
 
 def test_every_starter_is_short_and_sound(started):
