@@ -60,9 +60,7 @@ def _expand(path: Path, including: tuple[Path, ...], before: str = "") -> list[s
 
     if including and (pragma := templates.PRAGMA.search(text)):
         number = before.count("\n") + 1
-        macros = templates.macros_for(pragma, before, f"{including[-1]}:{number}")
-        defined = [f"#define {name} {value}" for name, value in macros.items()]
-        return [*defined, *lines, *(f"#undef {name.partition('(')[0]}" for name in macros)]
+        return templates.applied(lines, pragma, before, f"{including[-1]}:{number}")
     if _REPEATED.search(text):
         return lines
     guard = "INCLUDED_" + re.sub(r"[^A-Za-z0-9]", "_", path.as_posix())

@@ -6,7 +6,7 @@ Such a file has a line like this, which gives the function's return type and fir
 
 Including the file applies it to the INLINE function just before the #include. It then sees:
 
-    FUNCTION             the function's name
+    FUNCTION             a name for the function, which no variable of the template can hide
     FUNCTION_PARAMETERS  the function's other parameters, each after a comma
     FUNCTION_ARGUMENTS   their names, each after a comma
     OWN(name)            a name that belongs to this use of the template
@@ -30,8 +30,9 @@ _PARAMETER = re.compile(r"(.*[\s*])(\w+)", re.DOTALL)
 _SAME = {"unsigned int": "uint", "unsigned": "uint", "__global": "global"}
 
 
-def macros_for(pragma: re.Match[str], before: str, where: str) -> dict[str, str]:
-    """Return a template's macros, given the author's text `before` the #include at `where`."""
+def applied(template: list[str], pragma: re.Match[str], before: str, where: str) -> list[str]:
+    """Surround a template's lines with its macros. `before` is the author's text, up to the
+    #include at `where`."""
     wanted = [pragma[1], *pragma[2].split(", ")]
     form = f"INLINE {wanted[0]} name({', '.join(wanted[1:])}, ...)"
     functions = _FUNCTION.findall(_COMMENT.sub(" ", before))
@@ -48,13 +49,21 @@ def macros_for(pragma: re.Match[str], before: str, where: str) -> dict[str, str]
     fitting = [_fits(pattern, kind, macros) for pattern, kind in zip(wanted, types, strict=False)]
     if len(fitting) < len(wanted) or not all(fitting):
         raise ClgraphError(f"{where}: this #include applies to {name}, which must be like `{form}`")
-    rest = [(kind, AUTHOR_PREFIX + own) for kind, own in parameters[len(wanted) - 1 :]]
-    return macros | {
-        "FUNCTION": name,
+    renamed = [(kind, AUTHOR_PREFIX + own) for kind, own in parameters]
+    rest, alias = renamed[len(wanted) - 1 :], f"{name}{SEPARATOR}function"
+    macros |= {
+        "FUNCTION": alias,
         "FUNCTION_PARAMETERS": "".join(f", {kind} {own}" for kind, own in rest),
         "FUNCTION_ARGUMENTS": "".join(f", {own}" for _, own in rest),
         "OWN(name)": f"JOIN({name}{SEPARATOR}, name)",
     }
+    declared, passed = ", ".join(map(" ".join, renamed)), ", ".join(own for _, own in renamed)
+    return [
+        f"INLINE {returned} {alias}({declared}) {{ return {name}({passed}); }}",
+        *(f"#define {macro} {value}" for macro, value in macros.items()),
+        *template,
+        *(f"#undef {macro.partition('(')[0]}" for macro in macros),
+    ]
 
 
 def _fits(pattern: str, kind: str, macros: dict[str, str]) -> bool:

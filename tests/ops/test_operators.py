@@ -122,6 +122,21 @@ def test_an_operators_file_must_follow_a_fitting_function(one_device_job, write)
         one_device_job.build(write(source, "k.cl"))
 
 
+def test_a_function_may_share_a_name_with_the_operators_variables(one_device_job, write):
+    source = """#include "clgraph/operators.cl"
+    INLINE bool size(uint v, int count) { return v < count; }
+    #include "clgraph/filter.cl"
+    INLINE bool run(uint u, uint v, arc_t a, const global uint *restrict state) {
+        return state[a] > u;
+    }
+    #include "clgraph/advance.cl"
+    """
+    ops, arcs, _ = checks.prepared(one_device_job, GRAPHS[3])
+    program = one_device_job.build(write(source, "k.cl"))
+    first = ops.filter(program.size, 1)
+    assert ops.advance(program.run, arcs, first, arcs.targets).to_array().tolist() == [1, 12]
+
+
 @pytest.mark.parametrize(("weight", "dtype"), [(1e300, "f4"), (1e-300, "f4"), (0.5, "i4")])
 def test_a_weight_that_the_type_cannot_hold_is_an_error(one_device_job, weight, dtype):
     with pytest.raises(InputError, match="cannot hold"):
