@@ -118,7 +118,7 @@ def test_real_weights(apsp, negative, variant):
 
 @pytest.mark.parametrize("unroll", [1, 4])
 def test_a_queue_search_can_pause(device, unroll, monkeypatch):
-    monkeypatch.setattr(bfs_queue, "_CPU_EDGES_A_LAUNCH", 20)
+    monkeypatch.setattr(bfs_queue, "_CPU_EDGES_PER_LAUNCH", 20)
     graph = random_graph(100, degree=5)
     result = clgraph.apsp(graph, device=device, unweighted=True, unroll=unroll)
     assert result.variant == "bfs-queue"
