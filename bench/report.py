@@ -13,7 +13,7 @@ import typer
 import clgraph
 from clgraph.measure.harness import Record
 from clgraph.report.tables import render
-from clgraph.runtime.health import fault
+from clgraph.runtime.drivers.health import fault
 from clgraph.text import seconds_text
 
 Devices = list[clgraph.Device]

@@ -39,7 +39,7 @@ _HOMES = {
     "Graph": "clgraph.graph.graph",
     "Result": "clgraph.engine.result",
     "compare": "clgraph.report.compare",
-    "devices": "clgraph.runtime.discovery",
+    "devices": "clgraph.runtime.drivers.discovery",
     "generate": "clgraph.graph.generators",
     "read_graph": "clgraph.engine.graphs.reading",
     "write_graph": "clgraph.io.write",

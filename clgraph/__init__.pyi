@@ -14,7 +14,7 @@ from clgraph.graph.graph import Graph as Graph
 from clgraph.io.write import write_graph as write_graph
 from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device
-from clgraph.runtime.discovery import devices as devices
+from clgraph.runtime.drivers.discovery import devices as devices
 from clgraph.version import __version__ as __version__
 from clgraph_analytics.core_number import CoreResult
 from clgraph_bfs import bfs as bfs

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import strategies as st
 
 import clgraph
-from clgraph.runtime.health import fault
+from clgraph.runtime.drivers.health import fault
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"

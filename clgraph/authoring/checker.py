@@ -21,7 +21,7 @@ from clgraph.engine.tracebacks import where_raised
 from clgraph.errors import ClgraphError, DeviceError, InputError, VerificationError
 from clgraph.runtime.compiler import BuildError
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.discovery import devices
+from clgraph.runtime.drivers.discovery import devices
 from clgraph.runtime.queue import open_queue
 
 # The lowest limits of GPUs in use. Memory is apart from the host's, so every copy is really made.

@@ -15,7 +15,7 @@ def command(context: typer.Context) -> None:
     words = list(context.args)
     parts = [part for word in words for part in word.split("=")]
     if words and _WITHOUT_DRIVER.isdisjoint([*parts, os.environ.get("CLGRAPH_DEVICE")]):
-        from clgraph.runtime.discovery import start_drivers
+        from clgraph.runtime.drivers.discovery import start_drivers
 
         start_drivers()
 

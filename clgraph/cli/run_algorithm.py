@@ -22,7 +22,7 @@ from clgraph.io.results.writers import (
     write_delimited,
     write_result,
 )
-from clgraph.runtime.selection import select_device
+from clgraph.runtime.drivers.selection import select_device
 from clgraph.text import seconds_text
 
 _DEVICE_HELP = "auto, gpu, cpu, host, a number from `clgraph devices`, or part of a name."

@@ -23,7 +23,7 @@ def command(
     """Search the variants' tunables on a device, and keep what is faster for later runs."""
     from clgraph.measure.session import as_list, comparisons_for
     from clgraph.measure.tuner import tune
-    from clgraph.runtime.selection import select_device
+    from clgraph.runtime.drivers.selection import select_device
     from clgraph.runtime.tuning_store import path_for
 
     if (chosen := select_device(device)) is None:

@@ -20,8 +20,8 @@ from clgraph.errors import (
 )
 from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
+from clgraph.runtime.drivers.selection import others_for
 from clgraph.runtime.job import started
-from clgraph.runtime.selection import others_for
 
 
 def run(

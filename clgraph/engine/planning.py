@@ -15,7 +15,7 @@ from clgraph.errors import (
     InputError,
 )
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.selection import select_device
+from clgraph.runtime.drivers.selection import select_device
 from clgraph.runtime.tunable import Tunable
 from clgraph.text import unknown
 

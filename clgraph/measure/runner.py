@@ -12,7 +12,7 @@ from clgraph.measure.harness import turns
 from clgraph.measure.records import Measurement, Setup, without_folders
 from clgraph.measure.worker import SHORT_SECONDS, Worker
 from clgraph.runtime.device import Device
-from clgraph.runtime.selection import select_device, select_devices
+from clgraph.runtime.drivers.selection import select_device, select_devices
 
 _LONGEST_MESSAGE = 400
 _SLOW_SECONDS = 1

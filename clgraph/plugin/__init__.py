@@ -48,10 +48,10 @@ from clgraph.ops.traversal import Traversal
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
+from clgraph.runtime.drivers.selection import select_device, select_devices
 from clgraph.runtime.job import Job
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Function, Kernel, Program
-from clgraph.runtime.selection import select_device, select_devices
 from clgraph.runtime.tunable import Tunable
 from clgraph.text import listed, size_text
 

@@ -18,7 +18,7 @@ from clgraph.engine.loading import Plugin
 from clgraph.engine.registry import Registry, registry
 from clgraph.io.text import blocks, numbering
 from clgraph.plugin import Format, Parsed, read_numbers
-from clgraph.runtime import selection
+from clgraph.runtime.drivers import selection
 from support import arcs, command
 
 AWKWARD = ["#a", " b ", 'c,"d"', "é\tf", "NA", "007", "% g", "source"]

@@ -8,9 +8,9 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
-from clgraph.runtime import health, selection
-from clgraph.runtime.discovery import _packaged_runtime
-from clgraph.runtime.selection import select_device
+from clgraph.runtime.drivers import health, selection
+from clgraph.runtime.drivers.discovery import _packaged_runtime
+from clgraph.runtime.drivers.selection import select_device
 from support import command, missing, python, tool, working_devices
 
 SYSTEM = Path("/etc/OpenCL/vendors")

@@ -7,8 +7,8 @@ from numbers import Integral
 
 from clgraph.errors import ClgraphWarning, DeviceError
 from clgraph.runtime.device import Device
-from clgraph.runtime.discovery import devices, driver_advice
-from clgraph.runtime.health import fault
+from clgraph.runtime.drivers.discovery import devices, driver_advice
+from clgraph.runtime.drivers.health import fault
 
 _ALIASES = {"amd": "advanced micro devices"}
 

@@ -8,7 +8,7 @@ import numpy as np
 from clgraph.errors import ClgraphError
 from clgraph.runtime.compiler import BuildError
 from clgraph.runtime.device import Device, identity
-from clgraph.runtime.discovery import devices
+from clgraph.runtime.drivers.discovery import devices
 from clgraph.runtime.job import started
 
 # The probing process prints this before its verdict, since drivers print things too.

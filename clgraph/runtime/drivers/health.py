@@ -5,7 +5,7 @@ import sys
 
 from clgraph.runtime import cache
 from clgraph.runtime.device import Device, identity
-from clgraph.runtime.probe import VERDICT, probe
+from clgraph.runtime.drivers.probe import VERDICT, probe
 
 # Raise it when probe.py or probe.cl checks something new.
 _PROBE_VERSION = 1
@@ -33,7 +33,7 @@ def _probe_apart(device: Device) -> tuple[str, bool]:
     """Probe in another process. Return the fault, which may be empty, and whether it would
     recur."""
     # -P keeps the user's folder off the path; the child gets this process's path instead.
-    program = f"import sys; sys.path = {sys.path!r}; from clgraph.runtime.probe import main; main()"
+    program = f"import sys; sys.path = {sys.path!r}; from clgraph.runtime.drivers.probe import main; main()"
     try:
         child = subprocess.run(
             [sys.executable, "-P", "-c", program, identity(device)],

@@ -1,0 +1,1 @@
+"""Finding the devices, testing that they work, and choosing one."""
