@@ -47,7 +47,7 @@ _HOMES = {
 }
 _SUBMODULES = {
     *("arrays", "authoring", "cli", "dense", "engine", "files", "graph", "io", "measure", "ops"),
-    *("plugin", "progress", "report", "runtime", "text"),
+    *("memory", "plugin", "progress", "report", "runtime", "text"),
 }
 
 

@@ -7,16 +7,11 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike, NDArray
-
-from clgraph.errors import HostCapacityError
-from clgraph.text import size_text
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
@@ -102,40 +97,6 @@ def sort_in_place(keys: Array) -> None:
     on_all_cores(np.ndarray.sort, parts)
 
 
-def host_memory() -> int:
-    """Return the bytes that this process could have: physical memory, or a lower limit set on
-    it."""
-    if sys.platform == "win32":
-        return sys.maxsize
-    import resource
-
-    limits = [_machine_memory()]
-    for kind, column in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
-        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            pages = _numbers_in("/proc/self/statm")[column:] or [0]
-            limits.append(max(limit - pages[0] * resource.getpagesize(), 0))
-    return min(limits)
-
-
-@cache
-def _machine_memory() -> int:
-    containers = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return min([physical, *(limit for path in containers for limit in _numbers_in(path))])
-
-
-def _numbers_in(path: str) -> list[int]:
-    try:
-        return [int(word) for word in Path(path).read_text().split()]
-    except (OSError, ValueError):
-        return []
-
-
-def fits_memory(size: float) -> bool:
-    """Return whether `size` bytes could fit in the host's memory."""
-    return size <= host_memory()
-
-
 def fingerprint(*parts: Array | str) -> str:
     """Return a digest of the parts' values, types and shapes. It is the same on every machine."""
     digest = hashlib.sha256()
@@ -144,15 +105,3 @@ def fingerprint(*parts: Array | str) -> str:
         digest.update(f"{array.dtype.name}{array.shape}".encode())
         digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).reshape(-1).data)
     return digest.hexdigest()[:32]
-
-
-def require_memory(size: float, purpose: str, advice: str = "") -> None:
-    """Raise InputError if `size` bytes will not fit in the host's memory.
-
-    Call it before allocating. The message names the `purpose`, and ends with the `advice`.
-    """
-    if not fits_memory(size):
-        raise HostCapacityError(
-            f"{purpose} needs about {size_text(size)} of memory, "
-            f"and there is {size_text(host_memory())}" + (advice and f". {advice}")
-        )

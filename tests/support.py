@@ -15,6 +15,8 @@ from clgraph.runtime.drivers.health import fault
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="it needs a shell, signals or limits of POSIX")
 
 
 def working_devices():
@@ -49,7 +51,7 @@ def python(*arguments, under=(), cwd=None, input=None, **environment):
         cwd=cwd,
         input=input,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=900,
     )
 

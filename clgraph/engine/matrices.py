@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array, require_memory, spans
+from clgraph.arrays import Array, spans
 from clgraph.dense.pieces import largest_finite, pieces
 from clgraph.engine.result import Result
 from clgraph.errors import InputError, VerificationError
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.io.formats.npy import load_npy
+from clgraph.memory import require_memory
 
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 _VERIFIED_WORK = 2**27

@@ -13,11 +13,11 @@ from clgraph.arrays import (
     as_words,
     frozen,
     on_all_cores,
-    require_memory,
     sort_in_place,
     spans,
 )
 from clgraph.errors import InputError
+from clgraph.memory import require_memory
 
 Duplicates: TypeAlias = Literal["min", "sum", "error"]
 

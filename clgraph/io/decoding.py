@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from clgraph.errors import InputError
+from clgraph.files import open_movable
 from clgraph.graph.csr import check_size
 
 _PIECE_BYTES = 1 << 20
@@ -97,7 +98,7 @@ def as_text(name: str, data: bytes, advance: Callable[[float], None] = lambda sh
 def mapped_text(name: str, path: Path, advance: Callable[[float], None]) -> Text | None:
     """Map a file as it is on disk, if it is ASCII that `as_text` would not change."""
     try:
-        with path.open("rb") as file:
+        with open_movable(path) as file:
             view = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except (OSError, ValueError):  # Not every file system can map.
         return None

@@ -8,8 +8,8 @@ from functools import partial
 from importlib import import_module
 from typing import IO, Any
 
-from clgraph.arrays import host_memory, require_memory
 from clgraph.errors import ClgraphError, HostCapacityError, InputError
+from clgraph.memory import host_memory, require_memory
 from clgraph.text import listed, size_text
 
 COMPRESSED = (".gz", ".bz2", ".xz", ".zst")

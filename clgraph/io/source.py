@@ -6,10 +6,14 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
-from clgraph.arrays import require_memory
+import numpy as np
+
+from clgraph.arrays import Array
 from clgraph.errors import HostCapacityError, InputError
+from clgraph.files import open_movable
 from clgraph.io import packing
 from clgraph.io.decoding import Text, as_text, mapped_text
+from clgraph.memory import require_memory
 
 _HEAD_BYTES = 4096
 _MOST_LAYERS = 4
@@ -98,6 +102,13 @@ class Source:
         """Make the exception to raise for a damaged file. Its message names the file and the
         line."""
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def _as_array(self) -> Array:
+        """The whole content as a read-only array of bytes. A plain file is mapped."""
+        if self.path is None or not self.head:
+            return np.frombuffer(self.data, np.uint8)
+        with open_movable(self.path) as file:
+            return np.asarray(np.memmap(file, np.uint8, "r"))
 
     def _require_room(self) -> None:
         assert self.path is not None

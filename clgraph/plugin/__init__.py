@@ -4,15 +4,7 @@ A plugin imports from here, from `clgraph.plugin.dense`, and from `clgraph` itse
 `Graph`, `Device` and the errors.
 """
 
-from clgraph.arrays import (
-    Array,
-    aligned_empty,
-    ceil_div,
-    fingerprint,
-    fits_memory,
-    require_memory,
-    spans,
-)
+from clgraph.arrays import Array, aligned_empty, ceil_div, fingerprint, spans
 from clgraph.dense.pieces import largest_finite, pieces
 from clgraph.engine.api_version import API_VERSION, require_api
 from clgraph.engine.cluster_model import (
@@ -33,13 +25,14 @@ from clgraph.engine.options import Converter, option
 from clgraph.engine.planning import Plan, plan
 from clgraph.engine.result import Result
 from clgraph.errors import DeviceCapacityError, NoFloat64Error
-from clgraph.files import written_aside
+from clgraph.files import move_over, open_locked, open_movable, remove_file, written_aside
 from clgraph.graph.convert import real_numbers
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.io.format import Format, Parsed
 from clgraph.io.formats.npy import load_npy
 from clgraph.io.lists import read_numbers
 from clgraph.io.source import Source
+from clgraph.memory import fits_memory, require_memory
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.frontier import Frontier
@@ -110,12 +103,16 @@ __all__ = [
     "largest_finite",
     "listed",
     "load_npy",
+    "move_over",
+    "open_locked",
+    "open_movable",
     "option",
     "parse_settings",
     "pieces",
     "plan",
     "read_numbers",
     "real_numbers",
+    "remove_file",
     "require_api",
     "require_memory",
     "search_sources",

@@ -20,7 +20,7 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
 from clgraph import ClgraphError, InputError, VerificationError
-from clgraph.plugin import Array
+from clgraph.plugin import Array, remove_file
 from clgraph_shortest_paths import HopOverflowError, SplitRun
 
 _OWN_NAMES = {"zarr.json", "c", "done", "labels.json"}
@@ -49,9 +49,7 @@ class Store:
             raise
         finally:
             with file:
-                if os.name == "nt":  # There an open file cannot be removed.
-                    file.close()
-                lock.unlink(missing_ok=True)
+                remove_file(lock)
 
     def stopped_run(self, run: SplitRun) -> Any:
         """The array that a stopped run left rows in, or None. It must be of this very run."""

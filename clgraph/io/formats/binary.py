@@ -67,11 +67,7 @@ def read(source: Source) -> Graph:
     _, version, size, checksum = _START.unpack_from(source.head)
     if version != VERSION:
         raise source.error(f"it has format version {version}, and this release reads {VERSION}")
-    whole = (
-        np.frombuffer(source.data, np.uint8)
-        if source.path is None
-        else np.asarray(np.memmap(source.path, np.uint8, "r"))
-    )
+    whole = source._as_array()
     header = whole[_START.size : _START.size + size].tobytes()
     if zlib.crc32(header) != checksum:
         raise source.error("its header is damaged or cut off")

@@ -13,6 +13,8 @@ from clgraph.graph.convert import from_scipy
 from clgraph.io.format import UNSAID, Parsed, from_table
 from clgraph.io.source import Source
 
+_LONGEST_HEADER = 2**16
+
 
 def load_npy(path: str | os.PathLike[str]) -> Array:
     """Map a .npy file read-only. A file that holds pickled objects is refused."""
@@ -22,14 +24,16 @@ def load_npy(path: str | os.PathLike[str]) -> Array:
 def array_in(source: Source) -> Array:
     formats = np.lib.format
     try:
-        if source.path is not None:
-            return np.asarray(formats.open_memmap(source.path, mode="r"))
-        file = io.BytesIO(source.data)
-        first = formats.read_magic(file) == (1, 0)
-        shape, fortran, dtype = (
-            formats.read_array_header_1_0 if first else formats.read_array_header_2_0
-        )(file)
-        flat = np.frombuffer(source.data, dtype, math.prod(shape), file.tell())
+        whole = source._as_array()
+        file = io.BytesIO(whole[:_LONGEST_HEADER].tobytes())
+        version = formats.read_magic(file)
+        read = formats.read_array_header_1_0 if version == (1, 0) else formats.read_array_header_2_0
+        shape, fortran, dtype = read(file)
+        if version >= (3, 0) and dtype.names:  # That version differs only in being UTF-8.
+            dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
+        if dtype.hasobject or min(shape, default=0) < 0 or version > (3, 0):
+            raise ValueError("it holds Python objects" if dtype.hasobject else "a damaged header")
+        flat = np.frombuffer(whole.data, dtype, math.prod(shape), file.tell())
         return flat.reshape(shape, order="F" if fortran else "C")
     except Exception as error:  # A damaged header fails in NumPy's parser, in many ways.
         raise source.error(f"not a whole .npy array of numbers: {error}") from None

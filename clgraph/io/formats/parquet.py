@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
-from clgraph.arrays import require_memory
 from clgraph.graph.convert import Edges, real_numbers
 from clgraph.graph.csr import check_size
 from clgraph.graph.roles import Roles, find_roles
@@ -16,6 +15,7 @@ from clgraph.io.arrow import to_numpy
 from clgraph.io.format import UNSAID, Parsed, by_each_edge
 from clgraph.io.source import Source
 from clgraph.io.text.rows import as_flags, factorize_text
+from clgraph.memory import require_memory
 
 DIRECTED = b"clgraph.v1.directed"
 _SAMPLE_ROWS = 200

@@ -123,7 +123,7 @@ def test_rounding_makes_no_negative_cycle_in_blocks(client):
 def test_the_command_line_keeps_no_rows_for_a_summary(client, cli, monkeypatch):
     line = ["run", "apsp", "uniform:n=1500,degree=3", "--format", "json", "--verify"]
     alone = json.loads(cli(*line)[1])["answer"]
-    monkeypatch.setattr("clgraph.arrays.host_memory", lambda: 1500**2)
+    monkeypatch.setattr("clgraph.memory.host_memory", lambda: 1500**2)
     spread = json.loads(cli(*line, "--cluster", client.scheduler.address)[1])
     assert (spread["verified"], spread["answer"]) == (True, alone | {"dtype": "float32"})
     status, _, err = cli(*line[:3], "--format", "csv", "--cluster", client.scheduler.address)

@@ -1,7 +1,6 @@
 """Where all-pairs results go, and how they are checked."""
 
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -15,7 +14,7 @@ import clgraph
 from clgraph import Graph, InputError, VerificationError
 from clgraph_shortest_paths.all_pairs import dense
 from clgraph_shortest_paths.all_pairs.reference import verify
-from support import plain_distances, random_graph
+from support import plain_distances, posix_only, random_graph
 
 TOWNS = Graph.from_edges(["a", "b", "a"], ["b", "c", "c"], [1, 2, 5])
 
@@ -72,6 +71,7 @@ def test_a_failed_run_leaves_nothing_that_looks_finished(device, tmp_path, monke
     assert os.listdir(tmp_path) == []
 
 
+@posix_only
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c(device, tmp_path):
     line = ["run", "apsp", "uniform:n=12000,weighted", "--variant", "fw-recursive-local"]
     line += [
@@ -82,7 +82,7 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(device, tmp_path):
         "--output",
         tmp_path / "d.npy",
     ]
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     with subprocess.Popen(
         [sys.executable, "-m", "clgraph", *line],
         stderr=theirs,
@@ -99,7 +99,7 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(device, tmp_path):
 
 
 def test_a_result_that_cannot_fit_is_refused_at_once(monkeypatch):
-    monkeypatch.setattr("clgraph.arrays.host_memory", lambda: 2**34)
+    monkeypatch.setattr("clgraph.memory.host_memory", lambda: 2**34)
     with pytest.raises(
         InputError, match=r"129,165 by 129,165 needs about 62.2 GiB.*`out`.*`sources`"
     ):

@@ -1,5 +1,6 @@
 """Where the distances go: memory, the caller's array, or a mapped file."""
 
+import io
 import math
 import os
 import shutil
@@ -11,7 +12,14 @@ from typing import Any
 import numpy as np
 
 from clgraph import InputError
-from clgraph.plugin import Array, aligned_empty, require_memory, size_text, written_aside
+from clgraph.plugin import (
+    Array,
+    aligned_empty,
+    open_movable,
+    require_memory,
+    size_text,
+    written_aside,
+)
 from clgraph_shortest_paths.all_pairs.problem import WAYS_OUT
 
 
@@ -39,6 +47,13 @@ def destination(
             mapped.flush()
 
 
+def npy_header(shape: tuple[int, int], dtype: np.dtype[Any]) -> bytes:
+    header = io.BytesIO()
+    about = {"descr": dtype.str, "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(header, about)
+    return header.getvalue()
+
+
 def _create(out: Path, aside: Path, shape: tuple[int, int], dtype: np.dtype[Any]) -> Any:
     size = math.prod(shape) * dtype.itemsize
     try:
@@ -46,10 +61,12 @@ def _create(out: Path, aside: Path, shape: tuple[int, int], dtype: np.dtype[Any]
             raise InputError(
                 f"{out} needs {size_text(size)}, and its disk has {size_text(free)} free"
             )
-        mapped = np.lib.format.open_memmap(aside, "w+", dtype, shape)
-        if hasattr(os, "posix_fallocate"):  # A disk that fills under a mapping kills the process.
-            with aside.open("r+b") as file:
-                os.posix_fallocate(file.fileno(), 0, aside.stat().st_size)
+        with open_movable(aside, write=True) as file:
+            file.write(header := npy_header(shape, dtype))
+            file.flush()
+            if hasattr(os, "posix_fallocate"):  # A disk that fills under a map kills the process.
+                os.posix_fallocate(file.fileno(), 0, len(header) + size)
+            mapped = np.memmap(file, dtype, "r+", len(header), shape)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror}") from None
     return mapped

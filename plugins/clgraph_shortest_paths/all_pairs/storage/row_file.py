@@ -5,7 +5,6 @@ NAME.npy.resume is JSON with `format`, `run` (what must not change), `dtype`, an
 many are known to be on disk.
 """
 
-import io
 import json
 import os
 import shutil
@@ -18,8 +17,9 @@ from typing import Any
 import numpy as np
 
 from clgraph import ClgraphError, ClgraphWarning, Graph, InputError, VerificationError
-from clgraph.plugin import Array, size_text, written_aside
+from clgraph.plugin import Array, move_over, open_movable, remove_file, size_text, written_aside
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.storage.destination import npy_header
 from clgraph_shortest_paths.all_pairs.storage.stopped_runs import (
     claim,
     described,
@@ -49,11 +49,7 @@ class RowFile:
         self._record_path, self._run = record_path(out), identity(graph, options)
         self._path = self._record_path.with_suffix(".partial")
         self._row_bytes, self._saved_at = self._shape[1] * dtype.itemsize, -_CHECKPOINT_SECONDS
-        header = io.BytesIO()
-        np.lib.format.write_array_header_1_0(
-            header, {"descr": dtype.str, "fortran_order": False, "shape": self._shape}
-        )
-        self._header = header.getvalue()
+        self._header = npy_header(self._shape, dtype)
         record = _record(graph, options)
         self.done: int = record["rows"] if record else 0
         if record is None and options.resume:
@@ -67,7 +63,7 @@ class RowFile:
             self._keep_done_rows()
         except BaseException:
             if self._file.seek(0, os.SEEK_END) == 0 and not self._record_path.exists():
-                self._path.unlink()
+                remove_file(self._path)
             self._file.close()
             raise
         return self
@@ -79,16 +75,15 @@ class RowFile:
             if time.monotonic() - self._saved_at >= _CHECKPOINT_SECONDS:
                 self._checkpoint()
         except OSError as error:
-            raise ClgraphError(
-                f"cannot write {self._out}: {error.strerror}; resume (--resume) continues the run"
-            ) from None
+            raise self._stopped_by(error) from None
 
     def mapped(self, rows: int) -> Array:
         """The first rows, which have been written."""
         self._file.flush()
         if 0 in (shape := (rows, self._shape[1])):
             return np.empty(shape, self._dtype)
-        return np.memmap(self._path, self._dtype, "r+", len(self._header), shape)
+        with open_movable(self._path, write=True) as file:  # A map of `_file` would hold its lock.
+            return np.memmap(file, self._dtype, "r+", len(self._header), shape)
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
@@ -101,12 +96,21 @@ class RowFile:
                 self._file.seek(0)
                 self._file.write(self._header)
                 self._file.flush()
-                if self._out.exists():
-                    shutil.copymode(self._out, self._path)
-                self._path.replace(self._out.resolve())
+                self._finish()
             if not (stopped and self._record_path.exists()):
-                self._path.unlink(missing_ok=True)
+                remove_file(self._path)
                 self._record_path.unlink(missing_ok=True)
+
+    def _finish(self) -> None:
+        try:
+            move_over(self._path, self._out.resolve())
+        except OSError as error:  # On Windows, another program may have the old file open.
+            self._checkpoint()
+            raise self._stopped_by(error) from None
+
+    def _stopped_by(self, error: OSError) -> ClgraphError:
+        advice = "resume (--resume) continues the run"
+        return ClgraphError(f"cannot write {self._out}: {error.strerror}; {advice}")
 
     def _keep_done_rows(self) -> None:
         held, start = self._file.seek(0, os.SEEK_END), len(self._header)

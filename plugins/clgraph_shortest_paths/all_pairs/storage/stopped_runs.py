@@ -1,14 +1,12 @@
 """What the files and stores that can be resumed share: whose run they hold, and who writes them."""
 
-import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from clgraph import Graph, InputError
-from clgraph.plugin import GRAPH, fingerprint
+from clgraph.plugin import GRAPH, fingerprint, open_locked
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 _LIMITS = ("targets", "cutoff")
@@ -60,21 +58,9 @@ def require_same_run(record: Mapping[str, Any], run: Mapping[str, Any], out: Pat
 def claim(path: Path, out: Path) -> BinaryIO:
     """Open or create `path`, which no other run to `out` can claim until it is closed."""
     try:
-        file = os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b")
+        file = open_locked(path)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror}") from None
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # A run that has just ended may have renamed the file since it was opened.
-            taken = not os.path.samestat(os.fstat(file.fileno()), path.stat())
-        except (BlockingIOError, FileNotFoundError):
-            taken = True
-        except OSError:  # Some network file systems have no locks.
-            taken = False
-        if taken:
-            file.close()
-            raise InputError(f"another run is writing {out}")
+    if file is None:
+        raise InputError(f"another run is writing {out}")
     return file
