@@ -19,8 +19,9 @@ from clgraph.engine.model import Variant
 from clgraph.engine.registry import registry
 from clgraph.errors import DeviceError, InputError
 from clgraph.runtime.device import Device
-from clgraph.runtime.drivers.discovery import devices, driver_advice
+from clgraph.runtime.drivers.discovery import devices
 from clgraph.runtime.drivers.health import fault
+from clgraph.runtime.drivers.loader import driver_advice
 from clgraph.runtime.drivers.selection import select_device
 from clgraph.text import unknown
 

@@ -45,7 +45,7 @@ def _allowed(report: str, harmless: Collection[str], folder: Path) -> bool:
         return False
     for number, path in _places(report):
         files = [above / path for above in (folder, *folder.parents) if (above / path).is_file()]
-        lines = files[0].read_text().splitlines() if files else []
+        lines = files[0].read_text("utf-8").splitlines() if files else []
         line = "".join(lines[int(number) - 1 : int(number)])
         marks = re.findall(r"// harmless race: (\S+)", line)
         if any(

@@ -17,8 +17,9 @@ def command(
 ) -> None:
     """List the OpenCL devices, their limits, and whether each one works."""
     from clgraph.runtime.device import Device
-    from clgraph.runtime.drivers.discovery import devices, driver_advice
+    from clgraph.runtime.drivers.discovery import devices
     from clgraph.runtime.drivers.health import fault
+    from clgraph.runtime.drivers.loader import driver_advice
 
     health = {device: fault(device, recheck) or "ok" for device in devices()}
     if format != Format.table:

@@ -9,7 +9,7 @@ import pytest
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
 from clgraph.runtime.drivers import health, selection
-from clgraph.runtime.drivers.discovery import _packaged_runtime
+from clgraph.runtime.drivers.loader import packaged_runtime
 from clgraph.runtime.drivers.selection import select_device
 from support import command, missing, python, tool, working_devices
 
@@ -41,7 +41,7 @@ def test_listing(cli, device):
 
 
 def test_the_cpu_extra_adds_to_the_systems_drivers():
-    if _packaged_runtime() is None:
+    if packaged_runtime() is None:
         pytest.skip("the cpu extra is not installed")
     plain = python(
         "-c", "import pyopencl as c; print(sum(len(p.get_devices()) for p in c.get_platforms()))"

@@ -1,24 +1,14 @@
-"""Finding the system's drivers, and the one that the `cpu` extra installs."""
+"""Listing the devices of every driver."""
 
-import ctypes
-import os
-import platform
-import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
-from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 from clgraph.runtime.device import Device
+from clgraph.runtime.drivers import loader
 
-_LIBRARIES = ("libintelocl.so", "intelocl64.dll")
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
-# The loader looks for drivers once per process, on the first request for platforms.
-_PYOPENCL_CAME_FIRST = "pyopencl" in sys.modules
-_MOST_PLATFORMS = 32
 _lock = threading.Lock()
 
 
@@ -44,30 +34,11 @@ def _try_devices() -> None:
         devices()
 
 
-def driver_advice() -> str:
-    """Return the one step that would give this machine a working device."""
-    if _packaged_runtime() is None:
-        if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
-            return "to install a driver: pip install intel-opencl-rt intel-cmplr-lib-rt"
-    elif setting := _users_loader_setting():
-        return f"unset {setting} to use the installed CPU runtime"
-    elif _PYOPENCL_CAME_FIRST:
-        return "call clgraph.devices() before using pyopencl, so that the CPU runtime can load"
-    if sys.platform == "linux":
-        return "to install a driver: sudo apt-get install pocl-opencl-icd"
-    return "install your vendor's OpenCL driver"
-
-
 @cache
 def _discover() -> tuple[Device, ...]:
-    with _packaged_runtime_visible():
-        import pyopencl as cl
+    platforms = loader.platforms()
+    import pyopencl as cl
 
-        _load_drivers()
-        try:
-            platforms = cl.get_platforms()
-        except cl.Error:  # The loader reports "no platform" as an error.
-            platforms = []
     found: list[Device] = []
     for vendor_platform in platforms:
         try:
@@ -76,19 +47,6 @@ def _discover() -> tuple[Device, ...]:
         except cl.Error:  # Mesa lists platforms that have no device.
             continue
     return tuple(found)
-
-
-def _load_drivers() -> None:
-    """The first calls load the drivers, which takes a tenth of a second. Through ctypes they let
-    other threads run meanwhile, where pyopencl would hold the interpreter's lock."""
-    import pyopencl as cl
-
-    with suppress(OSError, AttributeError):  # On Windows, pyopencl does not pass these names on.
-        loader, count = ctypes.CDLL(cl._cl.__file__), ctypes.c_uint()
-        platforms, every_type = (ctypes.c_void_p * _MOST_PLATFORMS)(), ctypes.c_uint64(0xFFFFFFFF)
-        loader.clGetPlatformIDs(_MOST_PLATFORMS, platforms, ctypes.byref(count))
-        for handle in platforms[: count.value]:
-            loader.clGetDeviceIDs(ctypes.c_void_p(handle), every_type, 0, None, ctypes.byref(count))
 
 
 def _describe(index: int, handle: Any) -> Device:
@@ -117,33 +75,3 @@ def _describe(index: int, handle: Any) -> Device:
         vector_width=handle.native_vector_width_float,
         _handle=handle,
     )
-
-
-@contextmanager
-def _packaged_runtime_visible() -> Iterator[None]:
-    """The wheel's own .icd file names a path that does not exist, so name its library here.
-
-    OCL_ICD_FILENAMES adds to the system's drivers, where OCL_ICD_VENDORS would replace them.
-    """
-    library = None if _users_loader_setting() else _packaged_runtime()
-    if library is None:
-        yield
-        return
-    os.environ["OCL_ICD_FILENAMES"] = str(library)
-    try:
-        yield
-    finally:
-        del os.environ["OCL_ICD_FILENAMES"]
-
-
-def _users_loader_setting() -> str | None:
-    return next((n for n in ("OCL_ICD_VENDORS", "OCL_ICD_FILENAMES") if os.environ.get(n)), None)
-
-
-def _packaged_runtime() -> Path | None:
-    try:
-        files = metadata.files("intel-opencl-rt") or []
-    except metadata.PackageNotFoundError:
-        return None
-    paths = (Path(str(file.locate())).resolve() for file in files if file.name in _LIBRARIES)
-    return next((path for path in paths if path.exists()), None)

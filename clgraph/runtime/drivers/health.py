@@ -33,7 +33,7 @@ def _probe_apart(device: Device) -> tuple[str, bool]:
     """Probe in another process. Return the fault, which may be empty, and whether it would
     recur."""
     # -P keeps the user's folder off the path; the child gets this process's path instead.
-    program = f"import sys; sys.path = {sys.path!r}; from clgraph.runtime.drivers.probe import main; main()"
+    program = f"import sys; sys.path = {sys.path!r}; import {probe.__module__} as p; p.main()"
     try:
         child = subprocess.run(
             [sys.executable, "-P", "-c", program, identity(device)],

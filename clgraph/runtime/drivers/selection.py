@@ -7,8 +7,9 @@ from numbers import Integral
 
 from clgraph.errors import ClgraphWarning, DeviceError
 from clgraph.runtime.device import Device
-from clgraph.runtime.drivers.discovery import devices, driver_advice
+from clgraph.runtime.drivers.discovery import devices
 from clgraph.runtime.drivers.health import fault
+from clgraph.runtime.drivers.loader import driver_advice
 
 _ALIASES = {"amd": "advanced micro devices"}
 
