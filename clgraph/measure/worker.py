@@ -79,6 +79,7 @@ class Worker:
             [sys.executable, "-P", "-c", _START],
             stderr=self._errors,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             **pipes,
         )
         assert self._process.stdout is not None
@@ -128,7 +129,10 @@ def _inbox(pipe: IO[bytes], at_end: Callable[[], None]) -> "queue.SimpleQueue[An
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A kernel's printf must not land among the replies.
-    requests = _inbox(sys.stdin.buffer, lambda: os._exit(0))  # Even from within a hung kernel.
+    # On Windows, loading a DLL examines standard input, and hangs while a thread waits on it.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    requests = _inbox(pipe, lambda: os._exit(0))  # It ends even from within a hung kernel.
     warnings.simplefilter("ignore")
 
     def reply(message: dict[str, Any]) -> None:
