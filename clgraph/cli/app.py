@@ -1,9 +1,11 @@
 """The `clgraph` command. Commands import what they need when they run, so that help is instant."""
 
 import atexit
+import errno
 import gc
 import io
 import os
+import stat
 import sys
 import warnings
 from typing import Annotated, Any
@@ -70,8 +72,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
     # Otherwise NumPy's BLAS threads spin for a tenth of a second, on cores that reading needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be foreign to the terminal.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _encode_any_label()
     report_to_logs.set(True)
     debug = "--debug" in arguments  # Accepted anywhere on the line.
     try:
@@ -86,15 +87,32 @@ def main(arguments: list[str] | None = None) -> None:
                 raise
             finally:
                 sys.stdout.flush()
-    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except Exception as error:
+        if _is_closed_pipe(error):  # The reader, such as `head`, has all that it wants.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         if debug:
             raise
         notice(f"error: {_explain(error)}")
         sys.exit(error.exit_status if isinstance(error, ClgraphError) else 1)
+
+
+def _encode_any_label() -> None:
+    """Windows would write to a pipe or a file in a code page that lacks most characters. Elsewhere
+    the locale decides, and what it lacks is escaped."""
+    as_utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if as_utf8 else None, errors="backslashreplace")
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None and stat.S_ISFIFO(os.fstat(1).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _explain(error: Exception) -> str:

@@ -12,7 +12,7 @@ from clgraph.text import printable
 
 
 def page(standings: Sequence[Standing], notes: Sequence[str]) -> str:
-    style = Path(__file__).with_suffix(".css").read_text()
+    style = Path(__file__).with_suffix(".css").read_text("utf-8")
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
