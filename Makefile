@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint docs bench driver clean
+.PHONY: run test test-windows lint docs bench driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
 
 test: $(VENV)/.installed-dev driver
 	$(BIN)/python -m pytest -n auto --dist loadgroup
+
+test-windows: $(VENV)/.installed-dev
+	$(BIN)/python tests/windows/wine.py $(VENV)/windows
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -19,7 +19,7 @@ from clgraph.engine.registry import Registry, registry
 from clgraph.io.text import blocks, numbering
 from clgraph.plugin import Format, Parsed, read_numbers
 from clgraph.runtime.drivers import selection
-from support import arcs, command
+from support import arcs, command, posix_only
 
 AWKWARD = ["#a", " b ", 'c,"d"', "é\tf", "NA", "007", "% g", "source"]
 
@@ -55,6 +55,7 @@ def test_the_binary_form_is_mapped_and_runs(cli, tmp_path, device):
     assert read_graph(tmp_path / "g.clg", directed=True).num_edges == len(arcs(graph))
 
 
+@posix_only
 def test_a_full_disk_leaves_the_old_file(write):
     path = write("old", "g.mtx")
     done = command(
@@ -90,6 +91,7 @@ def test_formulas_stay_text(cli, write):
     assert "\n=1+1,0" in cli(*line, "--raw-labels")[1]
 
 
+@posix_only
 def test_a_closed_pipe_ends_quietly():
     line = f"{sys.executable} -m clgraph run apsp grid:rows=30 --device host --format csv | head -1"
     done = subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True)

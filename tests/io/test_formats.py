@@ -21,7 +21,7 @@ from scipy import sparse
 
 import clgraph
 from clgraph import ClgraphError, Graph, InputError, read_graph
-from support import arcs, command
+from support import arcs, command, posix_only
 
 INF = np.inf
 ARCS = {(0, 1): 2.5, (0, 2): 1, (0, 3): 4, (1, 2): 7, (1, 3): 2, (3, 0): 3}
@@ -279,6 +279,7 @@ def test_falling_offsets_are_refused():
     ],
     ids=["gzip", "zip", "header"],
 )
+@posix_only
 def test_what_memory_cannot_hold_is_refused_under_a_cap(write, content):
     cap = ["sh", "-c", 'ulimit -v 2000000; exec "$@"', "sh"]
     done = command("info", write(content()), under=cap, OPENBLAS_NUM_THREADS=1)

@@ -16,11 +16,12 @@ from clgraph.measure.comparison import Comparison
 from clgraph.measure.plans import read_plan
 from clgraph.measure.worker import Worker
 from clgraph.plugin import traversed_edges
-from support import ROOT, working_devices
+from support import ROOT, WINDOWS, working_devices
 
 
 def test_each_fault_is_shown_as_itself_and_the_rest_go_on(faulty, cli, tmp_path):
-    line = ["compare", "scale", "--device", "cpu,host", "--timeout", 2, "--repeats", 3]
+    timeout = 10 if WINDOWS else 2  # The first run also starts the driver.
+    line = ["compare", "scale", "--device", "cpu,host", "--timeout", timeout, "--repeats", 3]
     status, out, _ = cli(*line, "--format", "json", "--save", tmp_path / "r.json")
     rows = {row["variant"]: row for row in json.loads(out)}
     assert status == 1
@@ -33,7 +34,7 @@ def test_each_fault_is_shown_as_itself_and_the_rest_go_on(faulty, cli, tmp_path)
         "refusing": "skipped",
     }
     assert [rows["wrong-later"][name] for name in ("rank", "seconds", "rate")] == [None] * 3
-    assert "Killed" in rows["crashing"]["message"]
+    assert ("exit status 9" if WINDOWS else "Killed") in rows["crashing"]["message"]
     assert rows["good"]["samples"] == 3
     assert rows["good"]["rate"] == pytest.approx(4 / rows["good"]["seconds"])
     saved = (tmp_path / "r.json").read_text()

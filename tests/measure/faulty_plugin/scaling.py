@@ -60,7 +60,7 @@ def sleepy(job, data, options):
 VARIANTS = {
     "good": lambda job, data, options: right(data, options),
     "wrong-later": wrong_later,
-    "crashing": lambda *_: os.kill(os.getpid(), signal.SIGKILL),
+    "crashing": lambda *_: os.kill(os.getpid(), getattr(signal, "SIGKILL", 9)),
     "hanging": lambda *_: time.sleep(600),
     "greedy": lambda job, *_: job.empty(2**50, np.uint8),
     "refusing": refusing,

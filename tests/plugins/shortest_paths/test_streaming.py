@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from clgraph_shortest_paths.all_pairs.storage import row_file
 from support import plain_distances, python, random_graph
 
 KILLED = """
-import os, signal, sys
+import os, sys
 from clgraph.cli.app import main
 from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile
 append = RowFile.append
@@ -25,7 +24,7 @@ def dying(file, rows):
     append(file, rows if file.done == 0 else rows * 0)
     if file.done > len(rows):
         file._file.flush()
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
 RowFile.append = dying
 main(sys.argv[1:])
 """
@@ -111,7 +110,7 @@ def test_files_keep_whole_numbers_that_only_a_late_row_has(cli, write, small_bat
 def test_a_killed_run_resumes_and_only_as_itself(cli, tmp_path):
     spec, output = "uniform:n=300,degree=4,weighted", tmp_path / "d.npy"
     flags = ["--output", output, "--memory-limit", "1MiB"]
-    assert python("-c", KILLED, "run", "apsp", spec, *flags).returncode == -signal.SIGKILL
+    assert python("-c", KILLED, "run", "apsp", spec, *flags).returncode in (9, -9)
     assert sorted(os.listdir(tmp_path)) == ["d.npy.partial", "d.npy.resume"]
     with pytest.raises(ValueError, match="pickle"):
         np.load(tmp_path / "d.npy.partial")
