@@ -3,13 +3,14 @@
 import logging
 import signal
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import metadata
 from importlib.util import find_spec
 from typing import Any
 
 from clgraph import ClgraphError, InputError, __version__
 from clgraph.plugin import select_devices
+from clgraph_dask.interrupts import interrupts_held
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
@@ -40,8 +41,16 @@ def connected(cluster: Any, device: Any = "auto") -> Iterator[Any]:
     if isinstance(cluster, Client):
         yield _with_workers(cluster)
     elif cluster == "local":
-        with _local_cluster(device) as local, Client(local, set_as_default=False) as client:
-            yield _with_workers(client)
+        working = [str(found.index) for found in select_devices(device)]
+        with ExitStack() as running:
+            with interrupts_held():
+                local = running.enter_context(_local_cluster(working))
+                client = running.enter_context(Client(local, set_as_default=False))
+            try:
+                yield _with_workers(client)
+            except KeyboardInterrupt:  # asyncio would log each request that was cut short.
+                local.loop.asyncio_loop.set_exception_handler(lambda *_: None)
+                raise
     else:
         try:
             client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -76,12 +85,11 @@ def _require_same_release(client: Any) -> None:
 
 
 @contextmanager
-def _local_cluster(device: Any) -> Iterator[Any]:
+def _local_cluster(working: Sequence[str]) -> Iterator[Any]:
     """Start a cluster of spawned workers, which listen on loopback only."""
     import dask
     from distributed import Nanny, Scheduler, SpecCluster
 
-    working = [str(found.index) for found in select_devices(device)]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
     worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **loopback}
     worker["preload"] = [__name__]

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 import zarr
 from distributed import SchedulerPlugin, get_worker
@@ -276,9 +277,9 @@ def test_the_stores_of_format_1(client, tmp_path):
     assert now.read_text() == then.read_text()
 
 
-def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
+def local_run(tmp_path):
     line = "-m clgraph run apsp uniform:n=40000,degree=3,weighted --cluster local --output d.zarr"
-    process = subprocess.Popen(
+    return subprocess.Popen(
         [sys.executable, *line.split()],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
@@ -286,9 +287,24 @@ def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
+
+
+def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
+    process = local_run(tmp_path)
     try:
         eventually(lambda: any(tmp_path.glob("d.zarr.partial/done/*")))
     finally:
         os.killpg(process.pid, signal.SIGINT)
     said = [line for line in process.communicate()[1].splitlines() if not line.endswith(" left")]
     assert (process.returncode, said, os.listdir(tmp_path)) == (130, [], ["d.zarr.partial"])
+
+
+def test_ctrl_c_while_a_local_cluster_starts_is_quiet(tmp_path):
+    """The signal is sent as soon as a worker's process exists, long before it has its imports."""
+    process = local_run(tmp_path)
+    try:
+        children = psutil.Process(process.pid).children
+        eventually(lambda: any("spawn_main" in " ".join(own.cmdline()) for own in children()))
+    finally:
+        os.killpg(process.pid, signal.SIGINT)
+    assert (process.communicate()[1], process.returncode) == ("", 130)
