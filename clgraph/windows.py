@@ -21,7 +21,7 @@ _EXCLUSIVE_AT_ONCE, _LOCK_VIOLATION = 3, 33
 # Windows enforces a lock on reads and writes, so the locked byte lies far past any file's end.
 _LOCKED = 2**62
 _CONTINUE_SEARCH = 0
-_ExceptionFilter = ctypes.WINFUNCTYPE(wintypes.LONG, ctypes.POINTER(wintypes.PDWORD))
+_ExceptionFilter = ctypes.WINFUNCTYPE(wintypes.LONG, ctypes.c_void_p)
 _filters: list[object] = []
 
 
@@ -70,11 +70,11 @@ def memory_size() -> int:
     return int(min(status.physical, status.commit_limit))
 
 
-def on_crash(report: Callable[[int], None]) -> None:
-    """Call `report` with the code of any exception that is about to end the process."""
+def on_crash(report: Callable[[], object]) -> None:
+    """Call `report` when an exception is about to end the process."""
 
-    def unhandled(records: "ctypes._Pointer[wintypes.PDWORD]") -> int:
-        report(records[0][0])
+    def unhandled(records: int) -> int:
+        report()
         return _CONTINUE_SEARCH
 
     _filters.append(_ExceptionFilter(unhandled))

@@ -2,19 +2,21 @@
 
 import atexit
 import errno
+import faulthandler
 import gc
 import io
 import os
 import stat
 import sys
 import warnings
+from functools import cache
 from typing import Annotated, Any
 
 import typer
 
-from clgraph.cli import authoring, compare, devices, plugins, report, run, tune
+from clgraph.cli import authoring, compare, crashes, devices, plugins, report, run, tune
 from clgraph.cli.display import notice
-from clgraph.errors import ClgraphError, ClgraphWarning
+from clgraph.errors import ClgraphError, ClgraphWarning, DeviceError, InputError, VerificationError
 from clgraph.progress import report_to_logs
 from clgraph.version import __version__
 
@@ -67,7 +69,7 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    own_process, arguments = arguments is None, sys.argv[1:] if arguments is None else arguments
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
     gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
     # Otherwise NumPy's BLAS threads spin for a tenth of a second, on cores that reading needs.
@@ -75,10 +77,14 @@ def main(arguments: list[str] | None = None) -> None:
     _encode_any_label()
     report_to_logs.set(True)
     debug = "--debug" in arguments  # Accepted anywhere on the line.
+    if own_process:
+        crashes.spare_address_space()
+        (faulthandler.enable if debug else crashes.report_crashes)()
+    tell = cache(notice)  # A run looks its device up more than once, and a notice is due only once.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", ClgraphWarning)
-            warnings.showwarning = lambda message, *_, **__: notice(str(message))
+            warnings.showwarning = lambda message, *_, **__: tell(str(message))
             try:
                 app([word for word in arguments if word != "--debug"], prog_name="clgraph")
             except SystemExit as stop:
@@ -96,7 +102,10 @@ def main(arguments: list[str] | None = None) -> None:
         if debug:
             raise
         notice(f"error: {_explain(error)}")
-        sys.exit(error.exit_status if isinstance(error, ClgraphError) else 1)
+        status = error.exit_status if isinstance(error, ClgraphError) else 1
+        if own_process and crashes.limit_advice():
+            crashes.exit_at_once(status)
+        sys.exit(status)
 
 
 def _encode_any_label() -> None:
@@ -116,8 +125,11 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 
 def _explain(error: Exception) -> str:
-    if isinstance(error, ClgraphError):
+    if isinstance(error, InputError | DeviceError | VerificationError):
         return str(error)
-    if isinstance(error, MemoryError):
-        return f"out of memory. {error}"
-    return f"{type(error).__name__}: {error} (--debug shows where)"
+    text = f"{type(error).__name__}: {error} (--debug shows where)"
+    if isinstance(error, ClgraphError):
+        text = str(error)
+    elif isinstance(error, MemoryError):
+        text = f"out of memory. {error}".strip(". ")
+    return "; ".join(filter(None, [text, crashes.limit_advice()]))

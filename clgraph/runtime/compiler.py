@@ -1,5 +1,6 @@
 """Compiling kernel source for a device, or loading what an earlier run compiled."""
 
+import ctypes
 import json
 import os
 import sys
@@ -43,7 +44,7 @@ def compiled(queue: Queue, path: Path, source: str, options: list[str], cached: 
             listed, casts = json.loads(line)
             signatures = {name: [Parameter(*p) for p in own] for name, own in listed.items()}
             with suppress(cl.Error):  # If the driver no longer takes it, build from source.
-                program = cl.Program(queue.context, [device._handle], [binary]).build(options)
+                program = _built(cl.Program(queue.context, [device._handle], [binary]), options)
                 return Compiled(program, signatures, casts)
         try:
             program = _from_source(queue, path, with_probe(source), options, chatter)
@@ -61,12 +62,21 @@ def _from_source(queue: Queue, path: Path, source: str, options: list[str], chat
     program = cl.Program(queue.context, source)
     program.int_ptr  # noqa: B018  Creates the program now, which bypasses pyopencl's own cache.
     try:
-        return program.build(options)
+        return _built(program, options)
     except cl.Error as error:
         log = program.get_build_info(queue.device._handle, cl.program_build_info.LOG).strip()
         chatter.seek(earlier)
         log = log or chatter.read().decode(errors="replace") or str(error)
         raise BuildError(f"{path.name} does not compile on {queue.device}:", log) from None
+
+
+def _built(program: Any, options: list[str]) -> Any:
+    try:
+        return program.build(options)
+    except MemoryError:
+        # PoCL still holds the program's lock, so freeing the program would hang. It is leaked.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(program))
+        raise
 
 
 @contextmanager
