@@ -19,10 +19,8 @@ from clgraph.engine.model import Variant
 from clgraph.engine.registry import registry
 from clgraph.errors import DeviceError, InputError
 from clgraph.runtime.device import Device
-from clgraph.runtime.drivers.discovery import devices
-from clgraph.runtime.drivers.health import fault
 from clgraph.runtime.drivers.loader import driver_advice
-from clgraph.runtime.drivers.selection import select_device
+from clgraph.runtime.drivers.selection import select_device, select_devices
 from clgraph.text import unknown
 
 __all__ = ["Finding", "Setting", "assert_sound", "check", "settings"]
@@ -74,7 +72,7 @@ def settings(device: str | int | None = None) -> list[Setting]:
         if (chosen := select_device(device)) is None:
             raise DeviceError("variants run on an OpenCL device, and not on the host")
         return [Setting(chosen)]
-    working = [d for d in devices() if d.type != "simulator" and fault(d) is None]
+    working = select_devices("all")
     found = [Setting(own, wide=own is working[0]) for own in working]
     found += [Setting(first, small=True, wide=False) for first in working[:1]]
     found += [Setting(None, wide=not working)] * bool(shutil.which("oclgrind"))

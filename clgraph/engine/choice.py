@@ -21,14 +21,10 @@ def choose_variant(
     """
     known, auto = registry(), algorithm.auto
     able = [v for v in known.variants_of(algorithm.name).values() if tuned <= v.tunables.keys()]
-    start, reason, seconds = time.perf_counter(), "", None
-    if not callable(auto):
-        best = known.default_variant(algorithm.name, auto)
-    elif tuned and len(able) == 1:
+    if callable(auto) and tuned and len(able) == 1:
         return able[0], f"it is the one that {' and '.join(tuned)} tunes", 0.0
-    else:
-        name, reason, *expected = auto(data, options, device)
-        best, seconds = known.default_variant(algorithm.name, name), next(iter(expected), None)
+    start = time.perf_counter()
+    best, reason, seconds = own_choice(algorithm, data, options, device)
 
     rivals = [variant for variant in able if variant.estimate and variant is not best]
     if not rivals and not callable(auto):
@@ -41,6 +37,16 @@ def choose_variant(
             best, least = rival, offer.seconds
             reason = offer.reason or "it has the lowest estimate of its time"
     return best, reason, time.perf_counter() - start
+
+
+def own_choice(
+    algorithm: Algorithm[Any, Any, Any], data: Any, options: Any, device: Device
+) -> tuple[Variant, str, float | None]:
+    """Return the variant that the algorithm itself names, its reason, and maybe its estimate."""
+    if not callable(algorithm.auto):
+        return registry().default_variant(algorithm.name, algorithm.auto), "", None
+    name, reason, *expected = algorithm.auto(data, options, device)
+    return registry().default_variant(algorithm.name, name), reason, next(iter(expected), None)
 
 
 def _estimate(variant: Variant, data: Any, options: Any, device: Device) -> Estimate | None:

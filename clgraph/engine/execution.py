@@ -2,12 +2,13 @@
 
 import time
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from clgraph.engine.cluster_model import ClusterRun
-from clgraph.engine.planning import Plan, plan
+from clgraph.engine.planning import Plan, plan, without_rivals
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.errors import (
@@ -16,12 +17,14 @@ from clgraph.errors import (
     DeviceCapacityError,
     DeviceError,
     InputError,
+    NoFloat64Error,
     VerificationError,
 )
 from clgraph.runtime.clock import PHASES
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.drivers.selection import others_for
+from clgraph.runtime.drivers.selection import others_for, select_device
 from clgraph.runtime.job import started
+from clgraph.runtime.queue import DeviceBusyError
 
 
 def run(
@@ -51,16 +54,53 @@ def run(
     if cluster is not None:
         return run_on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
     data = _accepted(name, data, verify)
-    planned = plan(name, data, settings | {"device": device})
+    planned = None
     try:
+        planned = plan(name, data, settings | {"device": device})
         return execute(planned, verify)
-    except DeviceCapacityError as refusal:
-        for other in others_for(device, planned.device):
-            with suppress(DeviceError):
-                result = execute(plan(name, data, settings | {"device": other}), verify)
-                warnings.warn(f"{refusal}; so it ran on {other}", ClgraphWarning, stacklevel=2)
-                return result
-        raise
+    except (DeviceCapacityError, DeviceBusyError) as error:
+        refusal = error.with_traceback(None)  # Its frames would hold the failed run's memory.
+    if planned is not None and (own := without_rivals(planned, settings)):
+        with suppress(DeviceError, InputError):
+            return execute(own, verify)
+    tried = select_device(device) if planned is None else planned.device
+    result = _run_elsewhere(name, data, settings, verify, others_for(device, tried), refusal)
+    if result is None:
+        raise refusal
+    return result
+
+
+def _run_elsewhere(
+    name: str,
+    data: Any,
+    settings: dict[str, Any],
+    verify: bool,
+    others: Iterable[Device | None],
+    refusal: DeviceError,
+) -> Result | None:
+    """Run on the first of the other devices that can, and say why.
+
+    Work that is too large for every device does not go to the host, where it would take very long.
+    """
+    reasons = [str(refusal)]
+    for other in others:
+        if other is None and not isinstance(refusal, NoFloat64Error | DeviceBusyError):
+            break
+        try:
+            planned = plan(name, data, settings | {"device": other or "host"})
+        except (DeviceError, InputError) as error:  # The host has no variants or tunables.
+            reasons.append(str(error))
+            continue
+        try:
+            result = execute(planned, verify)
+        except DeviceError as error:
+            reasons.append(str(error))
+            continue
+        for reason in reasons:
+            message = f"{reason}; so it ran on {other or 'the host'}"
+            warnings.warn(message, ClgraphWarning, stacklevel=3)
+        return result
+    return None
 
 
 def _accepted(name: str, given: Any, verify: bool) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from clgraph.engine.choice import choose_variant
+from clgraph.engine.choice import choose_variant, own_choice
 from clgraph.engine.model import Variant
 from clgraph.engine.options import INTEGER, Option, checked, declared
 from clgraph.engine.registry import registry
@@ -80,6 +80,23 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
     return Plan(
         name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, source, seconds
     )
+
+
+def without_rivals(planned: Plan, settings: Mapping[str, Any]) -> Plan | None:
+    """If `auto` chose a variant by its estimate, return a plan for the algorithm's own choice.
+
+    An estimate cannot foresee every reason for which its variant will decline.
+    """
+    name, device = planned.algorithm, planned.device
+    tuned = not all_tunables(name).keys().isdisjoint(settings)
+    if device is None or tuned or settings.get("variant", "auto") != "auto":
+        return None
+    own = own_choice(registry().algorithm(name), planned.data, planned.options, device)[0]
+    if own.name == planned.variant:
+        return None
+    tuning, source = resolved(own, device, planned.tuned_for or device.shape, {})
+    reason = f"{planned.variant} could not run on this device"
+    return replace(planned, variant=own.name, reason=reason, tuning=tuning, tuning_source=source)
 
 
 def _take_tunables(

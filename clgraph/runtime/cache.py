@@ -40,5 +40,10 @@ def store(kind: str, key: str, data: bytes) -> None:
             aside.write_bytes(hashlib.sha256(data).digest() + data)
 
 
+def drop(kind: str, key: str) -> None:
+    with suppress(OSError):
+        _path(kind, key).unlink()
+
+
 def _path(kind: str, key: str) -> Path:
     return folder() / _VERSION / kind / hashlib.sha256(key.encode()).hexdigest()[:40]

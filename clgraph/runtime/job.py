@@ -85,8 +85,8 @@ class Job:
         """
         if np.dtype(dtype) == np.float64 and not self.device.fp64:
             raise NoFloat64Error(
-                f"this needs float64, which {self.device} lacks; use another device, "
-                "or set dtype to float32 and accept rounding"
+                f"this needs float64, which {self.device} lacks "
+                "(a dtype of float32 would run there, with rounding)"
             )
 
     def crew_size(self, work: int) -> int:

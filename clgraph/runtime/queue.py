@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clgraph.errors import DeviceError
+from clgraph.runtime import forks
 from clgraph.runtime.device import Device
 
 if TYPE_CHECKING:
@@ -18,6 +19,12 @@ if TYPE_CHECKING:
 
 
 _UNPIN_SECONDS = 0.005
+# A card in exclusive mode is still taken for a moment after its last user, such as the probe, ends.
+_BUSY_PAUSES = (0.1, 0.4, 1.0)
+
+
+class DeviceBusyError(DeviceError):
+    """Raised when a device refuses a context. `auto` then tries another device."""
 
 
 class Queue:
@@ -26,7 +33,7 @@ class Queue:
 
         self.cl: Any = cl
         self.device = device
-        self.context = cl.Context([device._handle])
+        self.context = _context(device)
         # The device is named, because PoCL gives a sub-device's parent as its context's device.
         self.handle = cl.CommandQueue(self.context, device._handle)
         self._divided, self._last_wait = divided, 0.0
@@ -68,12 +75,27 @@ _lock = threading.Lock()
 
 
 def open_queue(device: Device, compute_units: int | None) -> Queue:
+    forks.require_own_drivers()
     units = device.compute_units if compute_units is None else compute_units
     with _lock:
         if (device, units) not in _queues:
             part = device if units == device.compute_units else _partition(device, units)
             _queues[device, units] = Queue(part, divided=part is not device)
         return _queues[device, units]
+
+
+def _context(device: Device) -> Any:
+    import pyopencl as cl
+
+    for pause in (0, *_BUSY_PAUSES):
+        time.sleep(pause)
+        try:
+            return cl.Context([device._handle])
+        except cl.Error as error:
+            refusal = error
+    raise DeviceBusyError(
+        f"{device} is busy or unavailable ({refusal}); another program may have it to itself"
+    )
 
 
 def _partition(device: Device, units: int) -> Device:

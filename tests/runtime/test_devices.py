@@ -1,6 +1,7 @@
 """Finding devices, probing them and choosing one."""
 
 import json
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,9 +9,9 @@ import pytest
 
 import clgraph
 from clgraph import ClgraphWarning, DeviceError
-from clgraph.runtime.drivers import health, selection
+from clgraph.runtime.drivers import loader, selection
 from clgraph.runtime.drivers.loader import packaged_runtime
-from clgraph.runtime.drivers.selection import select_device
+from clgraph.runtime.drivers.selection import select_device, select_devices
 from support import command, missing, python, tool, working_devices
 
 SYSTEM = Path("/etc/OpenCL/vendors")
@@ -49,6 +50,27 @@ def test_the_cpu_extra_adds_to_the_systems_drivers():
     assert len(clgraph.devices()) == int(plain.stdout or 0) + 1
 
 
+def test_nvidias_library_is_found_without_its_icd_file(tmp_path):
+    """Oclgrind's driver stands in for it."""
+    stand_in = next(Path(tool("oclgrind")).parents[1].glob("lib/**/liboclgrind-rt-icd.so"))
+    (tmp_path / "libnvidia-opencl.so.1").symlink_to(stand_in)
+    listing = "import clgraph; print([d.type for d in clgraph.devices()].count('simulator'))"
+    if loader._unregistered_nvidia():
+        assert python("-c", listing, LD_LIBRARY_PATH=tmp_path).stdout == "1\n"
+    else:
+        pytest.skip("NVIDIA's driver is registered here")
+
+
+def test_a_gpu_without_its_library_gets_the_remedy(cli, monkeypatch, tmp_path):
+    if any("NVIDIA" in device.vendor for device in clgraph.devices()):
+        pytest.skip("NVIDIA's driver works here")
+    monkeypatch.setattr(loader, "_NVIDIA_DEVICE", tmp_path)
+    monkeypatch.setattr(loader, "hidden_gpu", loader.hidden_gpu.__wrapped__)
+    monkeypatch.setattr(selection, "hidden_gpu", loader.hidden_gpu)
+    for line in (["devices"], TINY, [*TINY, "--device", "nvidia"]):
+        assert cli(*line)[2].count("NVIDIA_DRIVER_CAPABILITIES") == 1
+
+
 def test_without_a_driver_auto_runs_the_reference_and_says_so(tmp_path):
     done = command(*TINY, OCL_ICD_VENDORS=tmp_path)
     assert (done.returncode, json.loads(done.stdout)["device"]) == (0, "host")
@@ -74,12 +96,17 @@ def test_a_simulator_answers_as_a_gpu_but_auto_passes_over_it():
 
 @pytest.mark.parametrize(
     ("options", "verdict"),
-    [("-Dscratch=+", "cannot compile"), ("-Dget_global_id=get_local_id", "computes wrongly")],
+    [
+        ("-Dscratch=+", "cannot compile"),
+        ("-Dget_global_id=get_local_id", "computes wrongly"),
+    ],
 )
 def test_the_probe_finds_a_device_that_cannot_work(only, options, verdict):
     environment = {**only("pocl"), "PYOPENCL_BUILD_OPTIONS": options}
     done = command(*TINY, **environment)
     assert json.loads(done.stdout)["device"] == "host"
+    assert done.stderr.count(f"(PoCL): it {verdict}") == 1
+    assert len(list(environment["CLGRAPH_CACHE_DIR"].glob("*/health/*"))) == 1
     asked = command(*TINY, "--device", "pocl", **environment)
     assert asked.returncode == 2
     assert f"is not usable: it {verdict}" in asked.stderr
@@ -89,13 +116,6 @@ def test_the_probe_finds_loops_that_end_early(only):
     done = command("devices", "--format", "json", RUSTICL_ENABLE="llvmpipe", **only("rusticl"))
     (row,) = json.loads(done.stdout)
     assert row["health"] == "computes wrongly: a loop of 70,000 rounds ends early"
-
-
-def test_the_verdict_is_cached(device, monkeypatch):
-    monkeypatch.setattr(health, "_known", {})
-    monkeypatch.setattr(health, "_probe_apart", lambda _: ("was probed again", False))
-    assert health.fault(device) is None
-    assert health.fault(device, recheck=True) == "was probed again"
 
 
 def test_auto_prefers_a_working_gpu_with_its_own_memory(device, monkeypatch):
@@ -110,10 +130,15 @@ def test_auto_prefers_a_working_gpu_with_its_own_memory(device, monkeypatch):
     monkeypatch.setattr(selection, "devices", lambda: listed)
     monkeypatch.setattr(selection, "fault", lambda d: "fails" if d.index in broken else None)
     for expected in (3, 2, 0):
-        assert select_device("auto").index == expected
+        with warnings.catch_warnings(record=True, action="always") as notices:
+            assert select_device("auto").index == expected
+            assert len(select_devices("all")) == 3 - len(broken)
+        said = [str(notice.message) for notice in notices]
+        assert said == [f"passing over {device}: it fails"] * 2 * len(broken)
         broken.add(expected)
-    with pytest.warns(ClgraphWarning, match="host reference"):
+    with pytest.warns(ClgraphWarning) as notices:
         assert select_device("auto") is None
+    assert "host reference" in str(notices[-1].message)
 
 
 def test_ways_to_name_a_device(device, monkeypatch):

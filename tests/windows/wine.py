@@ -24,6 +24,7 @@ TESTS = [
     "tests/io",
     "tests/stored",
     "tests/engine/test_plugins.py",
+    "tests/runtime/test_faults.py::test_a_crash_ends_with_a_message",
     "tests/authoring/test_authoring.py::test_a_new_plugin_works_unedited",
     "tests/authoring/test_authoring.py::test_the_example_is_checked_and_compared",
     "tests/measure/test_compare.py",

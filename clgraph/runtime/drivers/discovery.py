@@ -5,7 +5,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from clgraph.runtime.device import Device
+from clgraph.runtime import forks
+from clgraph.runtime.device import Device, identity
 from clgraph.runtime.drivers import loader
 
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
@@ -14,8 +15,34 @@ _lock = threading.Lock()
 
 def devices() -> list[Device]:
     """Return every OpenCL device on this machine, whether it works or not."""
+    forks.require_own_drivers()
     with _lock:
         return list(_discover())
+
+
+def physical_identity(device: Device) -> str:
+    """Return text that tells a device from an identical one in the same machine.
+
+    It holds the card's place on the bus where the driver gives that, and otherwise its position
+    among its twins.
+    """
+    own = identity(device)
+    twins = [other.index for other in devices() if identity(other) == own]
+    position = twins.index(device.index) if device.index in twins else 0
+    return f"{own}\n{_bus_address(device._handle) or position}"
+
+
+def _bus_address(handle: Any) -> str:
+    import pyopencl as cl
+
+    extensions = handle.extensions.split()
+    with suppress(cl.Error, AttributeError):
+        if "cl_nv_device_attribute_query" in extensions:
+            return f"{handle.pci_domain_id_nv}:{handle.pci_bus_id_nv}:{handle.pci_slot_id_nv}"
+        if "cl_amd_device_attribute_query" in extensions:
+            place = handle.topology_amd
+            return f"{place.bus}:{place.device}.{place.function}"
+    return ""
 
 
 def start_drivers() -> None:
@@ -36,6 +63,7 @@ def _try_devices() -> None:
 
 @cache
 def _discover() -> tuple[Device, ...]:
+    forks.note_drivers_started()
     platforms = loader.platforms()
     import pyopencl as cl
 

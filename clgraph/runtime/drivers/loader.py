@@ -10,6 +10,7 @@ import platform
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,7 @@ def driver_advice() -> str:
     """Return the one step that would give this machine a working device."""
     packaged = packaged_runtime()
     if (limit := process_limit()) is not None:
-        return f"the memory limit of {size_text(limit)} (ulimit) may be too low for a driver"
+        return f"the memory limit (ulimit) of {size_text(limit)} may be too low for a driver"
     if packaged is None:
         if sys.platform in ("linux", "win32") and platform.machine() in ("x86_64", "AMD64"):
             return "to install a driver: pip install intel-opencl-rt intel-cmplr-lib-rt"
@@ -66,7 +67,8 @@ def driver_advice() -> str:
     return "install your vendor's OpenCL driver"
 
 
-def hidden_gpu(vendors: list[str]) -> str | None:
+@cache
+def hidden_gpu(vendors: tuple[str, ...]) -> str | None:
     """Return the remedy if this machine has a GPU whose maker is not among the `vendors`."""
     if _users_setting() or any("nvidia" in vendor.lower() for vendor in vendors):
         return None

@@ -1,4 +1,5 @@
-// What every algorithm assumes of a device: long loops, barriers, atomics and infinity.
+// What every algorithm assumes of a device: long loops, barriers, atomics, infinity and null
+// pointers.
 #include "clgraph/scan.cl"
 
 // Each round depends on a load, so the compiler cannot shorten the loop.
@@ -17,4 +18,9 @@ GROUPED kernel void cooperate(float infinity, global uint *answers) {
         atomic_add(&answers[1], total);
     if (isinf(infinity + get_global_id(0)) && infinity > MAXFLOAT)
         atomic_inc(&answers[2]);
+}
+
+SERIAL kernel void tell_null(global const uint *absent, global const uint *present,
+                             global uint *answers) {
+    answers[3] = !absent && present;
 }

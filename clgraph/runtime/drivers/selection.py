@@ -2,14 +2,15 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Integral
 
 from clgraph.errors import ClgraphWarning, DeviceError
+from clgraph.memory import process_limit
 from clgraph.runtime.device import Device
 from clgraph.runtime.drivers.discovery import devices
 from clgraph.runtime.drivers.health import fault
-from clgraph.runtime.drivers.loader import driver_advice
+from clgraph.runtime.drivers.loader import driver_advice, hidden_gpu
 
 _ALIASES = {"amd": "advanced micro devices"}
 
@@ -28,11 +29,25 @@ def select_devices(request: str | int | Device | None) -> list[Device]:
     "auto" and "all" match every device but the simulators.
     """
     if request == "all":
-        return [d for d in devices() if d.type != "simulator" and fault(d) is None]
+        return list(_working(devices()))
     if (best := select_device(request)) is None:
         return []
     matches = _asked_for(request)[0] or devices()
-    return [d for d in matches if d == best or (d.type != "simulator" and fault(d) is None)]
+    return [best] if best.type == "simulator" else list(_working(matches))
+
+
+def _pass_over(device: Device, reason: str) -> None:
+    """Tell the user that a device is left out. The reason is a phrase that follows "it"."""
+    warnings.warn(f"passing over {device}: it {reason}", ClgraphWarning, stacklevel=2)
+
+
+def _working(candidates: Iterable[Device]) -> Iterator[Device]:
+    """Yield the real devices that work, with a notice for each that does not."""
+    for device in (device for device in candidates if device.type != "simulator"):
+        if (found := fault(device)) is None:
+            yield device
+        else:
+            _pass_over(device, found)
 
 
 def _asked_for(request: str | int | Device | None) -> tuple[list[Device] | None, str]:
@@ -52,29 +67,32 @@ def _asked_for(request: str | int | Device | None) -> tuple[list[Device] | None,
     return (None, text) if text in ("auto", "host") else (_matching(text), origin)
 
 
-def others_for(request: object, tried: Device | None) -> Iterator[Device]:
-    """Return the devices that `auto` may try when the work does not fit its first choice."""
-    defaults = (
-        os.environ.get(name, "").strip().lower() for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX")
-    )
-    if request in (None, "auto") and all(default in ("", "auto") for default in defaults):
-        for device in sorted(devices(), key=_preference):
-            if device != tried and device.type != "simulator" and fault(device) is None:
-                yield device
+def others_for(request: str | int | Device | None, tried: Device | None) -> Iterator[Device | None]:
+    """Yield the devices that `auto` may try when its first choice cannot do the work, and last of
+    all None, for the host. A device that was asked for has no others."""
+    if tried is not None and _asked_for(request) == (None, "auto"):
+        ranked = sorted(devices(), key=_preference)
+        yield from _working(ranked[ranked.index(tried) + 1 :])
+        yield None
 
 
 def _automatic() -> Device | None:
-    for device in sorted(devices(), key=_preference):
-        if device.type != "simulator" and fault(device) is None:
-            return device
+    if remedy := _hidden_gpu():
+        warnings.warn(remedy, ClgraphWarning, stacklevel=2)
+    if best := next(_working(sorted(devices(), key=_preference)), None):
+        return best
     problem, advice = "no OpenCL device was found", driver_advice()
     if devices() and all(device.type == "simulator" for device in devices()):
         problem, advice = "the only device is a simulator", "ask for it by name or as gpu to use it"
     elif devices():
-        problem = "no OpenCL device works (`clgraph devices` says why)"
+        problem = "no OpenCL device works"
     message = f"{problem}, so the host reference runs instead; {advice}"
     warnings.warn(message, ClgraphWarning, stacklevel=4)
     return None
+
+
+def _hidden_gpu() -> str | None:
+    return hidden_gpu(tuple(device.vendor for device in devices()))
 
 
 def _preference(device: Device) -> tuple[int, bool, int, bool]:
@@ -116,8 +134,11 @@ def _pyopencl_choice(setting: str) -> list[Device]:
 
 
 def _first_working(matches: list[Device], origin: str) -> Device:
-    for device in sorted(matches, key=_preference):
+    ranked = sorted(matches, key=_preference)
+    for place, device in enumerate(ranked):
         if fault(device) is None:
+            for better in ranked[:place]:
+                _pass_over(better, str(fault(better)))
             return device
     if matches:
         problem = f"{matches[0]} is not usable: it {fault(matches[0])}"
@@ -126,6 +147,8 @@ def _first_working(matches: list[Device], origin: str) -> Device:
         problem = f"no device matches {origin}"
     rows = [f"  {device.index:<4}  {device.type:<9}  {device}" for device in devices()]
     rows.append("  host  reference  NumPy and SciPy")
-    if not devices():
-        rows.append(f"No OpenCL driver was found; {driver_advice()}")
+    if remedy := _hidden_gpu():
+        rows.append(remedy)
+    elif not devices() or (not matches and process_limit() is not None):
+        rows.append(f"A driver may be missing; {driver_advice()}")
     raise DeviceError("\n".join([f"{problem}. The devices here are:", *rows]))
