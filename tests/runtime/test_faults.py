@@ -160,7 +160,7 @@ def test_a_forked_process_is_told_to_spawn(device):
 def test_a_crash_ends_with_a_message(crash):
     done = python("-c", f"CRASH = {crash!r}{CRASHING}", *TINY)
     assert done.returncode != 0
-    assert done.stderr.startswith("clgraph: error: the process crashed")
+    assert done.stderr.splitlines()[-1].startswith("clgraph: error: the process crashed")
 
 
 @posix_only
