@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,6 +23,7 @@ from clgraph.io.results.writers import (
     write_delimited,
     write_result,
 )
+from clgraph.runtime.counters import Counters
 from clgraph.runtime.drivers.selection import select_device
 from clgraph.text import seconds_text
 
@@ -126,6 +128,7 @@ def _report(
         names = ("algorithm", "variant", "reason", "device", "tuned_for", "verified", "seconds")
         record = {name: getattr(result, name) for name in names}
         record |= {"tuning": result.tuning, "tuning_source": result.tuning_source}
+        record |= {"counters": asdict(result._counters or Counters())}
         record |= {"timings": timings, **facts, "notes": notes, "answer": brief}
         print(json.dumps(json_ready(record), indent=2))
         for note in notes:

@@ -167,8 +167,11 @@ def _run_variant(planned: Plan, device: Device) -> Result:
     defines = {key.upper(): value for key, value in tuning.items() if variant.tunables[key].define}
     with started(device, planned.tuned_for, planned.compute_units, tuning, defines) as job:
         result = variant.run(job, planned.data, planned.options)
+        job._clock.switch("compute")
+        counted = job._counters()
     if not isinstance(result, Result):
         raise ClgraphError(f"{variant.name} returned {type(result).__name__}, not a Result")
     result.device, result.tuned_for = str(device), job.shape
     result.timings, result.device_memory = job._clock.timings, job._ledger.peak
+    result._counters = counted
     return result

@@ -3,10 +3,21 @@
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from clgraph.arrays import Array
+from clgraph.runtime.counters import Counters
 from clgraph.text import printable, seconds_text
+
+
+class _OwnCounters:
+    """Gives `Result.counters`. A field or a property would get in the way of a subclass that
+    already has a field of that name."""
+
+    def __get__(self, result: "Result | None", owner: type) -> Counters:
+        if result is None:
+            raise AttributeError("counters")
+        return result._counters or Counters()
 
 
 @dataclass(eq=False, kw_only=True, repr=False)
@@ -35,6 +46,9 @@ class Result:
     """The most bytes of new buffers that the run held at once."""
     pending: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
     """Output files that still have temporary names. They are kept only if verification passes."""
+    counters = _OwnCounters()
+    """The launches, waits and transfers of the run. They are all 0 on the host."""
+    _counters = cast(Counters | None, None)
     _notes = tuple[str, ...]()  # What was assumed about the input.
 
     def __init_subclass__(cls) -> None:
@@ -62,7 +76,7 @@ class Result:
 
     def add_run(self, part: "Result") -> None:
         """Account for one of several runs that make up this result: copy how it ran, and add its
-        times."""
+        times and counters."""
         self.verified = part.verified and (self.verified or not self.timings)
         self.algorithm, self.variant, self.reason = part.algorithm, part.variant, part.reason
         self.device, self.tuned_for = part.device, part.tuned_for
@@ -70,6 +84,7 @@ class Result:
         self.timings = {name: self.timings.get(name, 0) + t for name, t in part.timings.items()}
         self.seconds = sum(self.timings.values())
         self.device_memory = max(self.device_memory, part.device_memory)
+        self._counters = (self._counters or Counters()) + (part._counters or Counters())
 
     def columns(self) -> Mapping[str, Array]:
         """Return the answer as a table, in the user's labels. A masked entry is an empty cell."""

@@ -189,7 +189,7 @@ def _report(
 def _digest(result: Result, settings: str) -> str | None:
     """Return a digest of a result, or None if it holds something that cannot be compared."""
     parts: list[Any] = [settings]
-    for name in sorted(vars(result).keys() - Result.__dataclass_fields__.keys()):
+    for name in sorted(vars(result).keys() - Result.__dataclass_fields__.keys() - {"_counters"}):
         value, field = getattr(result, name), result.__dataclass_fields__.get(name)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
             parts += [name, value]

@@ -41,6 +41,7 @@ from clgraph.ops.traversal import Traversal
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
+from clgraph.runtime.counters import Counters
 from clgraph.runtime.drivers.selection import select_device, select_devices
 from clgraph.runtime.job import Job
 from clgraph.runtime.pacer import Pacer
@@ -63,6 +64,7 @@ __all__ = [
     "Column",
     "Converter",
     "Copier",
+    "Counters",
     "DeviceCapacityError",
     "DeviceCsr",
     "Estimate",

@@ -23,6 +23,7 @@ class Copier:
     def send(self, buffer: Buffer, rows: range, columns: range) -> Any:
         """Start copying a block to the device, without waiting for kernels. Return a ticket for
         `need`."""
+        self._queue.counters.bytes_to_device += len(rows) * len(columns) * self._matrix.itemsize
         return self._copy(buffer._memory, self._matrix, rows, columns, None)
 
     def need(self, ticket: Any) -> None:
@@ -31,6 +32,7 @@ class Copier:
 
     def fetch(self, buffer: Buffer, rows: range, columns: range) -> None:
         """Copy a block to the host, once the kernels launched so far have finished."""
+        self._queue.counters.bytes_from_device += len(rows) * len(columns) * self._matrix.itemsize
         launched = self._queue.cl.enqueue_marker(self._queue.handle)
         self._queue.handle.flush()
         self._copy(self._matrix, buffer._memory, rows, columns, [launched])

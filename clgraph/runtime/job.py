@@ -14,6 +14,7 @@ from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer, Ledger
 from clgraph.runtime.clock import Clock
 from clgraph.runtime.copier import Copier
+from clgraph.runtime.counters import Counters
 from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Define, Program, build
@@ -53,6 +54,7 @@ class Job:
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
             self._defines["DEVICE_CPU"] = 1
+        self._counted_before = queue.counters + Counters()
         self._clock = Clock(queue)
         self._timed = self._clock.during
 
@@ -122,6 +124,7 @@ class Job:
                 contents = from_page_start(own)
             buffer = self._allocate(contents.size, contents.dtype, contents)
             buffer.start = contents.size - own.size
+            self._queue.counters.bytes_to_device += own.nbytes
             return buffer
 
     def copy_of(self, array: Array) -> Buffer:
@@ -132,6 +135,7 @@ class Job:
                 if self.device.shared_memory
                 else np.require(array, None, ["C", "W"])
             )
+            self._queue.counters.bytes_to_device += own.nbytes
             return self._allocate(own.size, own.dtype, own.reshape(-1))
 
     @contextmanager
@@ -144,12 +148,13 @@ class Job:
         with self._timed("transfer"):
             sent = array.reshape(-1, copy=False) if read or self.device.shared_memory else None
             buffer = self._allocate(array.size, array.dtype, sent)
+        self._queue.counters.bytes_to_device += array.nbytes * read
         yield buffer
         if buffer._host is not None:
             self.take(buffer)
         elif buffer.size:
             with self._timed("transfer"):
-                self._queue.cl.enqueue_copy(self._queue.handle, array, buffer._memory)
+                self._queue.read(buffer._memory, array.reshape(-1, copy=False))
 
     @contextmanager
     def copier(self, matrix: Array) -> Iterator[Copier]:
@@ -206,11 +211,9 @@ class Job:
 
     def download(self, buffer: Buffer) -> Array:
         """Wait for the device, and return a copy. It counts as compute time."""
-        array, queue = np.empty(buffer.size, buffer.dtype), self._queue
+        array = np.empty(buffer.size, buffer.dtype)
         if buffer.size:
-            queue.before_waiting()
-            queue.cl.enqueue_copy(queue.handle, array, buffer._memory)
-            queue.in_flight.clear()
+            self._queue.read(buffer._memory, array)
         return array
 
     def take(self, buffer: Buffer) -> Array:
@@ -230,7 +233,11 @@ class Job:
             )
             mapped.base.release(queue.handle)
             queue.in_flight.append(buffer)  # The end of the phase waits for the mapping.
+            queue.counters.bytes_from_device += buffer.nbytes
             return buffer._host
+
+    def _counters(self) -> Counters:
+        return self._queue.counters - self._counted_before
 
     def _allocate(self, size: int, dtype: DTypeLike, contents: Array | None = None) -> Buffer:
         wanted, ledger = int(size) * np.dtype(dtype).itemsize, self._ledger

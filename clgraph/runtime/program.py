@@ -68,6 +68,8 @@ class Kernel:
         if len(queue.in_flight) >= _MAX_IN_FLIGHT:
             queue.finish()
         queue.in_flight.append(arguments)
+        queue.counters.launches += 1
+        queue.counters.work_items += size[0] * size[1] * size[2]
         queue.cl.enqueue_nd_range_kernel(queue.handle, self._handle, size, self._group)
 
     def _set(self, arguments: Sequence[Argument]) -> None:

@@ -10,8 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from clgraph.arrays import Array
 from clgraph.errors import DeviceError
 from clgraph.runtime import forks
+from clgraph.runtime.counters import Counters
 from clgraph.runtime.device import Device
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Queue:
         self.context = _context(device)
         # The device is named, because PoCL gives a sub-device's parent as its context's device.
         self.handle = cl.CommandQueue(self.context, device._handle)
+        self.counters = Counters()
         self._divided, self._last_wait = divided, 0.0
         self.programs: dict[Hashable, Program] = {}
         # Kernel objects hold their arguments, so one job runs at a time.
@@ -46,11 +49,12 @@ class Queue:
         self.never_freed: list[object] | None = None
 
     def before_waiting(self) -> None:
-        """On a sub-device, sleep until the queue is done.
+        """Count a wait. On a sub-device, also sleep until the queue is done.
 
         Intel's runtime puts a thread that waits inside it to work, which would give the sub-device
         one compute unit too many.
         """
+        self.counters.waits += 1
         if self._divided:
             marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
             self.handle.flush()
@@ -63,6 +67,13 @@ class Queue:
                 if pinned and waited > next_look:  # A look costs as much as several sleeps.
                     pinned, next_look = not _unpin_running_threads(), 2 * waited
             self._last_wait = waited
+
+    def read(self, memory: Any, array: Array) -> None:
+        """Wait for the commands so far, and copy device memory to a flat array."""
+        self.before_waiting()
+        self.cl.enqueue_copy(self.handle, array, memory)
+        self.counters.bytes_from_device += array.nbytes
+        self.in_flight.clear()
 
     def finish(self) -> None:
         self.before_waiting()
