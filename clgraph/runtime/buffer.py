@@ -48,10 +48,10 @@ class Buffer:
             self._host = aligned_empty(self.size, self.dtype) if contents is None else contents
             access |= flags.USE_HOST_PTR
             self._memory = queue.cl.Buffer(queue.context, access, 0, self._host)
-        else:
+        elif contents is None:
             self._memory = queue.cl.Buffer(queue.context, access, self.nbytes)
-            if contents is not None:
-                queue.cl.enqueue_copy(queue.handle, self._memory, contents)
+        else:
+            self._memory = queue.holding(access, contents)
         if queue.never_freed is not None:
             queue.never_freed.append((self._memory, self._host))
 

@@ -118,7 +118,7 @@ class Job:
         A driver may still copy an array that is not page-aligned. `shifted` avoids that: the array
         then begins at element `start` of the buffer, and kernels must not read what lies before.
         """
-        with self._timed("transfer"):
+        with self._timed("transfer", beside=True):
             contents = own = frozen(np.ascontiguousarray(array).reshape(-1).view())
             if shifted and self.device.shared_memory:
                 contents = from_page_start(own)
@@ -129,7 +129,7 @@ class Job:
 
     def copy_of(self, array: Array) -> Buffer:
         """Return a buffer that starts as a copy of `array`, and that kernels may write."""
-        with self._timed("transfer"):
+        with self._timed("transfer", beside=True):
             own = (
                 aligned_copy(array)
                 if self.device.shared_memory
@@ -145,7 +145,7 @@ class Job:
 
         With `read=False` they must write all of it, and its old contents need not be sent.
         """
-        with self._timed("transfer"):
+        with self._timed("transfer", beside=True):
             sent = array.reshape(-1, copy=False) if read or self.device.shared_memory else None
             buffer = self._allocate(array.size, array.dtype, sent)
         self._queue.counters.bytes_to_device += array.nbytes * read

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from clgraph.arrays import Array
 from clgraph.errors import DeviceError
-from clgraph.runtime import forks
+from clgraph.runtime import forks, staging
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.device import Device
+from clgraph.runtime.staging import Staging
 
 if TYPE_CHECKING:
     from clgraph.runtime.program import Program
@@ -39,6 +40,7 @@ class Queue:
         # The device is named, because PoCL gives a sub-device's parent as its context's device.
         self.handle = cl.CommandQueue(self.context, device._handle)
         self.counters = Counters()
+        self._staging: Staging | None = None
         self._divided, self._last_wait = divided, 0.0
         self.programs: dict[Hashable, Program] = {}
         # Kernel objects hold their arguments, so one job runs at a time.
@@ -56,8 +58,7 @@ class Queue:
         """
         self.counters.waits += 1
         if self._divided:
-            marker, start = self.cl.enqueue_marker(self.handle), time.perf_counter()
-            self.handle.flush()
+            marker, start = self.marker(), time.perf_counter()
             pinned = sys.platform == "linux" and "Intel" in self.device.platform
             next_look, waited = _UNPIN_SECONDS, 0.0
             while marker.command_execution_status > self.cl.command_execution_status.COMPLETE:
@@ -68,10 +69,38 @@ class Queue:
                     pinned, next_look = not _unpin_running_threads(), 2 * waited
             self._last_wait = waited
 
+    def staging_for(self, array: Array) -> Staging | None:
+        """Return the pinned buffers, if copies of this array should go through them."""
+        device = self.device
+        if array.nbytes < staging.LEAST_BYTES or device.shared_memory or device.type == "simulator":
+            return None
+        self._staging = self._staging or Staging(self.cl, self.context, device._handle)
+        return self._staging
+
+    def marker(self) -> Any:
+        """Start the commands so far, and return an event for their end."""
+        event = self.cl.enqueue_marker(self.handle)
+        self.handle.flush()
+        return event
+
+    def holding(self, access: int, array: Array) -> Any:
+        """Return new device memory with a copy of a flat array. Kernels run on meanwhile."""
+        pinned = self.staging_for(array)
+        if pinned is None:
+            return self.cl.Buffer(self.context, access | self.cl.mem_flags.COPY_HOST_PTR, 0, array)
+        memory = self.cl.Buffer(self.context, access, array.nbytes)
+        self.handle.flush()
+        self.counters.waits += 1
+        pinned.send(memory, array).result()
+        return memory
+
     def read(self, memory: Any, array: Array) -> None:
         """Wait for the commands so far, and copy device memory to a flat array."""
         self.before_waiting()
-        self.cl.enqueue_copy(self.handle, array, memory)
+        if pinned := self.staging_for(array):
+            pinned.fetch(memory, array, self.marker()).result()
+        else:
+            self.cl.enqueue_copy(self.handle, array, memory)
         self.counters.bytes_from_device += array.nbytes
         self.in_flight.clear()
 
