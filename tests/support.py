@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,11 @@ posix_only = pytest.mark.skipif(WINDOWS, reason="it needs a shell, signals or li
 
 def working_devices():
     return [d for d in clgraph.devices() if d.type != "simulator" and fault(d) is None]
+
+
+def as_gpu(device, **changes):
+    """A CPU device that clgraph takes for a GPU with memory of its own."""
+    return replace(device, **{"type": "gpu", "shared_memory": False, "max_group": 256} | changes)
 
 
 def public(name):

@@ -4,12 +4,26 @@ import copy
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_empty
 from clgraph.errors import ClgraphError, DeviceCapacityError
 from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
+
+_LINE_BYTES = 64
+
+
+def _in_whole_lines(array: Array) -> Array:
+    """Extend a flat array to the end of its last cache line, or Intel's GPU driver would copy it.
+
+    That line is in the same page, so it can be read. No kernel touches the extra bytes.
+    """
+    if array.__array_interface__["data"][0] % _LINE_BYTES:
+        return array
+    size = array.nbytes + -array.nbytes % _LINE_BYTES
+    return as_strided(array.view(np.uint8), (size,), (1,))
 
 
 class Ledger:
@@ -40,14 +54,16 @@ class Buffer:
             )
         access = flags.READ_WRITE
         if contents is not None and not contents.flags.writeable:
-            access = flags.READ_ONLY
+            # Intel's GPU driver can use a read-only file mapping in place only with both flags.
+            access = flags.READ_ONLY | flags.HOST_READ_ONLY * device.shared_memory
         self._memory: Any
         if self.size == 0:  # OpenCL has no empty buffer.
             self._memory = queue.cl.Buffer(queue.context, access, self.dtype.itemsize)
         elif device.shared_memory:
             self._host = aligned_empty(self.size, self.dtype) if contents is None else contents
+            shared = _in_whole_lines(self._host) if device.type == "gpu" else self._host
             access |= flags.USE_HOST_PTR
-            self._memory = queue.cl.Buffer(queue.context, access, 0, self._host)
+            self._memory = queue.cl.Buffer(queue.context, access, 0, shared)
         elif contents is None:
             self._memory = queue.cl.Buffer(queue.context, access, self.nbytes)
         else:

@@ -24,6 +24,8 @@ from clgraph.text import size_text
 T = TypeVar("T")
 
 _DEFAULT_GROUP = 256
+# NVIDIA's driver fails or hangs on one fill of 2^31 bytes or more.
+_LARGEST_FILL = 2**30
 _MOST_IN_CREW = 1022
 # A smaller amount of work would be over before another core had woken up.
 _WORK_PER_CREW_MEMBER = 2**15
@@ -118,7 +120,7 @@ class Job:
         A driver may still copy an array that is not page-aligned. `shifted` avoids that: the array
         then begins at element `start` of the buffer, and kernels must not read what lies before.
         """
-        with self._timed("transfer", beside=True):
+        with self._sending():
             contents = own = frozen(np.ascontiguousarray(array).reshape(-1).view())
             if shifted and self.device.shared_memory:
                 contents = from_page_start(own)
@@ -129,7 +131,7 @@ class Job:
 
     def copy_of(self, array: Array) -> Buffer:
         """Return a buffer that starts as a copy of `array`, and that kernels may write."""
-        with self._timed("transfer", beside=True):
+        with self._sending():
             own = (
                 aligned_copy(array)
                 if self.device.shared_memory
@@ -145,7 +147,7 @@ class Job:
 
         With `read=False` they must write all of it, and its old contents need not be sent.
         """
-        with self._timed("transfer", beside=True):
+        with self._sending():
             sent = array.reshape(-1, copy=False) if read or self.device.shared_memory else None
             buffer = self._allocate(array.size, array.dtype, sent)
         self._queue.counters.bytes_to_device += array.nbytes * read
@@ -190,7 +192,9 @@ class Job:
             queue.cl.enqueue_copy(queue.handle, buffer._memory, np.full(buffer.size, pattern))
         elif buffer.size:
             queue.in_flight.append(buffer)
-            queue.cl.enqueue_fill_buffer(queue.handle, buffer._memory, pattern, 0, buffer.nbytes)
+            for start in range(0, buffer.nbytes, _LARGEST_FILL):
+                size = min(buffer.nbytes - start, _LARGEST_FILL)
+                queue.cl.enqueue_fill_buffer(queue.handle, buffer._memory, pattern, start, size)
 
     def clone(self, buffer: Buffer, size: int | None = None) -> Buffer:
         """Copy a buffer, or its first `size` elements, to a new one without leaving the device."""
@@ -235,6 +239,10 @@ class Job:
             queue.in_flight.append(buffer)  # The end of the phase waits for the mapping.
             queue.counters.bytes_from_device += buffer.nbytes
             return buffer._host
+
+    def _sending(self) -> Clock:
+        """A copy to the device runs beside kernels. Shared memory has no copy to overlap."""
+        return self._timed("transfer", beside=not self.device.shared_memory)
 
     def _counters(self) -> Counters:
         return self._queue.counters - self._counted_before
