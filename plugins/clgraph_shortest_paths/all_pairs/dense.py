@@ -19,7 +19,7 @@ from clgraph.plugin import (
 )
 from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.limits import narrow
-from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
+from clgraph_shortest_paths.all_pairs.paths.predecessors import find_predecessors
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
 from clgraph_shortest_paths.all_pairs.storage.destination import destination
 from clgraph_shortest_paths.all_pairs.storage.row_file import record_path

@@ -22,7 +22,7 @@ from clgraph.plugin import (
 from clgraph.plugin.dense import usable_memory
 from clgraph_shortest_paths.all_pairs.cells import Fill, as_floats, through_floats
 from clgraph_shortest_paths.all_pairs.limits import narrow
-from clgraph_shortest_paths.all_pairs.predecessors import find_predecessors
+from clgraph_shortest_paths.all_pairs.paths.predecessors import find_predecessors
 from clgraph_shortest_paths.all_pairs.problem import MANY_ROWS, ApspOptions, ApspResult
 from clgraph_shortest_paths.all_pairs.storage.destination import destination
 from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile, resumed_type

@@ -1,0 +1,1 @@
+"""Working out the path matrix from finished distances."""
