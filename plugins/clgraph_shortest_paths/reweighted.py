@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, aligned_empty
 from clgraph_shortest_paths.cycles import potentials
+from clgraph_shortest_paths.integers import UINT32, encoded, stand_in_for_float64
 from clgraph_shortest_paths.weights import FLOAT64, Weights
 
 
@@ -20,6 +22,13 @@ class Reweighted:
     weights: Buffer
     heights: Buffer | None
     defines: dict[str, Any]
+    host_heights: Array | None = None
+    """A search in integers leaves the heights here, and `heights` is then None."""
+
+    @property
+    def integers(self) -> bool:
+        """Whether the search is in 32-bit integers, which only the GPU shape's kernels take."""
+        return self.weights.dtype == UINT32
 
     @property
     def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
@@ -27,11 +36,16 @@ class Reweighted:
 
     def limit(self, cutoff: float) -> float:
         """Where a search may stop. A reweighted one cannot tell where the cutoff is."""
-        return float(cutoff) if self.heights is None else np.inf
+        return float(cutoff) if self.heights is None and self.host_heights is None else np.inf
 
     def scalar(self, value: float) -> np.generic:
         """Return a kernel argument of the type `value_t`."""
-        return np.float64(value) if self.weights.dtype == FLOAT64 else np.float32(value)
+        scalar: np.generic = self.values([value])[0]
+        return scalar
+
+    def values(self, lengths: ArrayLike) -> Array:
+        """Return an array of the type `value_t`."""
+        return encoded(lengths) if self.integers else np.asarray(lengths, self.weights.dtype)
 
 
 def reweighted(
@@ -39,7 +53,6 @@ def reweighted(
     graph: Graph,
     facts: Weights,
     dtype: np.dtype[Any],
-    incoming: bool = False,
     heights: Array | None = None,
 ) -> Reweighted:
     """Prepare the edges for distances of `dtype`. The graph keeps them, unless the `heights` are
@@ -52,19 +65,18 @@ def reweighted(
             # Heights can dwarf the distances, and their rounding would then swamp them.
             if job.device.fp64 or (facts.step and -heights.min() >= facts.exact_below(dtype)):
                 kind = FLOAT64
-        job.require_type(kind)
         csr = DeviceCsr.outgoing(job, graph)
+        if kind == FLOAT64 and stand_in_for_float64(job.device, graph, facts):
+            weights = job.upload(encoded(lifted_weights(graph, facts, kind, heights)))
+            return Reweighted(csr, weights, None, csr.defines | {"INTEGERS": 1}, heights)
+        job.require_type(kind)
         weights = job.upload(lifted_weights(graph, facts, kind, heights))
-        if incoming and (graph.directed or heights is not None):
-            csr, moved = csr.transposed(job, weights)
-            assert moved is not None
-            weights = moved
         lifts = None if heights is None else job.upload(heights.astype(kind))
         return Reweighted(csr, weights, lifts, csr.defines | job.value_defines(kind))
 
     if heights is not None:
         return prepare(heights)
-    key = ("shortest-paths.reweighted", facts, dtype, incoming and graph.directed)
+    key = ("shortest-paths.reweighted", facts, dtype)
     return job.kept(graph, key, lambda: prepare(None))
 
 

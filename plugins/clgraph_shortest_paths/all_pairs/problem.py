@@ -26,6 +26,14 @@ WAYS_OUT = (
 )
 
 
+@dataclass(frozen=True)
+class SummaryOnly:
+    """An `out` that asks for no rows, only for their summary. A streamed result passes it to the
+    one variant that can reduce rows on the device."""
+
+    summary: Summary
+
+
 def _tilesize(value: Any, graph: Graph) -> tuple[float, ...]:
     try:
         items = value.split(",") if isinstance(value, str) else value
@@ -41,7 +49,9 @@ def _tilesize(value: Any, graph: Graph) -> tuple[float, ...]:
     return sizes
 
 
-def _out(value: Any, graph: Graph) -> Path | Array:
+def _out(value: Any, graph: Graph) -> Path | Array | Summary:
+    if isinstance(value, SummaryOnly):
+        return value.summary
     if isinstance(value, np.ndarray):
         if not (value.flags.c_contiguous and value.flags.writeable and value.flags.aligned):
             raise InputError("the array must be writable and in C order")
@@ -52,7 +62,7 @@ def _out(value: Any, graph: Graph) -> Path | Array:
 
 
 Tilesize: TypeAlias = Annotated[tuple[float, ...], Converter("R,R,...", _tilesize)]
-Out: TypeAlias = Annotated[Path | Array, Converter("FILE", _out)]
+Out: TypeAlias = Annotated[Path | Array | Summary, Converter("FILE", _out)]
 
 
 @dataclass(frozen=True, eq=False)

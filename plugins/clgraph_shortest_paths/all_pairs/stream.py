@@ -2,20 +2,22 @@
 
 import copy
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 import clgraph
-from clgraph import Graph, InputError
-from clgraph.plugin import Array, GraphLike, Progress, Result, ceil_div, plan, spans
+from clgraph import DeviceError, Graph, InputError
+from clgraph.plugin import Array, GraphLike, NoFloat64Error, Progress, Result, ceil_div, plan, spans
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
 from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
 from clgraph_shortest_paths.all_pairs.problem import (
     ApspOptions,
     ApspResult,
+    SummaryOnly,
     empty_summary,
     result_line,
 )
@@ -58,14 +60,23 @@ class _Rows:
         self._settings: dict[str, Any] = settings | {"variant": chosen.variant}
         self._settings |= {"device": "host"} if chosen.device is None else {}
         self.whole = chosen.variant not in (*ROW_VARIANTS, "reference")
+        self._unpinned = settings
+        shape = chosen.device and (chosen.tuned_for or chosen.device.shape)
+        self._reduces = chosen.variant == "bfs-bitset" and shape == "gpu"
         self._compact = compact and self.options.weights.hops and self.options.dtype is None
 
     def parts(self) -> Iterator[ApspResult]:
         graph, rows, settings = self._graph, self.options.rows(self._graph), self._settings
         if self.whole or len(rows) == 0:  # A dense method has all rows at once, or none.
-            whole = clgraph.run("apsp", graph, **settings)
-            yield from _split(whole, self._size) if self._size and len(rows) else [whole]
-            return
+            try:
+                whole = clgraph.run("apsp", graph, **settings)
+            except NoFloat64Error:
+                if self._unpinned.get("variant", "auto") != "auto":
+                    raise
+                self._settings = self._settings | {"variant": "lanes"}
+            else:
+                yield from _split(whole, self._size) if self._size and len(rows) else [whole]
+                return
         dtype, done = "uint8" if self._compact else settings.get("dtype"), 0
         with Progress("rows", len(rows)) as progress:
             while done < len(rows):
@@ -79,7 +90,7 @@ class _Rows:
                     "dtype": dtype,
                 }
                 try:
-                    part = clgraph.run("apsp", graph, **settings | some)
+                    part = self._run(some)
                 except HopOverflowError:
                     if not self._compact:
                         raise
@@ -91,6 +102,28 @@ class _Rows:
                 progress.advance(size)
                 yield part
                 del part
+
+    def _run(self, some: dict[str, Any]) -> ApspResult:
+        """Run one batch. With its variant fixed, `auto` could not go on to the host."""
+        try:
+            part: ApspResult = clgraph.run("apsp", self._graph, **self._settings | some)
+        except DeviceError:
+            if self._unpinned.get("variant", "auto") != "auto":
+                raise
+            part = clgraph.run("apsp", self._graph, **self._unpinned | some)
+            self._settings = self._unpinned | {"variant": part.variant}
+            self._settings |= {"device": "host"} if part.device == "host" else {}
+        return part
+
+    def reduced_on_device(self, summary: Summary) -> ApspResult | None:
+        """Add all rows to a summary without fetching them, if the variant can do that."""
+        graph, options, settings = self._graph, self.options, self._settings
+        out: dict[str, Any] = {"out": SummaryOnly(summary)}
+        needs_rows = options.targets is not None or options.predecessors or settings.get("verify")
+        if self._reduces and options.weights.hops and not needs_rows and all(options.shape(graph)):
+            with suppress(DeviceError):  # The batches then report it, or find another device.
+                return cast(ApspResult, clgraph.run("apsp", graph, **settings | out))
+        return None
 
 
 def _split(whole: ApspResult, size: int) -> Iterator[ApspResult]:
@@ -143,17 +176,26 @@ class StreamedResult(Result):
 
     def _finished(self) -> Summary:
         if self._summary is None:
-            for part in self._read(_Rows(self.graph, self.settings, None, compact=True)):
-                del part
+            rows = _Rows(self.graph, self.settings, None, compact=True)
+            summary, self._options = empty_summary(self.graph, rows.options), rows.options
+            if reduced := rows.reduced_on_device(summary):
+                self._note_run(reduced)
+                self._summary, self.reason = summary, rows.reason
+            else:
+                for part in self._read(rows):
+                    del part
         assert self._summary is not None
         return self._summary
+
+    def _note_run(self, part: ApspResult) -> None:
+        self.add_run(part)
+        self._details, self._dtype = part.details, part.distances.dtype
 
     def _read(self, rows: _Rows) -> Iterator[ApspResult]:
         summary, self._options = empty_summary(self.graph, rows.options), rows.options
         for part in rows.parts():
             summary.add(part.options.rows(self.graph), part.distances)
-            self.add_run(part)
-            self._details, self._dtype = part.details, part.distances.dtype
+            self._note_run(part)
             yield part
             del part
         self._summary, self.reason = summary, rows.reason

@@ -10,7 +10,7 @@ from clgraph.plugin import Array, pieces
 from clgraph_shortest_paths.all_pairs.cells import unreached
 from clgraph_shortest_paths.weights import Weights
 
-_BINS = 16
+BINS = 16
 _BAR = 30
 _CENTRAL = 5
 
@@ -31,8 +31,8 @@ class Summary:
         self._reached: list[Array] = [np.empty(0, np.int64)]
         self._totals: list[Array] = [np.empty(0)]
         self._diameter = -math.inf
-        # Bin i holds the distances from (i - _BINS) * width. The width doubles as they grow.
-        self._width, self._counts = 1.0 if weights.whole else 2.0**-1000, np.zeros(2 * _BINS, int)
+        # Bin i holds the distances from (i - BINS) * width. The width doubles as they grow.
+        self._width, self._counts = 1.0 if weights.whole else 2.0**-1000, np.zeros(2 * BINS, int)
 
     def add(self, sources: Array, distances: Array) -> None:
         """Take in the rows of distances from some sources."""
@@ -47,7 +47,7 @@ class Summary:
                 reached, totals = self._add_hops(block)
             else:
                 reached, totals = self._add_lengths(block, int(zeros.sum()))
-            self._counts[_BINS] -= zeros.sum()
+            self._counts[BINS] -= zeros.sum()
             self._reached.append(reached - zeros)
             self._totals.append(totals)
 
@@ -87,8 +87,8 @@ class Summary:
             "mean_distance": float(totals.sum() / pairs) if pairs else None,
             "histogram": [
                 {
-                    "from": (i - _BINS) * self._width,
-                    "below": (i + 1 - _BINS) * self._width,
+                    "from": (i - BINS) * self._width,
+                    "below": (i + 1 - BINS) * self._width,
                     "pairs": int(self._counts[i]),
                 }
                 for i in bins
@@ -123,6 +123,17 @@ class Summary:
             lines[f"central {place}"] = f"{entry['vertex']} (closeness {entry['closeness']:.4g})"
         return lines
 
+    def _add_reduced(
+        self, sources: Array, reached: Array, totals: Array, bins: Array, width: int, deepest: int
+    ) -> None:
+        """Take in hop counts that a device has reduced: each row's pairs and their sum, and the
+        number of pairs in each bin of `width` hops."""
+        self._sources.append(sources)
+        self._reached.append(reached[: len(sources)])
+        self._totals.append(totals[: len(sources)].astype(np.float64))
+        self._note(0, deepest, deepest)
+        np.add.at(self._counts, BINS + np.arange(BINS) * width // int(self._width), bins)
+
     def _add_hops(self, block: Array) -> tuple[Array, Array]:
         deepest = int((block + 1).max()) - 1  # The unreached wrap round to 0.
         none = unreached(block.dtype)
@@ -156,8 +167,8 @@ class Summary:
     def _count_bins(self, values: Array, low: float, high: float) -> None:
         """Count the values from `low` to `high` into bins. A comparison is 20 times cheaper than a
         bincount."""
-        first, last = (int(end // self._width) + _BINS for end in (low, high))
-        edges = [(i - _BINS) * self._width for i in range(first + 1, last + 1)]
+        first, last = (int(end // self._width) + BINS for end in (low, high))
+        edges = [(i - BINS) * self._width for i in range(first + 1, last + 1)]
         kind, mask = values.dtype.type, np.empty(values.shape, bool)
         below = [np.count_nonzero(np.less(values, kind(edge), mask)) for edge in edges]
         self._counts[first : last + 1] += np.diff(
@@ -166,10 +177,10 @@ class Summary:
 
     def _note(self, low: float, high: float, farthest: float) -> None:
         self._diameter = max(self._diameter, float(farthest))
-        while low < -_BINS * self._width or high >= _BINS * self._width:
+        while low < -BINS * self._width or high >= BINS * self._width:
             self._widen()
 
     def _widen(self) -> None:
         halved = self._counts.reshape(-1, 2).sum(axis=1)
         self._width, self._counts = 2 * self._width, np.zeros_like(self._counts)
-        self._counts[_BINS // 2 : -_BINS // 2] = halved
+        self._counts[BINS // 2 : -BINS // 2] = halved

@@ -4,14 +4,16 @@ From Davidson, Baxter, Garland and Owens, "Work-efficient parallel GPU methods f
 shortest paths" (IPDPS 2014). The band's width adapts on the device, so there is no delta to choose.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, Estimate, Job, Tunable, Variant
+from clgraph.plugin import Array, Buffer, Estimate, Job, Operators, Tunable, Variant, ceil_div
 from clgraph_shortest_paths.cycles import potentials_from
+from clgraph_shortest_paths.integers import decoded
 from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
@@ -19,28 +21,33 @@ from clgraph_shortest_paths.precision import (
 from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
 from clgraph_shortest_paths.single_source import near_far_cpu, near_far_gpu
 from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
+from clgraph_shortest_paths.weights import FLOAT64
 
 _PARENT_SPAN = 256
+
+
+def search_for(job: Job, arcs: Reweighted) -> Callable[..., float]:
+    """Return the search of the kernel shape that suits the job and the type of the distances."""
+    return near_far_cpu.search if job.shape == "cpu" and not arcs.integers else near_far_gpu.search
 
 
 def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
     count, sources, facts = graph.num_vertices, options.sources, options.weights
     heights = potentials_from(graph, sources) if facts.negative else None
-    search = near_far_cpu.search if job.shape == "cpu" else near_far_gpu.search
 
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> SsspResult:
         if count == 0:
             return SsspResult(graph, options, np.empty(0, dtype), np.empty(0, np.int32))
         arcs = reweighted(job, graph, facts, dtype, heights=heights)
-        kind = arcs.weights.dtype
+        kind = FLOAT64 if arcs.integers else arcs.weights.dtype
         starts = (
             np.zeros(len(sources), kind) if heights is None else 0 - heights[sources].astype(kind)
         )
-        found = job.empty(count, kind)
+        found = job.empty(count, arcs.weights.dtype)
         limit = exactness.search_limit(dtype, options.most_edges)
-        bound = search(job, graph, arcs, sources, starts, found, limit)
-        parents = _nearer_parents(job, arcs, found) if options.parents else None
-        distances = job.take(found)
+        bound = search_for(job, arcs)(job, graph, arcs, sources, arcs.values(starts), found, limit)
+        parents = _nearer_parents(job, graph, arcs, found) if options.parents else None
+        distances = decoded(job.take(found), job.device) if arcs.integers else job.take(found)
         if parents is not None:
             roots = sources[distances[sources] == starts]
             parents[roots] = -1
@@ -58,12 +65,15 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
     return exactly(graph, options, attempt)
 
 
-def _nearer_parents(job: Job, arcs: Reweighted, distances: Buffer) -> Array:
-    group, count = 1 if job.shape == "cpu" else 256, distances.size
-    program = job.build(Path(__file__).with_name("parents.cl"), group, **arcs.defines)
-    parents, items = job.full(count, -1, np.int32), -(-count // _PARENT_SPAN) * program.group
-    team = min(program.group, 8)
-    program.choose_parents(items, *arcs.arguments, count, distances, _PARENT_SPAN, team, parents)
+def _nearer_parents(job: Job, graph: Graph, arcs: Reweighted, distances: Buffer) -> Array:
+    program = job.build(Path(__file__).with_name("parents.cl"), **arcs.defines)
+    count, parents = distances.size, job.full(distances.size, -1, np.int32)
+    given = (arcs.weights, distances, parents)
+    if job.shape == "cpu":
+        rows = (arcs.csr.offsets, arcs.csr.targets, count, _PARENT_SPAN)
+        program.choose_parents(ceil_div(count, _PARENT_SPAN), *rows, *given)
+    else:
+        Operators(job, graph).advance(program.offer_parent, arcs.csr, None, *given, distinct=True)
     return job.take(parents)
 
 

@@ -1,10 +1,6 @@
 // Near-far on the operators, whose pile and limit are the method's far pile and threshold.
 #include "clgraph/operators.cl"
-#include "clgraph/value.cl"
-
-#if FP64 && !defined(ATOMIC_DOUBLES)
-#error "float64 distances from one source need 64-bit atomics, which this device lacks"
-#endif
+#include "../distance.cl"
 
 kernel void seed(global const uint *sources, global const value_t *starts, uint size,
                  global value_t *distances) {
@@ -16,10 +12,11 @@ kernel void seed(global const uint *sources, global const value_t *starts, uint 
 // one of `to` only costs an atomic.
 INLINE turn_t relax(uint from, uint to, arc_t arc, global value_t *distances, value_t limit,
                     global const value_t *weights, value_t cutoff) {
-    const value_t offer = distances[from] + weights[arc]; // harmless race: falling-distance
-    if (offer >= distances[to] || offer > cutoff)         // harmless race: falling-distance
+    const value_t own = distances[from]; // harmless race: falling-distance
+    const value_t offer = extended(own, weights[arc]);
+    if (offer >= distances[to] || offer > cutoff) // harmless race: falling-distance
         return SKIP;
-    const value_t held = JOIN(atomic_min_, VALUE)(&distances[to], offer);
-    return offer >= held ? SKIP : offer <= limit ? NOW : held == INFINITY ? LATER : SKIP;
+    const value_t held = lower_distance(&distances[to], offer);
+    return offer >= held ? SKIP : offer <= limit ? NOW : held == NO_PATH ? LATER : SKIP;
 }
 #include "clgraph/advance_in_order.cl"

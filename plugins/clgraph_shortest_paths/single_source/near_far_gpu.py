@@ -22,7 +22,7 @@ def search(
     """Fill `distances`, and return a bound on the finite ones."""
     program = job.build(Path(__file__).with_suffix(".cl"), **arcs.defines)
     ops, width = Operators(job, graph, job.tuning["small_step"]), least_delta(job, graph)
-    job.fill(distances, np.inf)
+    job.fill(distances, arcs.scalar(np.inf).item())
     program.seed(len(sources), job.upload(sources), job.upload(starts), len(sources), distances)
     limits = (arcs.weights, arcs.scalar(cutoff))
     frontier = ops.frontier(sources)

@@ -1,21 +1,25 @@
-#include "clgraph/csr.cl"
-#include "clgraph/value.cl"
+// Gives each vertex a strictly nearer parent, if it has one.
+#include "clgraph/operators.cl"
+#include "../distance.cl"
 
-// Gives each vertex a strictly nearer parent, if it has one. Work-group g takes the vertices from
-// g * `span`, and each `team` of its work-items shares a vertex's edges.
-DIVERGENT kernel void choose_parents(global const arc_t *offsets, global const uint *targets,
-                                     global const value_t *weights, uint count,
-                                     global const value_t *distances, uint span, uint team,
-                                     global int *parents) {
-    const uint end = min((uint)(get_group_id(0) + 1) * span, count);
-    for (uint vertex = get_group_id(0) * span + get_local_id(0) / team; vertex < end;
-         vertex += get_local_size(0) / team) {
-        const value_t from = distances[vertex];
-        for (arc_t arc = offsets[vertex] + get_local_id(0) % team, last = offsets[vertex + 1];
-             arc < last; arc += team) {
-            const value_t to = distances[targets[arc]];
-            if (from + weights[arc] == to && from < to && to < INFINITY)
-                atomic_max(&parents[targets[arc]], vertex);
-        }
-    }
+INLINE bool offer_parent(uint from, uint to, arc_t arc, global const value_t *weights,
+                         global const value_t *distances, global int *parents) {
+    const value_t before = distances[from], after = distances[to];
+    if (extended(before, weights[arc]) == after && before < after && after < NO_PATH)
+        atomic_max(&parents[to], from);
+    return false;
 }
+
+#ifdef SHAPE_CPU
+// A work-item takes `span` vertices. This saves the operator's pass that lists them all.
+SERIAL kernel void choose_parents(global const arc_t *offsets, global const uint *targets,
+                                  uint count, uint span, global const value_t *weights,
+                                  global const value_t *distances, global int *parents) {
+    const uint end = min((uint)(get_global_id(0) + 1) * span, count);
+    for (uint vertex = get_global_id(0) * span; vertex < end; vertex++)
+        for (arc_t arc = offsets[vertex], last = offsets[vertex + 1]; arc < last; arc++)
+            offer_parent(vertex, targets[arc], arc, weights, distances, parents);
+}
+#else
+#include "clgraph/advance.cl"
+#endif

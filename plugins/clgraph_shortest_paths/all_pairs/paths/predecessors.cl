@@ -1,21 +1,15 @@
-// Both kernels take `rows` rows of `count` distances, from the given sources.
-#include "clgraph/value.cl"
-
-#define NOBODY (-1)
-#define BATCH_PARAMETERS                                                                           \
-    global const long *offsets, global const int *ends, global const value_t *weights,             \
-        global const int *sources, uint rows, uint count, global const value_t *distances,         \
-        global int *predecessors
+// Chooses each cell's predecessor, and flags the rows in which those may not form a tree.
+#include "batch.cl"
 
 // Stores the choice, and tells whether it is sure to be part of a tree.
 INLINE bool accept(global const value_t *row, global int *chosen, int source, int vertex,
                    int before) {
-    const bool needs_one = vertex != source && row[vertex] < INFINITY;
+    const bool needs_one = vertex != source && row[vertex] < NO_PATH;
     chosen[vertex] = needs_one ? before : NOBODY;
     return !needs_one || (before != NOBODY && row[before] < row[vertex]);
 }
 
-#ifdef SHAPE_CPU
+#if defined(SHAPE_CPU) && !INTEGERS
 
 #if FP64
 #define INDEX long
@@ -61,6 +55,9 @@ SERIAL kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global 
 
 #else
 
+// A work-item gives up after this many edges. Its row is then grown, which shares hubs out.
+#define MOST_ARCS 512
+
 // There is one work-item per cell. `offsets` and `ends` list the incoming edges.
 GROUPED kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global value_t *unused) {
     const size_t cell = (size_t)GROUP_INDEX * GROUP + get_local_id(0);
@@ -68,59 +65,18 @@ GROUPED kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global
     if (row >= rows)
         return;
     global const value_t *from = distances + row * count;
-    value_t best = INFINITY;
+    const value_t goal = vertex == sources[row] ? NO_PATH : from[vertex];
+    const long end = offsets[vertex + 1], pause = min(offsets[vertex] + MOST_ARCS, end);
+    value_t best = NO_PATH;
     int before = NOBODY;
-    for (long arc = offsets[vertex]; arc < offsets[vertex + 1] && best > from[vertex]; arc++) {
+    for (long arc = offsets[vertex]; arc < pause && best > goal; arc++) {
         const value_t offer = from[ends[arc]] + weights[arc];
         before = offer < best ? ends[arc] : before;
-        best = LESSER(best, offer);
+        best = offer < best ? offer : best;
     }
-    if (!accept(from, predecessors + row * count, sources[row], vertex, before))
+    const bool gave_up = pause < end && best > goal;
+    if (!accept(from, predecessors + row * count, sources[row], vertex, before) || gave_up)
         atomic_or(&doubtful[row], 1);
 }
 
 #endif
-
-#define IN_TREE (-INFINITY)
-
-// One work-item grows one row's tree, breadth first, along the outgoing edges that are tight: that
-// make up the whole difference in distance. Where rounding leaves none, the nearest miss is taken.
-SERIAL kernel void grow(PACED, BATCH_PARAMETERS, global int *queues, global value_t *slacks,
-                        int exact) {
-    const size_t start = (size_t)GROUP_INDEX * count;
-    global const value_t *from = distances + start;
-    global int *before = predecessors + start, *queue = queues + start;
-    global value_t *slack = slacks + start;
-    uint reachable = 0, head = 0, tail = 0;
-    for (uint vertex = 0; vertex < count; vertex++) {
-        before[vertex] = NOBODY;
-        slack[vertex] = INFINITY;
-        reachable += from[vertex] < INFINITY;
-    }
-
-    for (int next = sources[GROUP_INDEX]; next != NOBODY;) {
-        slack[next] = IN_TREE;
-        queue[tail++] = next;
-        for (; head < tail && tail < reachable; head++) {
-            const int vertex = queue[head];
-            for (long arc = offsets[vertex]; arc < offsets[vertex + 1]; arc++) {
-                const int neighbour = ends[arc];
-                const value_t miss = from[vertex] + weights[arc] - from[neighbour];
-                // A neighbour at INFINITY lies beyond a cutoff.
-                if (!(miss < slack[neighbour]) || from[neighbour] == INFINITY)
-                    continue;
-                const value_t scale = fabs(from[vertex]) + fabs(weights[arc]);
-                const bool tight = miss <= (exact ? 0 : 2 * VALUE_EPSILON * scale);
-                before[neighbour] = vertex;
-                slack[neighbour] = tight ? IN_TREE : miss;
-                if (tight)
-                    queue[tail++] = neighbour;
-            }
-        }
-        next = NOBODY;
-        value_t nearest = INFINITY;
-        for (uint vertex = 0; vertex < count && tail < reachable; vertex++)
-            if (slack[vertex] != IN_TREE && slack[vertex] < nearest)
-                next = vertex, nearest = slack[vertex];
-    }
-}

@@ -6,38 +6,18 @@ nearer than its vertex, they form a tree. A row where zero or negative weights b
 again outwards from its source, so that no path can loop.
 """
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, Job, ceil_div, spans
+from clgraph.plugin import Array, Job, ceil_div, spans
+from clgraph_shortest_paths.all_pairs.paths.batch import Values
+from clgraph_shortest_paths.all_pairs.paths.trees import grow_trees
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 
 _BATCH_BYTES = 2**28
-_GPU_TREES_PER_UNIT = 64
-
-
-@dataclass(frozen=True)
-class _Arcs:
-    offsets: Buffer
-    ends: Buffer
-    weights: Buffer
-
-    @classmethod
-    def of(cls, job: Job, matrix: Any) -> "_Arcs":
-        arrays = (
-            matrix.indptr.astype(np.int64),
-            matrix.indices.astype(np.int32, copy=False),
-            matrix.data,
-        )
-        return cls(*map(job.upload, arrays))
-
-    @property
-    def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
-        return self.offsets, self.ends, self.weights
 
 
 def find_predecessors(
@@ -53,8 +33,8 @@ def find_predecessors(
     (rows, count), dtype = distances.shape, distances.dtype
     if distances.size == 0:
         return
-    defines = job.value_defines(dtype)
-    program = job.build(Path(__file__).with_suffix(".cl"), **defines)
+    values = Values(job, dtype)
+    program = job.build(Path(__file__).with_suffix(".cl"), **values.defines)
 
     def both_ways() -> tuple[Any, Any]:
         useful = _useful_arcs(graph, options, dtype, whole)
@@ -62,60 +42,29 @@ def find_predecessors(
 
     key = ("shortest-paths.useful", options.weights, dtype)
     useful, incoming = job.kept(graph, key, both_ways) if whole is None else both_ways()
-    cpu, units = job.shape == "cpu", job.device.compute_units
 
     # A quarter of the memory for the rows and a quarter for scratch leaves half for the edges.
-    row_bytes = count * (dtype.itemsize + 4)
     room = min(job.memory_limit // 4, job.device.max_buffer, _BATCH_BYTES)
-    batches = list(spans(rows, max(room // row_bytes, 1)))
-    lanes, doubtful = defines["LANES"], np.zeros(rows, np.int32)
+    cpu, doubtful = values.cpu_kernels, np.zeros(rows, np.int32)
+    lanes = job.value_defines(dtype)["LANES"]
     with job.pacer("predecessors", rows * (useful.nnz + count)) as pacer:
-        arcs = _Arcs.of(job, incoming)
-        for span in batches:
+        arcs = values.arcs(incoming)
+        for span in spans(rows, max(room // (count * (dtype.itemsize + 4)), 1)):
             size = span.stop - span.start
             groups = ceil_div(size, lanes) if cpu else ceil_div(size * count, program.group)
-            strips = job.empty(groups * lanes * count * cpu, dtype)
+            strips = job.empty(groups * lanes * count, dtype) if cpu else None
             with (
                 job.borrowed(predecessors[span], read=False) as chosen,
                 job.borrowed(doubtful[span]) as flags,
             ):
-                batch = (
-                    job.upload(sources[span]),
-                    size,
-                    count,
-                    job.upload(distances[span]),
-                    chosen,
-                )
+                batch = (*arcs, *values.rows(sources[span], distances[span]), chosen)
                 work = size * (useful.nnz + count)
-                pacer.launch(program.choose, groups, work, *arcs.arguments, *batch, flags, strips)
+                pacer.launch(program.choose, groups, work, *batch, flags, strips)
             del strips, batch, chosen, flags
     del arcs
-    if not doubtful.any():
-        return
-
-    trees = max(min(units * (4 if cpu else _GPU_TREES_PER_UNIT), room // row_bytes), 1)
-    arcs, queues, slacks = (
-        _Arcs.of(job, useful),
-        job.empty(trees * count, np.int32),
-        job.empty(trees * count, dtype),
-    )
-    (again,) = np.nonzero(doubtful)
-    with job.pacer("trees", len(again) * (useful.nnz + count)) as pacer:
-        for span in spans(len(again), trees):
-            some = again[span]
-            grown = job.empty(len(some) * count, np.int32)
-            batch = (
-                job.upload(sources[some]),
-                len(some),
-                count,
-                job.upload(distances[some]),
-                grown,
-            )
-            scratch = (queues, slacks, int(options.weights.whole))
-            work = len(some) * (useful.nnz + count)
-            pacer.launch(program.grow, len(some), work, *arcs.arguments, *batch, *scratch)
-            predecessors[some] = job.take(grown).reshape(-1, count)
-            del grown, batch
+    if doubtful.any():
+        again, exact = np.flatnonzero(doubtful), options.weights.whole
+        grow_trees(values, useful, exact, room, again, (sources, distances, predecessors))
 
 
 def _useful_arcs(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -26,6 +27,7 @@ from clgraph_shortest_paths.all_pairs.paths.predecessors import find_predecessor
 from clgraph_shortest_paths.all_pairs.problem import MANY_ROWS, ApspOptions, ApspResult
 from clgraph_shortest_paths.all_pairs.storage.destination import destination
 from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile, resumed_type
+from clgraph_shortest_paths.integers import stand_in_for_float64
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
     MOST_WITH_PREDECESSORS,
@@ -45,6 +47,20 @@ class RowMethod:
     finds_predecessors: bool = False
     picks_targets: bool = False
     """Whether `fill` writes only the columns of `targets`, and not whole rows."""
+    wait: Callable[[], None] | None = None
+    """If it is set, `fill` returns while its rows are still on their way from the device. They have
+    arrived once the next `fill`, or this, returns."""
+
+    def waiting(self) -> "RowMethod":
+        """Return the same method, with a `fill` that waits for its rows."""
+        if (wait := self.wait) is None:
+            return self
+
+        def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+            self.fill(sources, distances, predecessors)
+            wait()
+
+        return replace(self, fill=fill, wait=None)
 
 
 Prepare: TypeAlias = Callable[[Job, Graph, ApspOptions, np.dtype[Any]], RowMethod]
@@ -75,16 +91,17 @@ def solve_rows(job: Job, graph: Graph, options: ApspOptions, prepare: Prepare) -
     searched = replace(options, cutoff=None) if cut_later else options
 
     def method_for(dtype: np.dtype[Any]) -> RowMethod:
-        job.require_type(dtype)
+        if options.weights.hops or not stand_in_for_float64(job.device, graph, options.weights):
+            job.require_type(dtype)
         # A vertex that is no target may be too far away for a compact type.
         kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
         method = prepare(job, graph, searched, kind)
         if options.predecessors and not method.finds_predecessors:
-            method = _with_predecessors(job, graph, options, method)
+            method = _with_predecessors(job, graph, options, method.waiting())
         if method.picks_targets and kind != dtype:
             return replace(method, fill=partial(through_floats, method.fill))
         if cut_later or (options.targets is not None and not method.picks_targets):
-            return narrowing(graph, options, method, kind)
+            return narrowing(graph, options, method.waiting(), kind)
         return method
 
     return in_batches(graph, options, method_for)
@@ -129,28 +146,43 @@ def in_batches(
         method = method_for(dtype) if all(shape) else RowMethod(shape[0] or 1, lambda *_: None)
         before = aligned_empty(shape, np.int32) if options.predecessors else None
 
-        def fill(rows: slice, distances: Array) -> None:
-            method.fill(sources[rows], distances, None if before is None else before[rows])
-            exactness.check(distances, most_edges)
+        def fill(first: int, room: Callable[[slice], Array], keep: Callable[[Array], None]) -> None:
+            """Fill the rows from `first` on. Each batch goes in its `room`, and then to `keep`."""
+            started: list[Array] = []
+
+            def accept_oldest() -> None:
+                exactness.check(started[0], most_edges)
+                keep(started.pop(0))
+
+            try:
+                for rows in _even_batches(first, shape[0], method.batch):
+                    started.append(room(rows))
+                    trees = None if before is None else before[rows]
+                    method.fill(sources[rows], started[-1], trees)
+                    if method.wait is None or len(started) > 1:
+                        accept_oldest()
+            finally:
+                if method.wait is not None:
+                    method.wait()
+            if started:
+                accept_oldest()
 
         if shape[0] >= MANY_ROWS and exactness.is_on_trial(dtype, most_edges):
             row = aligned_empty((1, shape[1]), dtype)
-            method.fill(sources[:1], row, None if before is None else before[:1])
+            method.waiting().fill(sources[:1], row, None if before is None else before[:1])
             exactness.check(row, most_edges)
         if not isinstance(options.out, Path):
             whole = exactness.pending.enter_context(destination(options.out, shape, dtype))
-            for rows in _even_batches(0, shape[0], method.batch):
-                fill(rows, whole[rows])
+            fill(0, whole.__getitem__, lambda rows: None)
             return ApspResult(graph, options, whole, before)
 
         file = exactness.pending.enter_context(RowFile(options.out, graph, options, dtype))
         details = {"resumed": f"from row {file.done:,} of {shape[0]:,}"} if file.done else {}
         if file.done and exactness.is_on_trial(dtype):  # An earlier release did not check its rows.
             exactness.check(file.mapped(file.done))
-        batch = aligned_empty((method.batch, shape[1]), dtype)
-        for rows in _even_batches(file.done, shape[0], method.batch):
-            fill(rows, batch[: rows.stop - rows.start])
-            file.append(batch[: rows.stop - rows.start])
+        at_once = 1 if method.wait is None else 2
+        rooms = cycle([aligned_empty((method.batch, shape[1]), dtype) for _ in range(at_once)])
+        fill(file.done, lambda rows: next(rooms)[: rows.stop - rows.start], file.append)
         return ApspResult(graph, options, file.mapped(shape[0]), before, details)
 
     result = exactly(

@@ -5,41 +5,45 @@ level pushes from a list of the vertices that changed, or pulls at every unfinis
 long graph never pays for a pass over all vertices at each level. Nearby sources share a word.
 """
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Tunable, Variant, ceil_div
-from clgraph_shortest_paths.all_pairs.cells import require_depth, require_hops, unreached
+from clgraph.plugin import Array, DeviceCsr, Job, Tunable, Variant, ceil_div
+from clgraph.plugin.dense import usable_memory
+from clgraph_shortest_paths.all_pairs.cells import require_depth, require_hops
 from clgraph_shortest_paths.all_pairs.limits import last_level
-from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult
+from clgraph_shortest_paths.all_pairs.rows import bfs_bitset_gpu
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped, task_width
+from clgraph_shortest_paths.all_pairs.summary import Summary
 
-_GPU_SOURCES = 2048
-_GROUPS_PER_UNIT = 16
-_LEVELS_PER_READBACK = 8
+
+def _run(job: Job, graph: Graph, options: ApspOptions) -> ApspResult:
+    if not isinstance(options.out, Summary):
+        return solve_rows(job, graph, options, _prepare)
+    job.memory_limit = usable_memory(job.device, options.memory_limit)
+    depth = bfs_bitset_gpu.summarise(job, graph, options, options.out)
+    # The result has no rows, and the type that they would have had.
+    narrowest = "uint8" if depth < 2**8 - 1 else "uint16" if depth < 2**16 - 1 else "float32"
+    dtype = np.dtype(narrowest) if options.dtype is None else options.dtype
+    result = ApspResult(graph, options, np.empty((0, 0), dtype))
+    result._narrowed = True
+    return result
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
     require_hops(options.weights, "bfs-bitset")
+    return (_on_cpu if job.shape == "cpu" else bfs_bitset_gpu.prepare)(job, graph, options, dtype)
+
+
+def _on_cpu(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
     both = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
     arcs = tuple(buffer for csr in both for buffer in (csr.offsets, csr.targets))
     defines = {"CELL_BITS": 8 * dtype.itemsize, **both[0].defines}
-    return (_on_cpu if job.shape == "cpu" else _on_gpu)(job, graph, options, dtype, arcs, defines)
-
-
-def _on_cpu(
-    job: Job,
-    graph: Graph,
-    options: ApspOptions,
-    dtype: np.dtype[Any],
-    arcs: tuple[Buffer, ...],
-    defines: dict[str, Any],
-) -> RowMethod:
     count = graph.num_vertices
     arrays = 2 + count.bit_length()  # Planes that the depth never needs are never touched.
     room = rows_within(job, graph, options, count * dtype.itemsize + 8)
@@ -66,43 +70,10 @@ def _on_cpu(
     return RowMethod(room, fill)
 
 
-def _on_gpu(
-    job: Job,
-    graph: Graph,
-    options: ApspOptions,
-    dtype: np.dtype[Any],
-    arcs: tuple[Buffer, ...],
-    defines: dict[str, Any],
-) -> RowMethod:
-    count = graph.num_vertices
-    batch = min(rows_within(job, graph, options, count * (dtype.itemsize + 1) + 8), _GPU_SOURCES)
-    program = job.build(Path(__file__).with_name("bfs_bitset_gpu.cl"), **defines)
-    filling = job.device.compute_units * _GROUPS_PER_UNIT * program.group
-    last = last_level(options)
-
-    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
-        words, lanes = ceil_div(len(sources), 32), grouped(job, graph, sources, 32)
-        seen, following, sizes = (job.full(n, 0, np.uint32) for n in (*[count * words] * 2, 4))
-        state = (count, words, seen, following, job.empty(2 * count * words, np.uint32), sizes)
-        items, level, deepest = min(count * words, filling), 0, 0
-        with job.borrowed(distances, read=False) as cells:
-            job.fill(cells, unreached(dtype))
-            program.seed(len(sources), lanes, len(sources), *state, level)
-            program.commit(items, lanes, cells, *state, level)
-            while deepest == level < last:
-                for level in range(deepest + 1, min(deepest + _LEVELS_PER_READBACK, last) + 1):
-                    program.advance(items, *arcs, *state, level)
-                    program.commit(items, lanes, cells, *state, level)
-                deepest = job.read(sizes)[-1]
-                require_depth(deepest, dtype)
-
-    return RowMethod(batch, fill)
-
-
 VARIANT: Variant = Variant(
     algorithm="apsp",
     name="bfs-bitset",
     summary="Hop counts; hundreds of sources advance together as bits. Tuned for CPUs and GPUs.",
-    run=partial(solve_rows, prepare=_prepare),
+    run=_run,
     tunables={"pull_ratio": Tunable(4, "Pull once the frontier is over 1/N of the graph.")},
 )

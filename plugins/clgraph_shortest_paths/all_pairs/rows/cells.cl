@@ -1,6 +1,10 @@
 // The type of a result's cells. CELL_BITS is 8 or 16 for hop counts, and 32 or 64 for floats.
+// With INTEGERS, the host converts the cells.
 
-#if CELL_BITS == 8
+#if INTEGERS
+#define CELL uint
+#define UNREACHED UINT_MAX
+#elif CELL_BITS == 8
 #define CELL uchar
 #define UNREACHED UCHAR_MAX
 #elif CELL_BITS == 16

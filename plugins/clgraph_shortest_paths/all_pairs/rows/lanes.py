@@ -12,26 +12,26 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, DeviceCapacityError, Job, Tunable, Variant, ceil_div
+from clgraph.plugin import Array, Job, Tunable, Variant, ceil_div
 from clgraph_shortest_paths.all_pairs.cells import through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.rows import lanes_gpu
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped, task_width
+from clgraph_shortest_paths.all_pairs.rows.weighted import through_integers
 from clgraph_shortest_paths.reweighted import Reweighted, reweighted
-
-_STRIP = 32
-_GPU_SOURCES = 512
-_ROUNDS_PER_READBACK = 8
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
     if dtype.kind == "u":
-        method = _prepare(job, graph, options, np.dtype(np.float32))
+        method = _prepare(job, graph, options, np.dtype(np.float32)).waiting()
         return RowMethod(method.batch, partial(through_floats, method.fill))
-    arcs = reweighted(job, graph, options.weights, dtype, incoming=job.shape == "gpu")
+    arcs = reweighted(job, graph, options.weights, dtype)
     defines = {"CELL_BITS": 8 * dtype.itemsize, **arcs.defines}
-    return (_on_cpu if job.shape == "cpu" else _on_gpu)(job, graph, options, dtype, arcs, defines)
+    shape = _on_cpu if job.shape == "cpu" and not arcs.integers else lanes_gpu.prepare
+    method = shape(job, graph, options, dtype, arcs, defines)
+    return through_integers(method, options, arcs, job.device)
 
 
 def _on_cpu(
@@ -74,51 +74,12 @@ def _on_cpu(
     return RowMethod(min(room, rounds * workers * width), fill)
 
 
-def _on_gpu(
-    job: Job,
-    graph: Graph,
-    options: ApspOptions,
-    dtype: np.dtype[Any],
-    arcs: Reweighted,
-    defines: dict[str, Any],
-) -> RowMethod:
-    count, kind = graph.num_vertices, arcs.weights.dtype
-    room = rows_within(job, graph, options, count * (dtype.itemsize + 2 * kind.itemsize + 1) + 8)
-    program = job.build(Path(__file__).with_name("lanes_gpu.cl"), **defines)
-    cutoff = cutoff_as(options, dtype)
-    lifted = (arcs.heights, cutoff)
-    if count * _STRIP >= 2**31:
-        raise DeviceCapacityError(
-            f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices"
-        )
-
-    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
-        rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
-        width = ceil_div(rows, _STRIP) * _STRIP
-        cells, last_change = count * width, job.full(1, 1, np.uint32)
-        now, then = (
-            (job.full(cells, np.inf, kind), job.full(cells // _STRIP, 0, np.uint32))
-            for _ in range(2)
-        )
-        program.seed(rows, lanes, rows, width, *now)
-        given, turn = (*arcs.arguments, count, width, arcs.scalar(arcs.limit(cutoff))), 1
-        while job.read(last_change) == [turn]:
-            for _ in range(_ROUNDS_PER_READBACK):
-                turn += 1
-                program.relax(cells, *given, turn, *now, *then, last_change)
-                now, then = then, now
-        with job.borrowed(distances, read=False) as found:
-            tiles = (ceil_div(count, _STRIP) * program.group, width // _STRIP)
-            program.write_rows(tiles, lanes, rows, width, count, now[0], *lifted, found)
-
-    return RowMethod(min(room, _GPU_SOURCES), fill)
-
-
 VARIANT = Variant(
     algorithm="apsp",
     name="lanes",
     summary="Weighted sparse graphs; sources in vector lanes. Tuned for CPUs and GPUs.",
     run=partial(solve_rows, prepare=_prepare),
+    harmless_races=("falling-distance",),
     tunables={
         "vectors": Tunable(8, "CPU shape: vectors of sources to a core.", 2, 16, False, "cpu"),
         "stride": Tunable(

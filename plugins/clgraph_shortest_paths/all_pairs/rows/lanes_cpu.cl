@@ -6,7 +6,14 @@
 // on.
 #include "clgraph/bitset.cl"
 #include "clgraph/tickets.cl"
-#include "lanes.cl"
+#include "clgraph/csr.cl"
+#include "reweighted.cl"
+
+#if FP64
+typedef JOIN(long, LANES) flags_t;
+#else
+typedef JOIN(int, LANES) flags_t;
+#endif
 
 #define WIDTH (VECTORS * LANES)
 #define NONE UINT_MAX

@@ -1,6 +1,6 @@
 // Rows of distances by near-far searches.
 #include "reweighted.cl"
-#ifdef SHAPE_CPU
+#if defined(SHAPE_CPU) && !INTEGERS
 #include "../../single_source/near_far_steps.cl"
 #endif
 
@@ -15,7 +15,7 @@ kernel void write_row(global const value_t *distances, global const value_t *hei
     cells[(size_t)row * width + i] = cell_of(distances[vertex], heights, source, vertex, cutoff);
 }
 
-#ifdef SHAPE_CPU
+#if defined(SHAPE_CPU) && !INTEGERS
 
 // A core takes no further row after this much work, so that the host can be interrupted.
 #define EDGE_BUDGET (1ul << 27)

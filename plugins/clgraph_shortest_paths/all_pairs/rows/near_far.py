@@ -16,8 +16,9 @@ from clgraph_shortest_paths.all_pairs.cells import Fill, through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
+from clgraph_shortest_paths.all_pairs.rows.weighted import cell_cutoff, through_integers
 from clgraph_shortest_paths.reweighted import reweighted
-from clgraph_shortest_paths.single_source import near_far, near_far_cpu, near_far_gpu
+from clgraph_shortest_paths.single_source import near_far, near_far_cpu
 from clgraph_shortest_paths.single_source.bands import least_delta
 from clgraph_shortest_paths.weights import FLOAT32
 
@@ -30,8 +31,9 @@ _ROWS_PER_CORE_WITH_CUTOFF = 1024
 class _Searches:
     def __init__(self, job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
         self._job, self._graph = job, graph
-        self._arcs = arcs = reweighted(job, graph, options.weights, dtype)
-        self._cutoff = cutoff_as(options, dtype)
+        self.arcs = arcs = reweighted(job, graph, options.weights, dtype)
+        self._limit = arcs.limit(cutoff_as(options, dtype))
+        self._cutoff = cell_cutoff(options, arcs, dtype)
         # Predecessors are worked out from whole rows.
         targets = None if options.predecessors else options.targets
         self.columns = None if targets is None else job.upload(targets)
@@ -44,17 +46,16 @@ class _Searches:
         )
 
     def one_after_another(self) -> Fill:
-        job, graph, arcs = self._job, self._graph, self._arcs
-        search = near_far_cpu.search if job.shape == "cpu" else near_far_gpu.search
+        job, graph, arcs = self._job, self._graph, self.arcs
+        search = near_far.search_for(job, arcs)
         found = job.empty(graph.num_vertices, arcs.weights.dtype)
         start = np.zeros(1, arcs.weights.dtype)
-        cutoff = arcs.limit(self._cutoff)
         wanted = (self.columns, self.width, self._cutoff)
 
         def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
             with job.borrowed(distances, read=False) as cells:
                 for row, source in enumerate(sources.tolist()):
-                    search(job, graph, arcs, sources[row : row + 1], start, found, cutoff)
+                    search(job, graph, arcs, sources[row : row + 1], start, found, self._limit)
                     self._program.write_row(
                         self.width, found, arcs.heights, source, *wanted, row, cells
                     )
@@ -62,7 +63,7 @@ class _Searches:
         return fill
 
     def one_per_core(self, rows: int) -> Fill:
-        job, arcs, count = self._job, self._arcs, self._graph.num_vertices
+        job, arcs, count = self._job, self.arcs, self._graph.num_vertices
         kind = arcs.weights.dtype
         each = (count + 2) * (5 * kind.itemsize + 12) + near_far_cpu.state_bytes(1)
         fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
@@ -92,15 +93,16 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
     floats = dtype if dtype.kind == "f" else FLOAT32
     searches, cores = _Searches(job, graph, options, floats), job.device.compute_units
     room = rows_within(job, graph, options, searches.width * floats.itemsize + 4)
-    shared = job.shape != "cpu" or 2 * room <= cores
+    shared = job.shape != "cpu" or searches.arcs.integers or 2 * room <= cores
     fill = searches.one_after_another() if shared else searches.one_per_core(room)
     per_core = _EDGES_PER_BATCH // (len(graph.outgoing.targets) + 8 * graph.num_vertices)
     least = _LEAST_ROWS_PER_CORE if options.cutoff is None else _ROWS_PER_CORE_WITH_CUTOFF
-    return RowMethod(
+    method = RowMethod(
         min(room, max(per_core, least) * (cores if job.shape == "cpu" else 1)),
         fill if dtype == floats else partial(through_floats, fill),
         picks_targets=searches.columns is not None,
     )
+    return through_integers(method, options, searches.arcs, job.device)
 
 
 VARIANT = Variant(

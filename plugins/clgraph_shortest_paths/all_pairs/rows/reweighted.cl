@@ -1,16 +1,16 @@
 // Turns the distances of a search into a result's cells. Unless `heights` is null, they were used
 // to remove negative weights.
 #include "cells.cl"
-#include "clgraph/value.cl"
+#include "../../distance.cl"
 
 // Undoes the reweighting, and applies the cutoff.
 INLINE cell_t cell_of(value_t distance, global const value_t *heights, uint source, uint vertex,
                       cell_t cutoff) {
     const cell_t cell = heights ? distance + (heights[vertex] - heights[source]) : distance;
-    return cell <= cutoff ? cell : INFINITY;
+    return cell <= cutoff ? cell : NO_PATH;
 }
 
 // A reweighted search cannot tell where the cutoff is.
 INLINE value_t search_limit(global const value_t *heights, cell_t cutoff) {
-    return heights ? INFINITY : cutoff;
+    return heights ? NO_PATH : cutoff;
 }

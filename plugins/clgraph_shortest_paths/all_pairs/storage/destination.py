@@ -20,13 +20,11 @@ from clgraph.plugin import (
     size_text,
     written_aside,
 )
-from clgraph_shortest_paths.all_pairs.problem import WAYS_OUT
+from clgraph_shortest_paths.all_pairs.problem import WAYS_OUT, Out
 
 
 @contextmanager
-def destination(
-    out: Path | Array | None, shape: tuple[int, int], dtype: np.dtype[Any]
-) -> Iterator[Array]:
+def destination(out: Out | None, shape: tuple[int, int], dtype: np.dtype[Any]) -> Iterator[Array]:
     size = math.prod(shape) * dtype.itemsize
     if out is None:
         require_memory(size, f"a {dtype.name} result of {shape[0]:,} by {shape[1]:,}", WAYS_OUT)
@@ -41,6 +39,7 @@ def destination(
                 out[...] = np.iinfo(out.dtype).max
             raise
     else:
+        assert isinstance(out, Path)
         with written_aside(out) as aside:
             mapped = _create(out, aside, shape, dtype)
             yield mapped

@@ -1,0 +1,48 @@
+"""The edges and distances from which predecessors are worked out, in the kernels' types."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from clgraph.plugin import Array, Buffer, Job
+from clgraph_shortest_paths.weights import FLOAT64
+
+# As in batch.cl. No weight is above half of it, so no sum overflows.
+_NO_PATH = 2**61
+
+
+@dataclass(frozen=True)
+class Values:
+    """Sends distances of `dtype` to a device. One without float64 gets those as 64-bit integers,
+    since the distances that it finds in that type are whole numbers."""
+
+    job: Job
+    dtype: np.dtype[Any]
+
+    @property
+    def integers(self) -> bool:
+        return self.dtype == FLOAT64 and not self.job.device.fp64
+
+    @property
+    def defines(self) -> dict[str, Any]:
+        return {"INTEGERS": 1} if self.integers else self.job.value_defines(self.dtype)
+
+    @property
+    def cpu_kernels(self) -> bool:
+        return self.job.shape == "cpu" and not self.integers
+
+    def upload(self, values: Array) -> Buffer:
+        if self.integers:
+            finite = np.minimum(values, _NO_PATH // 2)
+            values = np.where(values < np.inf, finite, _NO_PATH).astype(np.int64)
+        return self.job.upload(values)
+
+    def arcs(self, matrix: Any) -> tuple[Buffer, Buffer, Buffer]:
+        """Upload the offsets, ends and weights of a SciPy matrix."""
+        offsets, ends = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
+        return self.job.upload(offsets), self.job.upload(ends), self.upload(matrix.data)
+
+    def rows(self, sources: Array, distances: Array) -> tuple[Buffer, int, int, Buffer]:
+        """Upload a batch, as BATCH_PARAMETERS has it between the arcs and the predecessors."""
+        return self.job.upload(sources), len(sources), distances.shape[1], self.upload(distances)
