@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,13 +11,17 @@ import numpy as np
 from clgraph import Device, Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty
 from clgraph_pagerank.chances import edges_in
+from clgraph_pagerank.control import (
+    CONTROL_WORDS,
+    GPU_STEPS_PER_WAIT,
+    MOST_STEPS,
+    STALLED_STEPS,
+    run_until_stopped,
+)
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
 KERNELS = Path(__file__).parent
 _SPAN = 4096
-# In exact arithmetic the change shrinks at every step. After this many steps without a new low,
-# rounding has stalled it.
-STALLED_STEPS = 10
 
 Gather: TypeAlias = Callable[[Buffer, Buffer], None]
 """Takes the buffer of what each vertex offers along an edge, and fills the one of the sums that
@@ -35,6 +39,12 @@ class Setting:
     def arcs(self) -> DeviceCsr:
         """The incoming edges, which the graph keeps."""
         return DeviceCsr.incoming(self.job, self.graph)
+
+    @cached_property
+    def _control(self) -> Buffer:
+        """The `control_t` of the current run. Its first word says whether that has stopped."""
+        zeros = partial(self.job.full, CONTROL_WORDS, 0, np.uint32)
+        return self.job.kept(self.graph, "pagerank.control", zeros)
 
     def build(self, name: str | Path, group: int = 256, **defines: Any) -> Program:
         """Build a kernel file with the defines for this graph, its float type and WEIGHTED."""
@@ -97,13 +107,14 @@ def iterate(
 def _run(setting: Setting, gather: Gather, start: Array | None, result: PagerankResult) -> bool:
     """Continue `result`, and tell whether it finished, as opposed to stalling."""
     job, count, dtype, options = setting.job, setting.count, setting.dtype, result.options
-    program = setting.build("iteration.cl", group=1 if job.shape == "cpu" else 256, SPAN=_SPAN)
+    group = 1 if job.shape == "cpu" else 256
+    program = setting.build("iteration.cl", group, SPAN=_SPAN, STALLED_STEPS=STALLED_STEPS)
     shares = setting.kept("pagerank.shares", setting.shares)
     groups = -(-count // _SPAN)
     items = groups * program.group
-    offers, sums, partials, totals = setting.kept(
+    offers, sums, partials = setting.kept(
         "pagerank.scratch",
-        lambda: [job.empty(size, dtype) for size in (count, count, 3 * groups, 3)],
+        lambda: [job.empty(size, dtype) for size in (count, count, 3 * groups)],
     )
     scores = (
         job.full(count, 1 / count, dtype) if start is None else job.copy_of(start.astype(dtype))
@@ -114,26 +125,33 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
     )
     factors = [dtype.type(value) for value in (options.damping, 1 - options.damping, 1 / count)]
 
-    def update(received: Buffer | None, halved: bool = False) -> None:
-        state = (scores, shares, offers, partials, totals)
-        program.update(items, count, received, int(halved), restart, spread, *factors, *state)
-        program.add_partials(program.group, partials, groups, totals)
+    control, fixed = setting._control, options.iterations is not None
+    asked = options.max_iterations if options.iterations is None else options.iterations
+    most_steps = min(asked, MOST_STEPS)
+    tolerance, rounding = (0, 0) if fixed else (options.tolerance, 1000 * FINEST[dtype])
+    limits = (most_steps, _rounded_up(tolerance, dtype), rounding, (1 + options.damping) / 2)
+
+    def update(received: Buffer | None) -> None:
+        state = (scores, shares, offers, partials, control)
+        program.update(items, count, received, restart, spread, *factors, *state)
+        earlier = (received is None, result.iterations, result.change)
+        program.conclude(program.group, partials, groups, *earlier, *limits, control)
+
+    def step() -> None:
+        gather(offers, sums)
+        update(sums)
 
     update(None)
-    lowest, lowest_at, stalled, swinging = math.inf, result.iterations, False, False
-    while not options.finished(result.iterations, result.change) and not stalled:
-        gather(offers, sums)
-        update(sums, swinging)
-        before = result.change
-        result.iterations, result.change = result.iterations + 1, job.read(totals)[0]
-        if result.change < lowest:
-            lowest, lowest_at = result.change, result.iterations
-        # With no damping a walk can swing for ever, which is no fault of rounding.
-        rounding = options.iterations is None and lowest < 1000 * FINEST[dtype]
-        stalled = rounding and result.iterations - lowest_at >= STALLED_STEPS
-        # Rank can oscillate between a hub and its leaves, and rounding can keep that up. Half a
-        # step lands between the two states.
-        swinging = rounding and not swinging and result.change > before * (1 + options.damping) / 2
-    program.normalise(items, count, totals, scores)
+    normalise = partial(program.normalise, items, count, control, scores)
+    # A variant's gather runs on after the stop. On a CPU that costs more than a wait does.
+    pace = (1 if job.shape == "cpu" else GPU_STEPS_PER_WAIT, most_steps - result.iterations)
+    outcome = run_until_stopped(job, control, dtype, step, normalise, *pace)
+    result.iterations, result.change = outcome.steps, outcome.change
     result.scores = job.take(scores)
     return options.finished(result.iterations, result.change)
+
+
+def _rounded_up(value: float, dtype: np.dtype[Any]) -> Any:
+    """A number of this type is below the outcome exactly if it is below `value`."""
+    near = dtype.type(min(value, 2.0**100))
+    return near if float(near) >= value else np.nextafter(near, dtype.type(np.inf))

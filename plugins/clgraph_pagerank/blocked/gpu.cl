@@ -33,16 +33,17 @@ kernel void find_firsts(uint groups, uint count, global const arc_t *offsets, gl
     firsts[group] = low;
 }
 
-GROUPED kernel void gather_share(uint first_group, global const arc_t *offsets,
-                                 global const uint *sources, global const value_t *chances,
-                                 ulong items, global const uint *firsts,
-                                 global const value_t *offers, global value_t *received,
-                                 global value_t *carries) {
+// It does nothing once the run has `stopped`.
+GROUPED kernel void gather_share(global const uint *stopped, uint first_group,
+                                 global const arc_t *offsets, global const uint *sources,
+                                 global const value_t *chances, ulong items,
+                                 global const uint *firsts, global const value_t *offers,
+                                 global value_t *received, global value_t *carries) {
     local value_t terms[SHARE], chunks[SHARE / CHUNK + 1];
     const ulong group = first_group + get_group_id(0);
     const uint lane = get_local_id(0), first = firsts[group], end = firsts[group + 1];
     const arc_t base = group * SHARE - first;
-    const uint arcs = min((group + 1) * SHARE, items) - end - base;
+    const uint arcs = *stopped ? 0 : min((group + 1) * SHARE, items) - end - base;
 
     // Neighbouring work-items read neighbouring edges, whichever vertices those belong to.
     for (uint i = lane; i < arcs; i += GROUP)
@@ -56,7 +57,7 @@ GROUPED kernel void gather_share(uint first_group, global const arc_t *offsets,
     }
     barrier(CLK_LOCAL_MEM_FENCE);
 
-    for (uint vertex = first + lane; vertex <= end; vertex += GROUP) {
+    for (uint vertex = first + lane; vertex <= end && !*stopped; vertex += GROUP) {
         const uint from = max(offsets[vertex], base) - base;
         if (vertex < end)
             received[vertex] = sum_between(terms, chunks, from, offsets[vertex + 1] - base);
@@ -66,11 +67,11 @@ GROUPED kernel void gather_share(uint first_group, global const arc_t *offsets,
 }
 
 // A group's first vertex may have begun in earlier groups.
-kernel void add_carries(uint first_group, uint end_group, global const arc_t *offsets,
-                        global const uint *firsts, global const value_t *carries,
-                        global value_t *received) {
+kernel void add_carries(global const uint *stopped, uint first_group, uint end_group,
+                        global const arc_t *offsets, global const uint *firsts,
+                        global const value_t *carries, global value_t *received) {
     const uint group = first_group + get_global_id(0);
-    if (group >= end_group || firsts[group] == firsts[group + 1])
+    if (*stopped || group >= end_group || firsts[group] == firsts[group + 1])
         return;
     const uint vertex = firsts[group];
     total_t total = {received[vertex], 0};

@@ -25,6 +25,7 @@ class Shares:
         self.count = -(-items // (self._program.group * per_lane))
         self.firsts = job.empty(self.count + 1, np.uint32)
         """The first vertex that each share finishes."""
+        self._stopped = setting._control
         self._carries = job.empty(self.count, setting.dtype)
         self._edges = (arcs.offsets, arcs.targets, chances, np.uint64(items))
         self._program.find_firsts(
@@ -38,8 +39,9 @@ class Shares:
         program, firsts, carries = self._program, self.firsts, self._carries
         end = self.count if end is None else end
         items = (end - first) * program.group
-        program.gather_share(items, first, *self._edges, firsts, offers, received, carries)
-        program.add_carries(end - first, first, end, self._edges[0], firsts, carries, received)
+        given = (self._stopped, first)
+        program.gather_share(items, *given, *self._edges, firsts, offers, received, carries)
+        program.add_carries(end - first, *given, end, self._edges[0], firsts, carries, received)
 
 
 def gatherer(setting: Setting) -> Gather:

@@ -171,9 +171,13 @@ typedef struct {
 
 // A member takes its own part of a phase, whose edges its cache may still hold, and then any part
 // that nobody has taken. `claims` has a cache line per work-item for that.
-SERIAL kernel void sweep(LAYOUT, UPDATE_PARAMETERS, global progress_t *progress,
-                         global uint *claims, global value_t *partials) {
+SERIAL kernel void sweep(LAYOUT, SCORE_PARAMETERS, global const control_t *control,
+                         global progress_t *progress, global uint *claims,
+                         global value_t *partials) {
+    if (control->stopped)
+        return;
     const uint cores = get_global_size(0);
+    const value_t restarted = control->restarted, dangled = control->dangled;
     for (member_t me = crew_join(&progress->crew); crew_next(&progress->crew, &me);) {
         for (uint turn = 0; me.working && turn < cores; turn++) {
             const uint core = (get_global_id(0) + turn) % cores;

@@ -10,7 +10,7 @@ import numpy as np
 
 from clgraph.plugin import Array, Buffer
 from clgraph_pagerank.chances import edges_in
-from clgraph_pagerank.gauss_seidel.sweeps import SPAN, SUM_KINDS, Sweeper
+from clgraph_pagerank.gauss_seidel.sweeps import SUM_KINDS, Sweeper, build
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.locality import far_share
 
@@ -24,7 +24,7 @@ _VECTORS_PER_UPDATE = 3
 
 def sweeper(setting: Setting) -> Sweeper:
     job, count = setting.job, setting.count
-    program = setting.build("gauss_seidel/cpu.cl", group=1, SPAN=SPAN)
+    program = build(setting, "cpu.cl", group=1)
     window = 2 ** job.tuning["window_bits"]
     windows, slices = -(-count // window), count // _SLICE + 1
     arcs, unsorted_chances = edges_in(

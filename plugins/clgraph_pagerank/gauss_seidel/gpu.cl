@@ -21,12 +21,15 @@ kernel void find_positions(ulong size, global const uint *vertices, uint count,
 
 // Updates the vertices that the shares from `first_share` to `end_share` have finished.
 GROUPED kernel void update_phase(global const uint *firsts, uint first_share, uint end_share,
-                                 global const value_t *received, UPDATE_PARAMETERS, uint first_row,
+                                 global const value_t *received, SCORE_PARAMETERS,
+                                 global const control_t *control, uint first_row,
                                  global value_t *partials) {
     local value_t scratch[GROUP];
     sums_t sums = {0};
-    for (size_t vertex = firsts[first_share] + get_global_id(0), end = firsts[end_share];
-         vertex < end; vertex += get_global_size(0))
+    const value_t restarted = control->restarted, dangled = control->dangled;
+    const size_t end = control->stopped ? 0 : firsts[end_share];
+    for (size_t vertex = firsts[first_share] + get_global_id(0); vertex < end;
+         vertex += get_global_size(0))
         update(vertex, received[vertex], &sums, UPDATE);
     store_sums(&sums, scratch, partials + SUM_KINDS * (first_row + get_group_id(0)));
 }

@@ -8,7 +8,7 @@ import numpy as np
 from clgraph.plugin import Buffer, DeviceCsr
 from clgraph_pagerank.blocked.gpu import Shares
 from clgraph_pagerank.chances import edges_out
-from clgraph_pagerank.gauss_seidel.sweeps import SPAN, SUM_KINDS, Sweeper
+from clgraph_pagerank.gauss_seidel.sweeps import SUM_KINDS, Sweeper, build
 from clgraph_pagerank.iteration import Setting
 
 _MOST_GROUPS_PER_UNIT = 8
@@ -16,7 +16,7 @@ _MOST_GROUPS_PER_UNIT = 8
 
 def sweeper(setting: Setting) -> Sweeper:
     job, count = setting.job, setting.count
-    program = setting.build("gauss_seidel/gpu.cl", SPAN=SPAN)
+    program = build(setting, "gpu.cl", group=256)
 
     def positions_of(vertices: Buffer | None) -> Buffer:
         size = count if vertices is None else vertices.size

@@ -6,6 +6,7 @@
 // layout is padded.
 #include "clgraph/reduce.cl"
 #include "../sums.cl"
+#include "control.cl"
 
 #ifdef SHAPE_CPU
 #define SLICE 8
@@ -47,12 +48,11 @@ INLINE void add_to(totals_t *totals, values_t terms) {
     *totals = (totals_t){sum, (sum - totals->sum) - corrected};
 }
 
-// What a sweep adds up. The host's `Sums` explains each, and has the same order.
+// What a sweep adds up, in the order of the kinds in control.cl.
 typedef struct {
     totals_t mass, dangling;
     floats_t movement, aa, ab, bb, ar, br;
 } sums_t;
-#define SUM_KINDS 8
 
 DEFINE_GROUP_SUM(group_sum, value_t)
 
@@ -79,10 +79,10 @@ INLINE void count_in(sums_t *sums, values_t score, values_t degree) {
 
 // `moves` holds how far the last two sweeps moved each offer. A null `restart` or `spread` stands
 // for 1 at every vertex.
-#define UPDATE_PARAMETERS                                                                          \
+#define SCORE_PARAMETERS                                                                           \
     global const values_t *degrees, global values_t *offers, global pairs_t *moves,                \
-        global const values_t *restart, global const values_t *spread, value_t damping,            \
-        value_t restarted, value_t dangled
+        global const values_t *restart, global const values_t *spread, value_t damping
+#define UPDATE_PARAMETERS SCORE_PARAMETERS, value_t restarted, value_t dangled
 #define UPDATE degrees, offers, moves, restart, spread, damping, restarted, dangled
 
 INLINE void update(size_t slice, values_t received, sums_t *sums, UPDATE_PARAMETERS) {
@@ -134,12 +134,13 @@ GROUPED kernel void begin(uint slices, global const values_t *start, global cons
     store_sums(&sums, scratch, partials + SUM_KINDS * get_group_id(0));
 }
 
-// Moves the offers towards the outcomes of the two sweeps before the last, by these parts of the
-// way. `gaps` holds those outcomes, less the offers that the last sweep began with.
-GROUPED kernel void mix_sweeps(uint slices, float to_previous, float to_earlier,
+// Moves the offers towards the outcomes of the two sweeps before the last, by the control's parts
+// of the way. `gaps` holds those outcomes, less the offers that the last sweep began with.
+GROUPED kernel void mix_sweeps(uint slices, global const control_t *control,
                                global values_t *offers, global const pairs_t *moves,
                                global pairs_t *gaps) {
-    FOR_OWN (slice, slices) {
+    const float to_previous = control->to_previous, to_earlier = control->to_earlier;
+    FOR_OWN (slice, control->stopped ? 0 : slices) {
         const floats_t move = newer_of(moves[slice]);
         const floats_t previous = newer_of(gaps[slice]) - move,
                        earlier = older_of(gaps[slice]) - move;
@@ -168,9 +169,11 @@ GROUPED kernel void place_values(uint count, global const uint *positions,
         placed[positions[vertex]] = values[vertex];
 }
 
+// It does nothing until the run has converged.
 GROUPED kernel void collect_scores(uint count, global const uint *positions,
                                    global const value_t *degrees, global const value_t *offers,
-                                   value_t mass, global value_t *scores) {
-    FOR_OWN (vertex, count)
+                                   global const control_t *control, global value_t *scores) {
+    const value_t mass = control->previous.mass;
+    FOR_OWN (vertex, control->stopped == CONVERGED ? count : 0)
         scores[vertex] = offers[positions[vertex]] * fabs(degrees[positions[vertex]]) / mass;
 }

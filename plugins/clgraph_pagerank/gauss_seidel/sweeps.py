@@ -2,36 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from clgraph.plugin import Array, Buffer, DeviceCsr, Program
+from clgraph_pagerank.control import (
+    GPU_STEPS_PER_WAIT,
+    MOST_STEPS,
+    STALLED_STEPS,
+    run_until_stopped,
+)
 from clgraph_pagerank.iteration import Setting
-from clgraph_pagerank.problem import PagerankOptions, out_weights
+from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
 SPAN = 2048
+# These two are as in control.cl.
+SUM_KINDS = 8
+_CONVERGED = 1
+# The part of a type's finest tolerance that is set aside for the rounding of the scores.
+_ROUNDING_SHARE = 0.3
+_CPU_SWEEPS_PER_WAIT = 4
 
 
-class Sums(NamedTuple):
-    """Holds the totals of one sweep. In the products, r is how far it moved the scores, and a and b
-    are the moves of the two sweeps before it, minus r."""
-
-    mass: float
-    """The sum of all scores. They start at a mean of 1, which keeps the products within float32's
-    range."""
-    dangling: float
-    """The sum of the scores of the vertices with no outgoing edge."""
-    movement: float
-    """The L1 change of the scores."""
-    aa: float
-    ab: float
-    bb: float
-    ar: float
-    br: float
-
-
-SUM_KINDS = len(Sums._fields)
+def build(setting: Setting, name: str, group: int) -> Program:
+    defines = {"SPAN": SPAN, "STALLED_STEPS": STALLED_STEPS, "WIDE_SUMS": setting.job.device.fp64}
+    return setting.build(f"gauss_seidel/{name}", group, **defines)
 
 
 @dataclass(frozen=True)
@@ -45,7 +40,7 @@ class Sweeper:
     slice_width: int
     copies_of_offers: int
     sweep: Callable[..., Buffer]
-    """Sweep once, given the kernels' UPDATE_PARAMETERS, and return rows of partial `Sums`."""
+    """Sweep once, given the kernels' SCORE_PARAMETERS and control. Return rows of sums."""
 
     def items(self, entries: int) -> int:
         return -(-entries // SPAN) * self.program.group
@@ -80,7 +75,10 @@ class Sweeps:
 
     def __init__(self, setting: Setting, space: Workspace, options: PagerankOptions) -> None:
         self._job, self._count, self._dtype = setting.job, setting.count, setting.dtype
-        self._space, self._sweeper, self._damping = space, space.sweeper, options.damping
+        self._space, self._sweeper, self._options = space, space.sweeper, options
+        self._graph, self._control = setting.graph, setting._control
+        tolerance = min(options.tolerance, 2.0**100) - _ROUNDING_SHARE * FINEST[self._dtype]
+        self._limits = (options.damping, tolerance, min(options.max_iterations, MOST_STEPS))
         # Until the scores are written at the end, their memory holds the moves.
         self._scores = self._job.empty(self._sweeper.padded, self._dtype)
         self._moves = self._scores.view(np.uint32)
@@ -88,36 +86,43 @@ class Sweeps:
         same = options.dangling is options.personalization
         self._spread = self._restart if same else self._placed(options.dangling)
 
-    def begin(self, start: Array | None) -> Sums:
+    def converge(self) -> PagerankResult | None:
+        """Sweep until the scores converge, and return None if they do not."""
+        job, options = self._job, self._options
+        self._begin()
+        per_wait = _CPU_SWEEPS_PER_WAIT if job.shape == "cpu" else GPU_STEPS_PER_WAIT
+        steps = (self._sweep, self._collect, per_wait, options.max_iterations)
+        outcome = run_until_stopped(job, self._control, self._dtype, *steps)
+        if outcome.stopped != _CONVERGED:
+            return None
+        scores = job.take(self._scores)[: self._count]
+        return PagerankResult(self._graph, options, scores, outcome.steps, outcome.change)
+
+    def _begin(self) -> None:
         sweeper, space = self._sweeper, self._space
         partials = self._job.empty(-(-sweeper.slices // SPAN) * SUM_KINDS, self._dtype)
         state = (space.degrees, space.offers, self._moves, space.gaps, partials)
-        sweeper.program.begin(
-            sweeper.items(sweeper.slices), sweeper.slices, self._placed(start), *state
-        )
-        return self._added(partials)
+        start = self._placed(self._options.start)
+        sweeper.program.begin(sweeper.items(sweeper.slices), sweeper.slices, start, *state)
+        self._conclude(partials, first=True)
 
-    def sweep(self, mass: float, dangling: float) -> Sums:
-        """Update every score once, taking the scores' two totals to be these."""
-        space, damping, count = self._space, self._damping, self._count
-        factors = (damping, (1 - damping) * mass / count, damping * dangling / count)
+    def _sweep(self) -> None:
+        """Update every score once, and mix the outcome with the last two."""
+        sweeper, space, damping = self._sweeper, self._space, self._options.damping
         state = (space.degrees, space.offers, self._moves, self._restart, self._spread)
-        return self._added(self._sweeper.sweep(*state, *map(self._dtype.type, factors)))
+        self._conclude(sweeper.sweep(*state, self._dtype.type(damping), self._control), first=False)
+        mixed = (self._control, space.offers, self._moves, space.gaps)
+        sweeper.program.mix_sweeps(sweeper.items(sweeper.slices), sweeper.slices, *mixed)
 
-    def mix(self, to_previous: float, to_earlier: float) -> None:
-        sweeper, state = self._sweeper, (self._space.offers, self._moves, self._space.gaps)
-        sweeper.program.mix_sweeps(
-            sweeper.items(sweeper.slices), sweeper.slices, to_previous, to_earlier, *state
-        )
+    def _conclude(self, partials: Buffer, first: bool) -> None:
+        program, sums = self._sweeper.program, (partials, partials.size // SUM_KINDS)
+        program.conclude(program.group, *sums, first, self._count, *self._limits, self._control)
 
-    def scores(self, mass: float) -> Array:
-        """End the run, and return the scores in the graph's order, with a sum of 1."""
+    def _collect(self) -> None:
+        """If the run has converged, write the scores in the graph's order, with a sum of 1."""
         sweeper, count = self._sweeper, self._count
-        state = (sweeper.positions, self._space.degrees, self._space.offers)
-        sweeper.program.collect_scores(
-            sweeper.items(count), count, *state, self._dtype.type(mass), self._scores
-        )
-        return self._job.take(self._scores)[:count]
+        state = (sweeper.positions, self._space.degrees, self._space.offers, self._control)
+        sweeper.program.collect_scores(sweeper.items(count), count, *state, self._scores)
 
     def _placed(self, distribution: Array | None) -> Buffer | None:
         """Upload a distribution in the layout's order, scaled to a mean of 1."""
@@ -128,7 +133,3 @@ class Sweeps:
         placed = job.full(sweeper.padded, 0, self._dtype)
         sweeper.program.place_values(sweeper.items(count), count, sweeper.positions, given, placed)
         return placed
-
-    def _added(self, partials: Buffer) -> Sums:
-        rows = self._job.download(partials).reshape(-1, SUM_KINDS)
-        return Sums(*np.ascontiguousarray(rows.T, np.float64).sum(axis=1).tolist())

@@ -9,23 +9,14 @@ Only converged scores are the same as the power iteration's. So a run that asks 
 steps, or that does not converge, gets the power iteration instead.
 """
 
-import math
-
 from clgraph import Graph
 from clgraph.plugin import Job, Tunable, Variant
 from clgraph_pagerank import pull
 from clgraph_pagerank.blocked import gpu as blocked_gpu
 from clgraph_pagerank.gauss_seidel import cpu, gpu
-from clgraph_pagerank.gauss_seidel.sweeps import Sums, Sweeps, Workspace
-from clgraph_pagerank.iteration import STALLED_STEPS, Setting, float_types, iterate
+from clgraph_pagerank.gauss_seidel.sweeps import Sweeps, Workspace
+from clgraph_pagerank.iteration import Setting, float_types, iterate
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult
-
-# The part of a type's finest tolerance that is set aside for the rounding of the scores.
-_ROUNDING_SHARE = 0.3
-# The first sweeps are not mixed. They fill the history, and solve short acyclic parts exactly.
-_PLAIN_SWEEPS = 3
-# The earlier sweep is left out if the squared sine of the angle between a and b is less than this.
-_LEAST_INDEPENDENCE = 1e-4
 
 
 def can_converge(options: PagerankOptions) -> bool:
@@ -46,50 +37,14 @@ def _run(job: Job, graph: Graph, options: PagerankOptions) -> PagerankResult:
 
 
 def _converge(setting: Setting, options: PagerankOptions) -> PagerankResult | None:
-    job, damping = setting.job, options.damping
+    job = setting.job
     lay_out = cpu.sweeper if job.shape == "cpu" else gpu.sweeper
     space = setting.kept(
         f"pagerank.sweeps.{job.shape}",
         lambda: Workspace.of(setting, lay_out(setting)),
         *job.tuning.values(),
     )
-    sweeps = Sweeps(setting, space, options)
-    previous = earlier = sweeps.begin(options.start)
-    mass, dangling = previous.mass, previous.dangling
-    lowest, lowest_at = math.inf, 0
-    for step in range(1, options.max_iterations + 1):
-        sums = sweeps.sweep(mass, dangling)
-        # A power step from here differs from the sweep only in what the sweep read too early.
-        missed = damping * (sums.movement + abs(sums.dangling - dangling))
-        change = (missed + (1 - damping) * abs(sums.mass - mass)) / sums.mass
-        if change < options.tolerance - _ROUNDING_SHARE * FINEST[setting.dtype]:
-            return PagerankResult(setting.graph, options, sweeps.scores(sums.mass), step, change)
-        if change < lowest:
-            lowest, lowest_at = change, step
-        elif step - lowest_at >= STALLED_STEPS:
-            break
-        to_previous, to_earlier = _proportions(sums) if step > _PLAIN_SWEEPS else (0.0, 0.0)
-        sweeps.mix(to_previous, to_earlier)
-        parts = (
-            (1 - to_previous - to_earlier, sums),
-            (to_previous, previous),
-            (to_earlier, earlier),
-        )
-        mass = max(sum(part * outcome.mass for part, outcome in parts), sums.mass / 2)
-        dangling = max(sum(part * outcome.dangling for part, outcome in parts), 0)
-        previous, earlier = sums, previous
-    return None
-
-
-def _proportions(sums: Sums) -> tuple[float, float]:
-    """The x and y that minimise the length of r + x a + y b."""
-    determinant = sums.aa * sums.bb - sums.ab**2
-    if determinant > _LEAST_INDEPENDENCE * sums.aa * sums.bb:
-        return (
-            (sums.ab * sums.br - sums.bb * sums.ar) / determinant,
-            (sums.ab * sums.ar - sums.aa * sums.br) / determinant,
-        )
-    return -sums.ar / sums.aa if sums.aa > 0 else 0.0, 0.0
+    return Sweeps(setting, space, options).converge()
 
 
 GAUSS_SEIDEL = Variant(
