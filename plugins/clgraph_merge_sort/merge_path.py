@@ -13,6 +13,8 @@ from clgraph.plugin import Estimate, Job, Tunable, Variant
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
 _PIECE_ROWS = 16
+# A pass of the GPU shape does this many levels of two-way merges in local memory.
+_GPU_LEVELS_PER_PASS = 3
 
 
 def _sort(job: Job, runs: Runs) -> None:
@@ -34,13 +36,14 @@ def _sort_on_cpu(job: Job, runs: Runs) -> None:
 
 def _sort_on_gpu(job: Job, runs: Runs) -> None:
     share = 2 ** job.tuning["share_bits"]
-    program = job.build(KERNELS / "merge_path_gpu.cl", ITEMS_PER_LANE=share, **runs.defines)
+    defines = {"ITEMS_PER_LANE": share, "WAYS": 2**_GPU_LEVELS_PER_PASS, **runs.defines}
+    program = job.build(KERNELS / "merge_path_gpu.cl", **defines)
     tile = program.group * share
     tiles = -(-runs.count // tile)
-    splits = job.empty(tiles, np.uint32)
+    splits = job.empty(tiles * 2**_GPU_LEVELS_PER_PASS, np.uint32)
     before, after = runs.turn()
     program.sort_tiles(tiles * program.group, before, after, before.start, runs.count)
-    for width in runs.widths(tile):
+    for width in runs.widths(tile)[::_GPU_LEVELS_PER_PASS]:
         before, after = runs.turn()
         program.find_splits(tiles, before, tiles * tile, width, splits)
         program.merge_pieces(tiles * program.group, before, after, tiles * tile, width, splits)

@@ -60,28 +60,99 @@ GROUPED kernel void sort_tiles(global const item_t *from, global item_t *to, uin
     write_tile(to, tile);
 }
 
-// Where each piece starts in the first run of its pair. All the searches wait for memory together.
+// A pass merges WAYS runs at once, which divides the trips through global memory by log2(WAYS).
+#define FOR_EACH(index, size) _Pragma("unroll") for (uint index = 0; index < (size); index++)
+
+// Where run number `way` starts, among the WAYS runs that hold position `at`.
+INLINE uint run_start(uint at, uint way, uint width, uint count) {
+    return min((at & ~((ulong)WAYS * width - 1)) + (ulong)way * width, (ulong)count);
+}
+
+// Finds where each piece starts in each of its runs. All the searches wait for memory together.
+//
+// While at least WAYS * step items are left to take, the run whose step-th next item is least can
+// give that many, since fewer than `step` items of each other run come before it. The step halves
+// as the rest shrinks. Neighbouring pieces probe the same places until their steps are small.
 kernel void find_splits(global const item_t *from, uint count, uint width, global uint *splits) {
     const size_t at = get_global_id(0) * TILE;
-    if (at < count) {
-        const pair_t pair = pair_at(at, width, count);
-        splits[at / TILE] = pair.first + taken_from_first(from, pair, at - pair.first);
+    if (at >= count)
+        return;
+    uint cuts[WAYS], ends[WAYS];
+    FOR_EACH (way, WAYS)
+        cuts[way] = run_start(at, way, width, count),
+        ends[way] = run_start(at, way + 1, width, count);
+    for (uint left = at - cuts[0]; left;) {
+        const uint step = 1u << (31 - clz(max(left / WAYS, 1u)));
+        item_t probes[WAYS];
+        FOR_EACH (way, WAYS)
+            probes[way] = ends[way] - cuts[way] >= step ? from[cuts[way] + step - 1] : 0;
+        do {
+            uint best = WAYS;
+            item_t least = 0;
+            FOR_EACH (way, WAYS)
+                if (ends[way] - cuts[way] >= step && (best == WAYS || probes[way] < least))
+                    best = way, least = probes[way];
+            FOR_EACH (way, WAYS)
+                if (way == best && ends[way] - (cuts[way] += step) >= step)
+                    probes[way] = from[cuts[way] + step - 1];
+            left -= step;
+        } while (step == 1 ? left : left >= WAYS * step);
+    }
+    FOR_EACH (way, WAYS)
+        splits[at / TILE * WAYS + way] = cuts[way];
+}
+
+// The tile holds sorted parts, which start at `bounds`. This merges each two neighbouring runs of
+// `span` parts. A work-item's share may go on from one such pair to the next.
+INLINE void merge_parts(local const item_t *tile, local const uint *bounds, uint span,
+                        item_t *share) {
+    const uint own = get_local_id(0) * ITEMS_PER_LANE;
+    uint part = 0;
+    while (bounds[part + 2 * span] <= own)
+        part += 2 * span;
+    const uint first = bounds[part];
+    uint middle = bounds[part + span], end = bounds[part + 2 * span];
+    uint a = first + local_merge_path(tile + first, middle - first, tile + middle, end - middle,
+                                      own - first);
+    uint b = middle + (own - a);
+    FOR_EACH (k, ITEMS_PER_LANE) {
+        while (own + k == end) {
+            part += 2 * span, a = end;
+            b = middle = bounds[part + span], end = bounds[part + 2 * span];
+        }
+        const bool a_first = b == end || (a < middle && tile[a] <= tile[b]);
+        share[k] = tile[a_first ? a : b];
+        a += a_first, b += !a_first;
     }
 }
 
 GROUPED kernel void merge_pieces(global const item_t *from, global item_t *to, uint count,
                                  uint width, global const uint *splits) {
     local item_t tile[TILE];
+    local uint starts[WAYS], bounds[WAYS + 1];
     item_t share[ITEMS_PER_LANE];
     const uint piece = get_group_id(0), at = piece * TILE;
-    const pair_t pair = pair_at(at, width, count);
-    const uint a = splits[piece], b = pair.middle + (at - a);
-    const uint a_size = (at + TILE == pair.end ? pair.middle : splits[piece + 1]) - a;
-    for (uint i = get_local_id(0); i < TILE; i += GROUP)
-        tile[i] = from[i < a_size ? a + i : b + (i - a_size)];
+    if (get_local_id(0) == 0) {
+        const bool last = at + TILE == run_start(at, WAYS, width, count);
+        uint size = 0;
+        FOR_EACH (way, WAYS) {
+            starts[way] = splits[piece * WAYS + way], bounds[way] = size;
+            const uint end = run_start(at, way + 1, width, count);
+            size += (last ? end : splits[(piece + 1) * WAYS + way]) - starts[way];
+        }
+        bounds[WAYS] = TILE;
+    }
     barrier(CLK_LOCAL_MEM_FENCE);
-    merge_share(tile, a_size, tile + a_size, TILE - a_size, get_local_id(0) * ITEMS_PER_LANE,
-                share);
-    put_share(tile, share);
+    for (uint i = get_local_id(0); i < TILE; i += GROUP) {
+        uint way = 0;
+        for (uint stride = WAYS / 2; stride > 0; stride /= 2)
+            way += bounds[way + stride] <= i ? stride : 0;
+        tile[i] = from[starts[way] + (i - bounds[way])];
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+    for (uint span = 1; span < WAYS && (ulong)span * width < count; span *= 2) {
+        merge_parts(tile, bounds, span, share);
+        put_share(tile, share);
+    }
     write_tile(to, tile);
 }
