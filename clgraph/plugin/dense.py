@@ -1,6 +1,7 @@
 """Building blocks for algorithms on dense matrices."""
 
 from clgraph.dense.product import Multiplier
+from clgraph.dense.rates import Rates, device_rates
 from clgraph.dense.tiles import TILE_TUNABLES, build_tiled, largest_side, tile_size, usable_memory
 from clgraph.dense.view import View
 from clgraph.engine.matrices import (
@@ -16,9 +17,11 @@ __all__ = [
     "TILE_TUNABLES",
     "MatrixResult",
     "Multiplier",
+    "Rates",
     "View",
     "build_tiled",
     "checked_matrix",
+    "device_rates",
     "largest_side",
     "load_matrices",
     "require_equal",

@@ -4,11 +4,12 @@ The dense variants belong to other plugins. Each offers its own estimate, by `es
 """
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 from clgraph import Device, Graph
-from clgraph.plugin import Estimate, fits_memory, size_text
-from clgraph.plugin.dense import usable_memory
+from clgraph.plugin import DeviceCapacityError, Estimate, fits_memory, size_text
+from clgraph.plugin.dense import Rates, device_rates, usable_memory
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
@@ -18,6 +19,12 @@ ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
 _STREAMED_MATRIX_BYTES = 2**30
 # The least device memory that a row variant needs per vertex.
 _LEAST_ROW_BYTES = 1200
+# With fewer vertices, any variant takes less time than measuring the device would.
+_LEAST_VERTICES_TO_MEASURE = 512
+# What `device_rates` finds for one core of the kind of CPU on which the costs were fitted.
+_GATHERS_PER_CORE = 1.9e8
+# Filling a matrix, moving it both ways and checking it.
+_HOST_SECONDS_PER_CELL = 3e-9
 
 
 def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str, float]:
@@ -29,7 +36,7 @@ def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str
     best = estimated(graph, options, device)
     tried = by_trial(graph, options, device, best) if best.cost <= dense else None
     name, why = tried or (best.variant, best.why)
-    return name, f"{_work(graph, options)}; {why}", _seconds(best.cost, device)
+    return name, f"{_work(graph, options)}; {why}", _seconds(best.cost, graph, options, device)
 
 
 def estimate_dense(
@@ -54,7 +61,7 @@ def estimate_dense(
         return None
     where = f"streamed through {size_text(memory)} on" if spare_rows is None else "which fits"
     reason = f"{_work(graph, options)} are quickest as a matrix, {where} the device"
-    return Estimate(_seconds(cost, device), reason)
+    return Estimate(_seconds(cost, graph, options, device), reason)
 
 
 def _arcs(graph: Graph) -> int:
@@ -66,8 +73,26 @@ def _work(graph: Graph, options: ApspOptions) -> str:
     return f"{rows:,} of {count:,} rows at {_arcs(graph) / count:,.3g} edges per vertex"
 
 
-def _seconds(cost: float, device: Device) -> float:
-    return Estimate.of_work(cost, device).seconds
+def _seconds(cost: float, graph: Graph, options: ApspOptions, device: Device) -> float:
+    rates = _own_rates(graph, options, device)
+    cores = device.compute_units if rates is None else _cores_worth(rates)
+    return Estimate.of_work(cost * device.compute_units / cores, device).seconds
+
+
+def _own_rates(graph: Graph, options: ApspOptions, device: Device) -> Rates | None:
+    """Return a GPU's measured rates. The costs were fitted on CPUs, and need none there."""
+    if device.type in ("cpu", "simulator") or graph.num_vertices < _LEAST_VERTICES_TO_MEASURE:
+        return None
+    if not _may_be_dense(graph, options):  # There is nothing to weigh up.
+        return None
+    with suppress(DeviceCapacityError):
+        return device_rates(device, options.float_type)
+    return None
+
+
+def _cores_worth(rates: Rates) -> float:
+    """How many CPU cores would search as fast as the device. Memory bounds a search on both."""
+    return rates.gathers / _GATHERS_PER_CORE
 
 
 def _dense_cost(graph: Graph, options: ApspOptions, device: Device) -> float:
@@ -81,8 +106,12 @@ def _dense_cost(graph: Graph, options: ApspOptions, device: Device) -> float:
     if usable_memory(device, options.memory_limit) < _LEAST_ROW_BYTES * count + 16 * arcs:
         return 0  # Only blocks of a matrix fit in so little.
     cost = count**3 * 0.6 / max(device.vector_width, 4) + 6 * count**2
+    if rates := _own_rates(graph, options, device):
+        seconds = count**3 / rates.relaxations + _HOST_SECONDS_PER_CELL * count**2
+        cost = seconds * 1e9 * _cores_worth(rates)
     if graph.dense is not None:
-        cost -= 20 * arcs + 2 * count**2  # A row variant would spend this on listing the edges.
+        # A row variant would spend this on listing the edges, which is work for the host.
+        cost -= (20 * arcs + 2 * count**2) * (_cores_worth(rates) / 2 if rates else 1)
     return max(cost, 0)
 
 

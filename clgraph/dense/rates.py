@@ -1,0 +1,93 @@
+"""How fast a device is at dense and at sparse work. It is measured once, and kept in the cache."""
+
+import json
+import time
+from collections.abc import Callable
+from functools import cache as remembered
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from clgraph.dense.product import Multiplier
+from clgraph.dense.view import View
+from clgraph.runtime import cache
+from clgraph.runtime.device import Device, identity
+from clgraph.runtime.job import Job, started
+from clgraph.runtime.source import SHARED_KERNELS
+
+# Raise it when either measurement changes.
+_VERSION = 1
+# The work grows until it takes this long, which is far longer than a launch.
+_LONG_ENOUGH_SECONDS = 0.02
+_SIDES = (256, 512, 1024, 2048)
+# At 64 MiB, the table is larger than nearly every cache.
+_TABLE_WORDS = 2**24
+_GATHER_ITEMS = (2**16, 2**18, 2**20, 2**22)
+_GATHERS_PER_ITEM = 16
+
+
+class Rates(NamedTuple):
+    """Holds what `device_rates` has measured, per second."""
+
+    relaxations: float
+    """Additions with a minimum, in the min-plus product."""
+    gathers: float
+    """Reads of a word at a random place in memory."""
+
+
+def device_rates(device: Device, dtype: DTypeLike) -> Rates:
+    """Return a device's rates, with relaxations in this float type, for an `Estimate`.
+
+    The first call for a device and driver measures them, which takes a build and about 0.2 s more.
+    """
+    return _rates(device, np.dtype(dtype))
+
+
+@remembered
+def _rates(device: Device, dtype: np.dtype[Any]) -> Rates:
+    key = f"{_VERSION}\n{identity(device)}\n{device.shape} {device.compute_units} {dtype}"
+    if (stored := cache.load("rates", key)) is not None:
+        return Rates(*json.loads(stored))
+    with started(device) as job:
+        job.require_type(dtype)
+        rates = Rates(_relaxations(job, dtype), _gathers(job))
+    cache.store("rates", key, json.dumps(rates).encode())
+    return rates
+
+
+def _relaxations(job: Job, dtype: np.dtype[Any]) -> float:
+    with job.pacer("timing the device", 2 * sum(side**3 for side in _SIDES)) as pacer:
+        multiplier = Multiplier(job, pacer, dtype)
+
+        def multiply(side: int) -> int:
+            x, u = (View(job.full(side * side, 1, dtype), side, 0, 0) for _ in range(2))
+            multiplier.multiply(x, u, u, *[range(side)] * 3)
+            return side**3
+
+        return _best_rate(job, multiply, _SIDES)
+
+
+def _gathers(job: Job) -> float:
+    program = job.build(SHARED_KERNELS / "dense" / "gather.cl")
+    table, sums = job.full(_TABLE_WORDS, 1, np.uint32), job.empty(max(_GATHER_ITEMS), np.uint32)
+
+    def gather(items: int) -> int:
+        program.gather(items, table, _TABLE_WORDS - 1, sums)
+        return items * _GATHERS_PER_ITEM
+
+    return _best_rate(job, gather, _GATHER_ITEMS)
+
+
+def _best_rate(job: Job, launch: Callable[[int], int], sizes: tuple[int, ...]) -> float:
+    """`launch` returns the work that it has queued. Each size runs twice, as a start is slow."""
+    best = 0.0
+    for size in sizes:
+        for _ in range(2):
+            job._queue.finish()
+            start, work = time.perf_counter(), launch(size)
+            job._queue.finish()
+            best = max(best, work / (time.perf_counter() - start))
+        if work / best > _LONG_ENOUGH_SECONDS:
+            break
+    return best
