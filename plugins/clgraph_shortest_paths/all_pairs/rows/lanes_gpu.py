@@ -20,7 +20,7 @@ _STRIP = 32
 _MOST_SOURCES = 512
 # The window is this many mean weights. A narrower one takes more rounds, and a wider one expands
 # more labels that then fall again.
-_WINDOW_IN_EDGES = 4
+_WINDOW_IN_EDGES = 8
 _SAMPLED_ARCS = 4096
 
 
