@@ -7,6 +7,7 @@ prints what it built and launched as JSON.
 import copy
 import json
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -72,11 +73,16 @@ def tropical():
 
 def shortest_paths():
     graph = random_graph(13, negative=True)
+    star = clgraph.Graph.from_edges([0] * 70, range(1, 71), np.arange(70) % 2, directed=False)
     for shape in ("cpu", "gpu"):
-        run("apsp", graph, variant="lanes", tuned_for=shape, predecessors=True)
-        rows = {"variant": "near-far", "tuned_for": shape, "cutoff": 30}
         # Reweighting works in float64, and the cross-compiler has no 64-bit atomics.
-        run("apsp", graph if shape == "cpu" else random_graph(13), sources=[0, 3, 5], **rows)
+        own = graph if shape == "cpu" else random_graph(13)
+        run("apsp", own, variant="lanes", tuned_for=shape, predecessors=True)
+        rows = {"variant": "near-far", "tuned_for": shape, "cutoff": 30}
+        run("apsp", own, sources=[0, 3, 5], **rows)
+        tied = {"tuned_for": shape, "sources": [1, 5], "predecessors": True}
+        run("apsp", star, variant="lanes", **tied)
+        run("apsp", star, variant="bfs-bitset", unweighted=True, **tied)
         run("apsp", random_graph(13), sources=[0, 3, 5], targets=[2, 4], **rows)
         for ratio in (1, 99):
             how = {"tuned_for": shape, "unweighted": True, "pull_ratio": ratio, "dtype": "uint8"}
@@ -85,6 +91,14 @@ def shortest_paths():
             how = {"tuned_for": shape, "small_step": small_step, "parents": True}
             run("sssp", random_graph(30), source=[0, 1], **how)
     run("apsp", graph, variant="bfs-queue", unweighted=True, predecessors=True)
+    summary_alone = {"device": "gpu", "variant": "bfs-bitset"}
+    registry().algorithm("apsp").streamed(clgraph.generate("grid:rows=6"), summary_alone).answer()
+
+    without_float64 = replace(select_device("gpu"), fp64=False)
+    large = clgraph.Graph.from_edges([0, 1, 2, 0], [1, 2, 1, 3], [2**25 + 1, 0, 0, 3])
+    clgraph.run("sssp", large, without_float64, verify=True, parents=True)
+    for variant in ("lanes", "near-far"):
+        clgraph.run("apsp", large, without_float64, variant, verify=True, predecessors=True)
 
 
 def pagerank():
