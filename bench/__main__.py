@@ -12,6 +12,7 @@ BENCHMARKS = (
     "pagerank",
     "cores",
     "operators",
+    "counts",
     "sort",
     "loading",
     "backend",

@@ -1,0 +1,78 @@
+"""What the GPU shapes ask of a device: `python -m bench.counts`. These are counts, not times."""
+
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import astuple, replace
+from typing import Any
+
+import numpy as np
+import typer
+
+import clgraph
+from bench.graphs import DATA, far_reaching, load, real_kinds, with_weights
+from bench.report import Targets, publish, working_devices
+from clgraph.text import size_text
+
+_BREMEN = DATA / "dimacs" / "bremen_dist.gr"
+_ROWS = 32
+# Without a frontier, those rows launch this many work-items, and each loads at least once.
+_WITHOUT_FRONTIER = 756e6
+_SIMULATED_ROWS = f"""import sys, clgraph
+graph = clgraph.read_graph(sys.argv[1])
+clgraph.apsp(graph, sources=graph.vertices[:{_ROWS}], device="gpu", variant="lanes")"""
+
+
+def _global_loads() -> int:
+    """Count the loads and atomics of the rows on Bremen's roads. It takes a few minutes."""
+    line = ["oclgrind", "--inst-counts", "--max-wgsize", "256", sys.executable, "-c"]
+    report = subprocess.check_output([*line, _SIMULATED_ROWS, _BREMEN], text=True)
+    counts = re.findall(r"([\d,]+) - (?:load global|call _Z\d+atom\w+AS1)", report)
+    return sum(int(count.replace(",", "")) for count in counts)
+
+
+def main(simulate: bool = True) -> None:
+    # A CPU's driver runs the kernels, but clgraph treats it as a GPU with memory of its own.
+    device = replace(working_devices()[0], type="gpu", shared_memory=False, max_group=256)
+    targets, rows = Targets("counts"), []
+
+    def count(work: str, name: str, data: Any, **options: Any) -> Any:
+        clgraph.run(name, data, device, **options)
+        result = clgraph.run(name, data, device, **options)
+        *counts, sent, fetched = astuple(result.counters)
+        rows.append((work, *(f"{n:,}" for n in counts), size_text(sent), size_text(fetched)))
+        return result
+
+    for kind in (kind for kind in real_kinds() if kind != "mesh"):
+        graph = load(kind)
+        sources = far_reaching(graph, _ROWS)
+        count(f"BFS, {kind}", "bfs", graph, source=sources[0])
+        count(f"SSSP, {kind}", "sssp", with_weights(graph), source=sources[0])
+        count(f"{_ROWS} rows of hops, {kind}", "apsp", graph, sources=sources, variant="bfs-bitset")
+        ranks = count(f"PageRank, {kind}", "pagerank", graph)
+        rows[-1] = (f"{rows[-1][0]}: {ranks.iterations} sweeps", *rows[-1][1:])
+        targets.at_most(f"{kind}: waits per sweep", ranks.counters.waits / ranks.iterations, 0.25)
+
+    keys = np.random.default_rng(1).integers(0, 2**31, 2**25, np.int32)
+    passes = (count("sorting 2^25 keys", "sort", keys).counters.launches - 1) // 2
+    rows[-1] = (f"{rows[-1][0]}: {passes} merge passes", *rows[-1][1:])
+    targets.at_most("merge passes", passes, 8)
+
+    if _BREMEN.exists():
+        roads = clgraph.read_graph(_BREMEN)
+        how: dict[str, Any] = {"sources": roads.vertices[:_ROWS], "variant": "lanes"}
+        count(f"{_ROWS} weighted rows, Bremen's roads", "apsp", roads, **how)
+        if simulate and shutil.which("oclgrind"):
+            loads = _global_loads()
+            rows[-1] = (f"{rows[-1][0]}: {loads / 1e6:.0f} million global loads", *rows[-1][1:])
+            targets.at_most(
+                "Bremen: loads over those without a frontier", loads / _WITHOUT_FRONTIER, 0.1
+            )
+    header = ("counts", "launches", "waits", "work-items", "to the device", "from it")
+    publish("counts" + ", in part" * (not simulate), header, rows)
+    raise typer.Exit(targets.finish())
+
+
+if __name__ == "__main__":
+    typer.run(main)
