@@ -56,6 +56,15 @@ def frontier_forms(job, graph):
     assert not ops.frontier([])
 
 
+def for_each_vertex(job, graph):
+    ops, _, program = prepared(job, graph)
+    every, values = np.arange(graph.num_vertices), job.full(graph.num_vertices, 0, np.int32)
+    ops.for_each(program.add_to, 1, values)
+    ops.for_each(program.add_to, 10, values, among=ops.frontier(every[::3]))
+    ops.for_each(program.add_to, 100, values, among=ops.frontier([]))
+    assert_array_equal(job.download(values), every + 1 + (every + 10) * (every % 3 == 0))
+
+
 def filter_vertices(job, graph):
     ops, _, program = prepared(job, graph)
     every, calls = np.arange(graph.num_vertices), job.full(graph.num_vertices, 0, np.int32)
@@ -200,5 +209,6 @@ def views(job, graph):
     assert DeviceCsr.simple_undirected(job, graph) is simple
 
 
-CHECKS = [frontier_forms, filter_vertices, push_and_pull, until_empty, in_order, shortest_paths]
+CHECKS = [frontier_forms, for_each_vertex, filter_vertices]
+CHECKS += [push_and_pull, until_empty, in_order, shortest_paths]
 CHECKS += [float_atomics, reduce_neighbours, sum_scan_and_compact, sort_segments, views]

@@ -10,7 +10,7 @@ from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
 
-_VERTICES_PER_CPU_TASK = 16384
+VERTICES_PER_WORK_ITEM = {"cpu": 16384, "gpu": 1}
 
 
 class Frontier:
@@ -61,6 +61,6 @@ def filtered(
     """Return the vertices that `function` keeps. `room` is scratch with a place for each vertex."""
     kernel = function._kernel("filter", "filter.cl", arguments)
     size, kept = room.size if among is None else among.size, job.full(1, 0, np.uint32)
-    span = _VERTICES_PER_CPU_TASK if job.shape == "cpu" else 1
+    span = VERTICES_PER_WORK_ITEM[job.shape]
     kernel(ceil_div(size, span), among, size, span, room, kept, *arguments)
     return job.clone(room, job.read(kept)[0])

@@ -10,7 +10,7 @@ from clgraph.errors import ClgraphError
 from clgraph.graph.graph import Graph
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
-from clgraph.ops.frontier import Frontier, filtered
+from clgraph.ops.frontier import VERTICES_PER_WORK_ITEM, Frontier, filtered
 from clgraph.ops.traversal import Request, Traversal, Workspace, traverse
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
@@ -66,6 +66,16 @@ class Operators(ArrayOperators):
         """Make a frontier from a copy of a bitset, which has 32 vertices per word."""
         words = self._job.clone(bits.view(np.uint32), ceil_div(self._count, 32))
         return Frontier(self._job, self._count, bits=words)
+
+    def for_each(
+        self, function: Function, *arguments: Argument, among: Frontier | None = None
+    ) -> None:
+        """Call the function of `clgraph/for_each.cl` for each vertex of `among`. It does not wait
+        for the device."""
+        kernel = _checked(function)._kernel("for_each", "for_each.cl", arguments)
+        queue, span = self._queue_of(among), VERTICES_PER_WORK_ITEM[self._job.shape]
+        size = self._count if queue is None else queue.size
+        kernel(ceil_div(size, span), queue, size, span, *arguments)
 
     def filter(
         self, function: Function, *arguments: Argument, among: Frontier | None = None

@@ -7,6 +7,11 @@ INLINE bool is_multiple(uint vertex, uint of, global int *calls) {
 }
 #include "clgraph/filter.cl"
 
+INLINE void add_to(uint vertex, int amount, global int *values) {
+    values[vertex] += amount + vertex;
+}
+#include "clgraph/for_each.cl"
+
 // Accepts even vertices, each time that it meets one.
 INLINE bool record(uint from, uint to, arc_t arc, global int *calls, global uint *ends) {
     atomic_inc(&calls[arc]);
