@@ -1,6 +1,7 @@
 """Cutting long work into short launches, and waiting often enough to be interrupted."""
 
 import time
+from collections.abc import Iterator
 
 from clgraph.progress import Progress
 from clgraph.runtime.program import Argument, Kernel
@@ -34,14 +35,25 @@ class Pacer:
 
         The kernel takes PACED as its first parameter, and numbers its groups by GROUP_INDEX.
         """
-        fewest, size = _MIN_GROUPS_PER_UNIT * self._queue.device.compute_units, kernel._group[0]
+        for start, stop in self.spans(kernel, groups, work):
+            kernel((stop - start) * kernel._group[0], start, *arguments)
+
+    def spans(
+        self, kernel: Kernel, tasks: int, work: float, fewest: int | None = None
+    ) -> Iterator[tuple[int, int]]:
+        """Cut `tasks` that do `work` between them into ranges, and yield each one's start and stop.
+
+        Launch `kernel` on each range as it comes. This suits a kernel whose work-items draw tasks
+        by ticket. A range is a multiple of `fewest` tasks, which defaults to two per compute unit.
+        """
+        fewest = fewest or _MIN_GROUPS_PER_UNIT * self._queue.device.compute_units
         done = 0
-        while done < groups:
-            allowed = int(self.budget(kernel) / max(work, 1) * groups)
-            count = min(max(allowed // fewest, 1) * fewest, groups - done)
-            kernel(count * size, done, *arguments)
+        while done < tasks:
+            allowed = int(self.budget(kernel) / max(work, 1) * tasks)
+            count = min(max(allowed // fewest, 1) * fewest, tasks - done)
+            yield done, done + count
             done += count
-            self._queued[kernel] = self._queued.get(kernel, 0) + work * count / groups
+            self._queued[kernel] = self._queued.get(kernel, 0) + work * count / tasks
             if self._share_queued() >= 0.5:
                 self._wait()
 
