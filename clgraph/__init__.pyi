@@ -16,6 +16,7 @@ from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device
 from clgraph.runtime.drivers.discovery import devices as devices
 from clgraph.version import __version__ as __version__
+from clgraph_analytics.components import ComponentsResult
 from clgraph_analytics.core_number import CoreResult
 from clgraph_bfs import bfs as bfs
 from clgraph_fw_loop import fw_base as fw_base
@@ -26,6 +27,7 @@ from clgraph_shortest_paths import sssp as sssp
 from clgraph_tropical import minplus as minplus
 
 def core_number(graph: GraphLike, **settings: Any) -> CoreResult: ...
+def components(graph: GraphLike, **settings: Any) -> ComponentsResult: ...
 
 # Other plugins add their functions when the program runs.
 def __getattr__(name: str) -> Any: ...

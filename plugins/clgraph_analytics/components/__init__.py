@@ -1,0 +1,58 @@
+"""`components`: the weakly or strongly connected components."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from clgraph import Device, Graph
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph_analytics.components.afforest import AFFOREST
+from clgraph_analytics.components.forward_backward import FORWARD_BACKWARD
+from clgraph_analytics.components.problem import ComponentsOptions, ComponentsResult, reference
+from clgraph_analytics.components.tarjan import TARJAN
+
+__all__ = ["ComponentsOptions", "ComponentsResult"]
+
+# With fewer cores or edges than these, building the transpose costs more than sharing saves.
+_MANY_CORES, _MANY_EDGES = 8, 2**20
+
+
+def _choose(graph: Graph, options: ComponentsOptions, device: Device) -> tuple[str, str]:
+    if not (options.strong and graph.directed):
+        return AFFOREST.name, "directions do not matter"
+    if device.type == "cpu" and (
+        device.compute_units < _MANY_CORES or graph.num_edges < _MANY_EDGES
+    ):
+        return TARJAN.name, "one search is quickest with few cores or few edges"
+    return FORWARD_BACKWARD.name, "the device can share the searches"
+
+
+def _cases(seed: int) -> Iterator[Case]:
+    for case in GRAPH.cases(seed):
+        yield case
+        if case.data.directed:
+            yield replace(case, name=f"{case.name}, strong", options={"strong": True})
+
+
+@hookimpl
+def clgraph_algorithms() -> Algorithm[Graph, ComponentsOptions, ComponentsResult]:
+    return Algorithm(
+        name="components",
+        summary="The connected components: weak ones, which ignore directions, or strong ones.",
+        input=GRAPH,
+        options=ComponentsOptions,
+        reference=reference,
+        auto=_choose,
+        suite=(
+            Workload("rmat:scale=17"),
+            Workload("grid:rows=500"),
+            Workload("rmat:scale=16,directed", {"strong": True}, without=(AFFOREST.name,)),
+        ),
+        rate=Rate("edges", lambda graph, *_: graph.num_edges),
+        cases=_cases,
+        since=2,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Iterator[Variant]:
+    yield from (AFFOREST, FORWARD_BACKWARD, TARJAN)

@@ -1,0 +1,104 @@
+// A forest in which a vertex's parent always comes before it. So a tree's root is its first vertex.
+//
+// Only a root gets a parent from another tree, and that takes an atomic. Every other write replaces
+// an ancestor by an ancestor, so a stale read only costs more steps.
+#include "clgraph/operators.cl"
+
+#define GIANT_SAMPLES 32
+
+INLINE uint parent_of(global const uint *parents, uint vertex) {
+    return parents[vertex]; // harmless race: stale-ancestor
+}
+
+// Halves the path on the way up.
+INLINE uint root_of(global uint *parents, uint vertex) {
+    for (uint parent; (parent = parent_of(parents, vertex)) != vertex;) {
+        const uint above = parent_of(parents, parent);
+        if (above != parent)
+            parents[vertex] = above; // harmless race: stale-ancestor
+        vertex = above;
+    }
+    return vertex;
+}
+
+INLINE void join(global uint *parents, uint one, uint other) {
+    one = parent_of(parents, one), other = parent_of(parents, other);
+    while (one != other) {
+        one = root_of(parents, one), other = root_of(parents, other);
+        const uint later = max(one, other), earlier = min(one, other);
+        const uint held = one == other ? later : atomic_cmpxchg(&parents[later], later, earlier);
+        one = earlier, other = held == later ? earlier : held;
+    }
+}
+
+// Rows are ascending, so this is the earliest neighbour. Each vertex writes only its own entry.
+INLINE void adopt_first_neighbour(uint vertex, global const arc_t *offsets,
+                                  global const uint *targets, global uint *parents) {
+    parents[vertex] = degree_of(offsets, vertex) ? min(vertex, targets[offsets[vertex]]) : vertex;
+}
+#include "clgraph/for_each.cl"
+
+// Others may pass through this vertex meanwhile, and each write shortens their way.
+INLINE void flatten(uint vertex, global uint *parents) {
+    uint ancestor = parent_of(parents, parent_of(parents, vertex));
+    for (uint below = UINT_MAX; ancestor != below;) {
+        parents[vertex] = below = ancestor; // harmless race: stale-ancestor
+        ancestor = parent_of(parents, ancestor);
+    }
+}
+#include "clgraph/for_each.cl"
+
+// The last neighbour is the least likely to be in the first one's tree already.
+INLINE void join_sampled_neighbours(uint vertex, global const arc_t *offsets,
+                                    global const uint *targets, global uint *parents) {
+    const arc_t start = offsets[vertex], stop = offsets[vertex + 1];
+    if (start == stop)
+        return;
+    if (targets[start] > vertex)
+        join(parents, vertex, targets[start]);
+    join(parents, vertex, targets[stop - 1]);
+}
+#include "clgraph/for_each.cl"
+
+INLINE uint sampled_root(global const uint *parents, uint count, uint sample) {
+    return parents[mul_hi(sample * 0x9E3779B9u, count)];
+}
+
+// Finds the most common root in a sample. Any root would give the right answer, but more slowly.
+SERIAL kernel void find_giant(uint count, global const uint *parents, global uint *giant) {
+    for (uint sample = 0, most = 0; sample < GIANT_SAMPLES && 2 * most < GIANT_SAMPLES; sample++) {
+        const uint root = sampled_root(parents, count, sample);
+        uint votes = 0;
+        for (uint other = sample; other < GIANT_SAMPLES; other++)
+            votes += sampled_root(parents, count, other) == root;
+        if (votes > most)
+            most = votes, *giant = root;
+    }
+}
+
+#ifdef SHAPE_CPU
+INLINE void join_other_neighbours(uint vertex, global const arc_t *offsets,
+                                  global const uint *targets, global uint *parents,
+                                  global const uint *giant, uint directed) {
+    uint own = parent_of(parents, vertex);
+    if (own == *giant && !directed)
+        return;
+#pragma nounroll
+    for (size_t arc = (size_t)offsets[vertex] + 1, stop = offsets[vertex + 1]; arc + 1 < stop;
+         arc++)
+        if (parent_of(parents, targets[arc]) != own)
+            join(parents, vertex, targets[arc]), own = parent_of(parents, vertex);
+}
+#include "clgraph/for_each.cl"
+#else
+INLINE bool is_outside(uint vertex, global const uint *parents, global const uint *giant) {
+    return parents[vertex] != *giant;
+}
+#include "clgraph/filter.cl"
+
+INLINE bool join_ends(uint from, uint to, arc_t arc, global uint *parents) {
+    join(parents, from, to);
+    return false;
+}
+#include "clgraph/advance.cl"
+#endif
