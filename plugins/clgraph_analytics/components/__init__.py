@@ -12,16 +12,16 @@ from clgraph_analytics.components.tarjan import TARJAN
 
 __all__ = ["ComponentsOptions", "ComponentsResult"]
 
-# With fewer cores or edges than these, building the transpose costs more than sharing saves.
-_MANY_CORES, _MANY_EDGES = 8, 2**20
+# On a CPU, the searches repay building the transpose only if they are long and easy to share.
+_MANY_EDGES, _MANY_CORES, _HIGH_DEGREE = 2**22, 8, 8
 
 
 def _choose(graph: Graph, options: ComponentsOptions, device: Device) -> tuple[str, str]:
     if not (options.strong and graph.directed):
         return AFFOREST.name, "directions do not matter"
-    if device.type == "cpu" and (
-        device.compute_units < _MANY_CORES or graph.num_edges < _MANY_EDGES
-    ):
+    wide = graph.num_edges >= _HIGH_DEGREE * graph.num_vertices
+    shared = graph.num_edges >= _MANY_EDGES and (wide or device.compute_units >= _MANY_CORES)
+    if device.type == "cpu" and not shared:
         return TARJAN.name, "one search is quickest with few cores or few edges"
     return FORWARD_BACKWARD.name, "the device can share the searches"
 

@@ -31,10 +31,17 @@ INLINE void join(global uint *parents, uint one, uint other) {
     }
 }
 
-// Rows are ascending, so this is the earliest neighbour. Each vertex writes only its own entry.
+// Rows are ascending, so the first neighbour is the earliest. It becomes the parent if it can, and
+// the next edge is the sample. Nothing here branches, so many rows can be fetched at once.
 INLINE void adopt_first_neighbour(uint vertex, global const arc_t *offsets,
-                                  global const uint *targets, global uint *parents) {
-    parents[vertex] = degree_of(offsets, vertex) ? min(vertex, targets[offsets[vertex]]) : vertex;
+                                  global const uint *targets, arc_t last_arc, global uint *parents,
+                                  global uint *samples) {
+    const arc_t start = offsets[vertex], stop = offsets[vertex + 1];
+    const uint first = targets[min(start, last_arc)], second = targets[min(start + 1, last_arc)];
+    const uint lone = -(uint)(start == stop),
+               adopted = -(uint)((first <= vertex) & (start + 1 < stop));
+    parents[vertex] = min(vertex, first | lone);
+    samples[vertex] = bitselect(bitselect(first, second, adopted), vertex, lone);
 }
 #include "clgraph/for_each.cl"
 
@@ -48,15 +55,8 @@ INLINE void flatten(uint vertex, global uint *parents) {
 }
 #include "clgraph/for_each.cl"
 
-// The last neighbour is the least likely to be in the first one's tree already.
-INLINE void join_sampled_neighbours(uint vertex, global const arc_t *offsets,
-                                    global const uint *targets, global uint *parents) {
-    const arc_t start = offsets[vertex], stop = offsets[vertex + 1];
-    if (start == stop)
-        return;
-    if (targets[start] > vertex)
-        join(parents, vertex, targets[start]);
-    join(parents, vertex, targets[stop - 1]);
+INLINE void join_sample(uint vertex, global const uint *samples, global uint *parents) {
+    join(parents, vertex, samples[vertex]);
 }
 #include "clgraph/for_each.cl"
 
@@ -80,12 +80,13 @@ SERIAL kernel void find_giant(uint count, global const uint *parents, global uin
 INLINE void join_other_neighbours(uint vertex, global const arc_t *offsets,
                                   global const uint *targets, global uint *parents,
                                   global const uint *giant, uint directed) {
+    const size_t start = (size_t)offsets[vertex] + 1, stop = offsets[vertex + 1];
     uint own = parent_of(parents, vertex);
-    if (own == *giant && !directed)
+    if (((own != *giant) | directed) * degree_of(offsets, vertex) <=
+        1) // One branch is easier to predict.
         return;
 #pragma nounroll
-    for (size_t arc = (size_t)offsets[vertex] + 1, stop = offsets[vertex + 1]; arc + 1 < stop;
-         arc++)
+    for (size_t arc = start; arc < stop; arc++)
         if (parent_of(parents, targets[arc]) != own)
             join(parents, vertex, targets[arc]), own = parent_of(parents, vertex);
 }

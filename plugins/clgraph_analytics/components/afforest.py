@@ -19,14 +19,14 @@ def _run(job: Job, graph: Graph, options: ComponentsOptions) -> ComponentsResult
         raise InputError("afforest finds only weak components; forward-backward finds strong ones")
     arcs, ops, count = DeviceCsr.outgoing(job, graph), Operators(job, graph), graph.num_vertices
     program = job.build(Path(__file__).with_suffix(".cl"), **arcs.defines)
-    parents, giant = job.empty(count, np.int32), job.empty(1, np.int32)
-    if count == 0:
-        return ComponentsResult(graph, options, job.take(parents))
+    if graph.num_edges == 0:
+        return ComponentsResult(graph, options, np.arange(count, dtype=np.int32))
 
+    parents, samples, giant = (job.empty(size, np.int32) for size in (count, count, 1))
     rows = (arcs.offsets, arcs.targets)
-    ops.for_each(program.adopt_first_neighbour, *rows, parents)
+    ops.for_each(program.adopt_first_neighbour, *rows, arcs.targets.size - 1, parents, samples)
     ops.for_each(program.flatten, parents)
-    ops.for_each(program.join_sampled_neighbours, *rows, parents)
+    ops.for_each(program.join_sample, samples, parents)
     ops.for_each(program.flatten, parents)
     program.find_giant(1, count, parents, giant)
 
