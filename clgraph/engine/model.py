@@ -168,7 +168,7 @@ class Algorithm(Generic[D, O, R]):
     def _compare_with_reference(self, data: D, options: O, result: R) -> None:
         expected = self.reference(data, options)
         self.finish(data, options, expected)
-        compare_results(self.name, expected, result)
+        compare_results(expected, result)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,12 +14,15 @@ _RELATIVE = 1e-4
 _OF_MEDIAN = 1e-6
 
 
-def compare_results(algorithm: str, reference: Result, result: Result) -> None:
-    """Raise VerificationError at the first place where `result` differs from `reference`."""
+def compare_results(reference: Result, result: Result) -> None:
+    """Raise VerificationError at the first place where `result` differs from `reference`.
+
+    This is the check of an algorithm that has no `verify` of its own.
+    """
     expected, found = _contents(reference), _contents(result)
     if not expected:
         raise ClgraphError(
-            f"{algorithm} cannot be verified: give it a `verify`, or give its result "
+            f"{result.algorithm} cannot be verified: give it a `verify`, or give its result "
             "`columns`, `array` or `answer`"
         )
     for name, values in expected.items():

@@ -24,6 +24,7 @@ from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
 from clgraph.engine.planning import Plan, plan
 from clgraph.engine.result import Result
+from clgraph.engine.verification import compare_results
 from clgraph.errors import DeviceCapacityError, NoFloat64Error
 from clgraph.files import move_over, open_locked, open_movable, remove_file, written_aside
 from clgraph.graph.convert import real_numbers
@@ -98,6 +99,7 @@ __all__ = [
     "Workload",
     "aligned_empty",
     "ceil_div",
+    "compare_results",
     "describe_sources",
     "fingerprint",
     "fits_memory",
