@@ -16,8 +16,10 @@ from clgraph.report.compare import compare as compare
 from clgraph.runtime.device import Device as Device
 from clgraph.runtime.drivers.discovery import devices as devices
 from clgraph.version import __version__ as __version__
+from clgraph_analytics.clustering import ClusteringResult
 from clgraph_analytics.components import ComponentsResult
 from clgraph_analytics.core_number import CoreResult
+from clgraph_analytics.triangles import TrianglesResult
 from clgraph_bfs import bfs as bfs
 from clgraph_fw_loop import fw_base as fw_base
 from clgraph_merge_sort import sort as sort
@@ -28,6 +30,8 @@ from clgraph_tropical import minplus as minplus
 
 def core_number(graph: GraphLike, **settings: Any) -> CoreResult: ...
 def components(graph: GraphLike, **settings: Any) -> ComponentsResult: ...
+def triangles(graph: GraphLike, **settings: Any) -> TrianglesResult: ...
+def clustering(graph: GraphLike, **settings: Any) -> ClusteringResult: ...
 
 # Other plugins add their functions when the program runs.
 def __getattr__(name: str) -> Any: ...

@@ -1,0 +1,81 @@
+"""Counting triangles on a device, for `triangles` and `clustering`.
+
+With its vertices in order of degree, a graph of m edges takes O(m^1.5) time: see Schank and Wagner,
+"Finding, counting and listing all triangles in large graphs" (WEA 2005). A graph without hubs is
+counted as it stands, because the order would cost more than it saves.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Buffer, DeviceCsr, Job, Operators, ceil_div
+from clgraph_analytics.triangles.credit import Credit
+from clgraph_analytics.triangles.ranking import Ranked, neighbour_counts, ranked
+
+_KERNELS = Path(__file__).parent
+_MOST_DIRECT_DEGREE = 20
+_TASK_ARCS = 1024
+# About how many pairs of neighbours there are per edge, which sizes the first launch.
+_WORK_PER_EDGE = 16
+
+
+@dataclass(frozen=True)
+class Counted:
+    total: int
+    """The number of triangles. It means nothing if the credit depends on directions."""
+    tallies: Buffer | None
+    """Each vertex's credit, as int64."""
+    neighbours: Callable[[], Buffer]
+    """Returns each vertex's number of distinct neighbours, other than itself."""
+
+
+def count_triangles(job: Job, graph: Graph, credit: Credit) -> Counted:
+    out, into = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
+    ops, count = Operators(job, graph), graph.num_vertices
+    program = job.build(_KERNELS / "direct.cl", CREDIT=int(credit), **out.defines)
+
+    def has_hubs() -> bool:
+        return bool(ops.filter(program.is_hub, out.offsets, into.offsets, _MOST_DIRECT_DEGREE))
+
+    # The direct kernel reads two sets of rows, whose offsets must have one width.
+    if job.kept(graph, "triangles.has-hubs", has_hubs) or out.targets.size >= 2**30:
+        return _count_ranked(job, graph, ranked(job, graph, credit >= Credit.OPPOSITE_SIDE), credit)
+
+    simple, found = DeviceCsr.simple_undirected(job, graph), job.empty(count, np.uint16)
+    tallies = job.full(count, 0, np.int64) if credit else None
+    rows = (simple.offsets, simple.targets, out.offsets, out.targets)
+    ops.for_each(program.count_at, *rows, found, tallies)
+
+    def neighbours() -> Buffer:
+        counts = job.empty(count, np.int32)
+        ops.for_each(program.count_neighbours, simple.offsets, counts)
+        return counts
+
+    return Counted(int(ops.sum(found)), tallies, neighbours)
+
+
+def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Counted:
+    count, edges = graph.num_vertices, rows.higher.targets.size
+    settings = {"CREDIT": int(credit), "TASK_ARCS": _TASK_ARCS, **rows.higher.defines}
+    program = job.build(_KERNELS / f"ranked_{job.shape}.cl", **settings)
+    kernel, work = program.count_ranked, _WORK_PER_EDGE * edges
+    total, tallies = job.full(1, 0, np.int64), job.full(count, 0, np.int64) if credit else None
+    higher = (rows.higher.offsets, rows.higher.targets, rows.multiplicities[1])
+
+    with job.pacer("triangles", work) as pacer:
+        if job.shape == "gpu":
+            groups = ceil_div(edges, program.group)
+            pacer.launch(kernel, groups, work, count, rows.vertices, *higher, total, tallies)
+        else:
+            # Each core has a cell per vertex, and together they must not outweigh the edges.
+            cores = min(job.device.compute_units, 2 + 4 * edges // count)
+            cells = job.full(cores * count, 0, np.uint16 if credit else np.uint8)
+            lower = (rows.lower.offsets, rows.lower.targets, rows.multiplicities[0])
+            rest = (*lower, *higher, job.full(1, 0, np.uint32), cells, total, tallies)
+            for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
+                kernel(cores, start, stop - start, count, rows.vertices, *rest)
+    return Counted(job.read(total)[0], tallies, lambda: neighbour_counts(job, graph, rows))

@@ -1,0 +1,53 @@
+"""Triangles on the host, by sparse matrix products."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from clgraph import Graph
+from clgraph.plugin import Array
+from clgraph_analytics.triangles.credit import Credit
+
+_TERMS_PER_BLOCK = 2**24
+
+
+def multiplicities(graph: Graph) -> Any:
+    """A symmetric matrix with the number of directed edges between each two distinct vertices."""
+    from scipy.sparse import triu
+
+    arcs = graph.to_scipy()
+    arcs.data = np.ones(arcs.nnz, np.int64)
+    upper = triu(arcs + arcs.T, 1)
+    return (upper + upper.T).tocsr()
+
+
+def tallies(sides: Any, credit: Credit) -> Array:
+    """Each vertex's credit. `sides` is the matrix of `multiplicities`."""
+    from scipy.sparse import tril
+
+    order = np.argsort(-np.diff(sides.indptr), kind="stable")
+    weighed = tril(sides[order][:, order]).tocsr()  # Each edge leads to its end of higher degree.
+    plain = weighed.sign()
+    opposite = plain if credit == Credit.ONE else weighed
+    others = weighed if credit == Credit.ALL_SIDES else plain
+
+    # A triangle has the edges c -> b, b -> a and c -> a.
+    found = np.zeros(len(order), np.int64)
+    for rows, closed in _closed_paths(others, opposite, others):
+        found[rows] += closed.sum(axis=1)  # For c.
+    for rows, closed in _closed_paths(others.T.tocsr(), opposite, others):
+        found[rows] += closed.sum(axis=1)  # For b.
+    for _, closed in _closed_paths(opposite, others, others):
+        found += closed.sum(axis=0)  # For a.
+    return found[np.argsort(order)]
+
+
+def _closed_paths(first: Any, second: Any, closing: Any) -> Iterator[tuple[slice, Any]]:
+    """Yield `(first @ second) * closing`, in blocks of rows whose products fit in memory."""
+    terms = np.cumsum(first.sign() @ np.diff(second.indptr).astype(np.int64))
+    start = 0
+    while start < len(terms):
+        stop = int(terms.searchsorted(terms[start] + _TERMS_PER_BLOCK, side="right"))
+        rows, start = slice(start, stop), stop
+        yield rows, (first[rows] @ second).multiply(closing[rows])
