@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 
 from clgraph.progress import Progress
-from clgraph.runtime.program import Argument, Kernel
+from clgraph.runtime.program import Argument, Function, Kernel
 from clgraph.runtime.queue import Queue
 
 # A display GPU is reset if one launch takes 2 s. Ctrl-C also waits for what is queued.
@@ -22,11 +22,11 @@ class Pacer:
 
     def __init__(self, queue: Queue, progress: Progress) -> None:
         self._queue, self._progress = queue, progress
-        self._budgets: dict[Kernel, float] = {}
-        self._queued: dict[Kernel, float] = {}
+        self._budgets: dict[Kernel | Function, float] = {}
+        self._queued: dict[Kernel | Function, float] = {}
         self._since = time.perf_counter()
 
-    def budget(self, kernel: Kernel) -> float:
+    def budget(self, kernel: Kernel | Function) -> float:
         """Return how much work one launch of `kernel` may do."""
         return self._budgets.setdefault(kernel, _FIRST_BUDGET)
 
@@ -39,7 +39,7 @@ class Pacer:
             kernel((stop - start) * kernel._group[0], start, *arguments)
 
     def spans(
-        self, kernel: Kernel, tasks: int, work: float, fewest: int | None = None
+        self, kernel: Kernel | Function, tasks: int, work: float, fewest: int | None = None
     ) -> Iterator[tuple[int, int]]:
         """Cut `tasks` that do `work` between them into ranges, and yield each one's start and stop.
 
