@@ -10,17 +10,22 @@ from pathlib import Path
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import DeviceCsr, Job, Operators, Variant
+from clgraph.plugin import Array, DeviceCsr, Job, Operators, Variant
 from clgraph_analytics.components.problem import ComponentsOptions, ComponentsResult
 
 
 def _run(job: Job, graph: Graph, options: ComponentsOptions) -> ComponentsResult:
     if options.strong and graph.directed:
         raise InputError("afforest finds only weak components; forward-backward finds strong ones")
+    return ComponentsResult(graph, options, weak_components(job, graph))
+
+
+def weak_components(job: Job, graph: Graph) -> Array:
+    """Return the first vertex of each vertex's component."""
     arcs, ops, count = DeviceCsr.outgoing(job, graph), Operators(job, graph), graph.num_vertices
     program = job.build(Path(__file__).with_suffix(".cl"), **arcs.defines)
     if graph.num_edges == 0:
-        return ComponentsResult(graph, options, np.arange(count, dtype=np.int32))
+        return np.arange(count, dtype=np.int32)
 
     parents, samples, giant = (job.empty(size, np.int32) for size in (count, count, 1))
     rows = (arcs.offsets, arcs.targets)
@@ -37,7 +42,7 @@ def _run(job: Job, graph: Graph, options: ComponentsOptions) -> ComponentsResult
         outside = None if graph.directed else ops.filter(program.is_outside, parents, giant)
         ops.advance(program.join_ends, arcs, outside, parents, distinct=True)
     ops.for_each(program.flatten, parents)
-    return ComponentsResult(graph, options, job.take(parents))
+    return job.take(parents)
 
 
 AFFOREST = Variant(

@@ -1,0 +1,59 @@
+"""`betweenness`: how many shortest paths pass through each vertex or edge."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from clgraph import Graph
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph_analytics.betweenness.brandes import BRANDES
+from clgraph_analytics.betweenness.problem import (
+    BetweennessOptions,
+    BetweennessResult,
+    arc_sources,
+    complete,
+    scaled,
+)
+from clgraph_analytics.betweenness.reference import reference, verify
+
+__all__ = ["BetweennessOptions", "BetweennessResult", "scaled"]
+
+
+def _cases(seed: int) -> Iterator[Case]:
+    """The weights are raised by one, since zero is refused."""
+    for case in GRAPH.cases(seed):
+        graph, csr = case.data, case.data.outgoing
+        if csr.weights is None:
+            yield case
+            continue
+        ends = arc_sources(graph), csr.targets
+        graph = Graph.from_edges(*ends, csr.weights + 1, graph.directed, graph.num_vertices)
+        yield replace(case, data=graph, options={"weighted": True, "edges": True})
+        if not case.simulated:
+            yield Case(f"{case.name}, sampled", graph, {"samples": 5, "normalized": True})
+
+
+@hookimpl
+def clgraph_algorithms() -> Algorithm[Graph, BetweennessOptions, BetweennessResult]:
+    return Algorithm(
+        name="betweenness",
+        summary="Betweenness centrality: the shortest paths that pass through each vertex or edge.",
+        input=GRAPH,
+        options=BetweennessOptions,
+        reference=reference,
+        verify=verify,
+        complete=complete,
+        sample="rmat:scale=11",
+        suite=(
+            Workload("rmat:scale=10"),
+            Workload("rmat:scale=15", {"samples": 4}),
+            Workload("grid:rows=60,weighted", {"samples": 64, "weighted": True}),
+        ),
+        rate=Rate("edges", lambda graph, options, _: graph.num_edges * len(options.starts(graph))),
+        cases=_cases,
+        since=2,
+    )
+
+
+@hookimpl
+def clgraph_variants() -> Variant:
+    return BRANDES

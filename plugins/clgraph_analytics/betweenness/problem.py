@@ -1,0 +1,169 @@
+"""What `betweenness` is asked, and what it returns."""
+
+import random
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+
+from clgraph import Graph, InputError
+from clgraph.plugin import Array, Column, VertexResult, Vertices, option
+
+# Two lengths tie if they are within this many float64 steps, which is 1e-13 to 2e-13 of either.
+_NEAR_TIE_STEPS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class BetweennessOptions:
+    """Holds the checked options of `betweenness`, as a variant gets them."""
+
+    sources: Vertices | None = option(None, "Count only paths that start here. Default: all.")
+    samples: int | None = option(None, "Estimate from this many random sources.", minimum=1)
+    seed: int = option(0, "Seeds the choice of the samples.")
+    weighted: bool = option(False, "Take the weights as lengths. They must be positive.")
+    normalized: bool = option(False, "Divide by the number of pairs.")
+    edges: bool = option(False, "Score the edges too. The table then lists edges.")
+    ties: Literal["near", "exact"] = option(
+        "near", "Whether lengths tie when they differ only by rounding, or only when equal."
+    )
+    top: int = option(10, "How many vertices or edges the summary lists.", minimum=0)
+
+    def starts(self, graph: Graph) -> Array:
+        """Return the distinct positions to search from, in ascending order."""
+        count = graph.num_vertices
+        if self.sources is not None:
+            return np.unique(self.sources)
+        if self.samples is None or self.samples >= count:
+            return np.arange(count, dtype=np.int32)
+        return np.sort(random.Random(self.seed).sample(range(count), self.samples)).astype(np.int32)
+
+
+class Lengths(NamedTuple):
+    """What a graph's weights are like, leaving out those of self-loops."""
+
+    whole: bool
+    """Whether they are whole numbers, and small enough that every sum is exact."""
+    least: float
+    longest_path: float
+    """No path without a repeated vertex is longer than this."""
+
+
+def arc_sources(graph: Graph) -> Array:
+    return np.arange(graph.num_vertices, dtype=np.int32).repeat(np.diff(graph.outgoing.offsets))
+
+
+def lengths_of(graph: Graph) -> Lengths:
+    """Raise InputError unless every edge lengthens every path that it is added to."""
+
+    def measure() -> Lengths:
+        csr, sources = graph.outgoing, arc_sources(graph)
+        assert csr.weights is not None
+        weights = np.where(sources == csr.targets, np.nan, csr.weights.astype(np.float64))
+        proper = weights[~np.isnan(weights)]
+        with np.errstate(over="ignore"):
+            longest = min(proper.sum(), graph.num_vertices * proper.max(initial=0))
+        for wrong, rule in (
+            ((weights <= 0) | (weights > 1e290), "be positive and finite"),
+            (weights < longest * 2.0**-52, f"count in float64 beside a path of {longest:.3g}"),
+        ):
+            for arc in np.flatnonzero(wrong)[:1]:
+                ends = f"{graph.label(sources[arc])!r} to {graph.label(csr.targets[arc])!r}"
+                raise InputError(
+                    f"for betweenness, every weight must {rule}, and the edge from {ends} "
+                    f"weighs {weights[arc]:g}; without `weighted`, every edge counts as 1"
+                )
+        whole = bool(longest < 2**53 and (proper % 1 == 0).all())
+        return Lengths(whole, proper.min(initial=np.inf), longest)
+
+    return graph.derived("betweenness.lengths", measure)
+
+
+def tie_steps(graph: Graph, options: BetweennessOptions) -> int:
+    """Return how many float64 steps apart two lengths may be, and still tie."""
+    exact = not options.weighted or options.ties == "exact" or lengths_of(graph).whole
+    return 0 if exact else _NEAR_TIE_STEPS
+
+
+def complete(graph: Graph, options: BetweennessOptions) -> BetweennessOptions:
+    if options.sources is not None and options.samples is not None:
+        raise InputError("give `sources` or `samples`, not both")
+    weighted = options.weighted and graph.weighted
+    if weighted:
+        lengths_of(graph)
+    return replace(options, weighted=weighted)
+
+
+@dataclass(eq=False)
+class BetweennessResult(VertexResult):
+    """The answer of `betweenness`."""
+
+    options: BetweennessOptions = field(repr=False)
+    scores: Annotated[Array, Column("betweenness")]
+    """Each vertex's score, as float64. A path does not count for its own ends."""
+    edge_scores: Array | None = None
+    """With the option `edges`, the score of each edge in `edges`."""
+
+    @cached_property
+    def edges(self) -> Array:
+        """The positions of each edge's two ends, in ascending order. An undirected edge is listed
+        once, with its earlier end first."""
+        ends = np.c_[arc_sources(self.graph), self.graph.outgoing.targets]
+        edges: Array = ends if self.graph.directed else ends[ends[:, 0] <= ends[:, 1]]
+        return edges
+
+    def columns(self) -> dict[str, Array]:
+        if self.edge_scores is None:
+            return super().columns()
+        sources, targets = self.graph.vertices[self.edges.T]
+        return {"source": sources, "target": targets, "betweenness": self.edge_scores}
+
+    def answer(self) -> dict[str, Any]:
+        answer = {"sources": len(self.options.starts(self.graph)), **super().answer()}
+        answer["weights_ignored"] = self.graph.weighted and not self.options.weighted
+        if self.edge_scores is not None:
+            best, label = np.argsort(-self.edge_scores, kind="stable"), self.graph.label
+            answer["top_edges"] = [
+                {"source": label(u), "target": label(v), "betweenness": self.edge_scores.item(edge)}
+                for edge in best[: self.options.top]
+                for u, v in [self.edges[edge]]
+            ]
+        return answer
+
+    def summary(self) -> dict[str, str]:
+        answer, count = self.answer(), self.graph.num_vertices
+        lines = {"sources": f"{answer['sources']:,} of {count:,}"}
+        if self.options.samples is not None and answer["sources"] < count:
+            lines["sources"] += f", sampled with seed {self.options.seed}; the scores are estimates"
+        if answer["weights_ignored"]:
+            lines["weights"] = "ignored; --weighted uses them"
+        if self.edge_scores is None:
+            return lines | {k: text for k, text in super().summary().items() if k[:4] == "top "}
+        link = "->" if self.graph.directed else "--"
+        for place, edge in enumerate(answer["top_edges"], start=1):
+            ends = f"{edge['source']} {link} {edge['target']}"
+            lines[f"top {place}"] = f"{edge['betweenness']:<11.6g} {ends}"
+        return lines
+
+
+def scaled(
+    graph: Graph, options: BetweennessOptions, scores: Array, edge_scores: Array | None
+) -> BetweennessResult:
+    """Make the result from sums over ordered pairs, by applying `samples` and `normalized`."""
+    count = graph.num_vertices
+    factor = max(count / (options.samples or max(count, 1)), 1)
+    vertex_pairs = edge_pairs = 1 if graph.directed else 2
+    if options.normalized:
+        vertex_pairs, edge_pairs = max((count - 1) * (count - 2), 1), max(count * (count - 1), 1)
+    edge_scores = None if edge_scores is None else edge_scores * (factor / edge_pairs)
+    return BetweennessResult(graph, options, scores * (factor / vertex_pairs), edge_scores)
+
+
+def per_edge(graph: Graph, arc_scores: Array) -> Array:
+    """Add up the two arcs of each undirected edge, in the order of `BetweennessResult.edges`."""
+    if graph.directed:
+        return arc_scores
+    targets = graph.outgoing.targets
+    reverse = np.argsort(targets, kind="stable")
+    both: Array = (arc_scores + arc_scores[reverse])[arc_sources(graph) <= targets]
+    return both

@@ -1,0 +1,82 @@
+"""Betweenness on the host. It keeps the logarithms of the path counts, which cannot overflow."""
+
+import numpy as np
+
+from clgraph import Graph, VerificationError
+from clgraph.plugin import Array, Progress
+from clgraph_analytics.betweenness.problem import (
+    BetweennessOptions,
+    BetweennessResult,
+    arc_sources,
+    per_edge,
+    scaled,
+    tie_steps,
+)
+
+_CELLS_PER_BATCH = 2**22
+_RELATIVE, _LEAST = 1e-4, 1e-280
+
+
+def reference(graph: Graph, options: BetweennessOptions) -> BetweennessResult:
+    from scipy.sparse.csgraph import dijkstra
+
+    matrix, starts, count = graph.to_scipy(), options.starts(graph), graph.num_vertices
+    tails, heads = arc_sources(graph), matrix.indices
+    matrix.data[(tails == heads) | (not options.weighted)] = 1
+    scores, arc_scores = np.zeros(count), np.zeros(len(heads))
+    size = _CELLS_PER_BATCH // (count + len(heads) + 1) + 1
+    with Progress("betweenness on the host", len(starts)) as progress:
+        for first in range(0, len(starts), size):
+            batch = starts[first : first + size]
+            distances = dijkstra(matrix, indices=batch)
+            before, after = distances[:, tails], distances[:, heads]
+            excess = (before + matrix.data).view(np.int64) - after.view(np.int64)
+            rows, arcs = np.nonzero((before < after) & (excess <= tie_steps(graph, options)))
+            # The searches of a batch are one graph here, with a copy of each vertex per source.
+            roots = np.arange(len(batch)) * count + batch
+            ends = rows * count + tails[arcs], rows * count + heads[arcs]
+            flows = _flows(*ends, roots, distances.size)
+            arc_scores += np.bincount(arcs, flows, len(heads))
+            scores += np.bincount(tails[arcs], flows * (tails[arcs] != batch[rows]), count)
+            progress.advance(len(batch))
+    return scaled(graph, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+
+
+def _flows(tails: Array, heads: Array, roots: Array, count: int) -> Array:
+    """For each arc of an acyclic graph, sum over all vertices the share of their paths from a root
+    that take it. The arcs are in order of their tails."""
+    offsets = tails.searchsorted(np.arange(count + 1))
+    waiting, log_paths = np.bincount(heads, minlength=count), np.full(count, -np.inf)
+    log_paths[roots], ready, levels = 0, roots, []
+    while len(ready):
+        sizes = offsets[ready + 1] - offsets[ready]
+        arcs = (offsets[ready + 1] - sizes.cumsum()).repeat(sizes) + np.arange(sizes.sum())
+        np.logaddexp.at(log_paths, heads[arcs], log_paths[tails[arcs]])
+        np.subtract.at(waiting, heads[arcs], 1)
+        ready = np.unique(heads[arcs][waiting[heads[arcs]] == 0])
+        levels.append(arcs)
+
+    flows, beyond = np.exp(log_paths[tails] - log_paths[heads]), np.ones(count)
+    for arcs in reversed(levels):
+        flows[arcs] *= beyond[heads[arcs]]
+        np.add.at(beyond, tails[arcs], flows[arcs])
+    return np.asarray(flows)
+
+
+def verify(graph: Graph, options: BetweennessOptions, result: BetweennessResult) -> None:
+    """Every score must be within 1e-4 of its own size, however small that is."""
+    expected, label = reference(graph, options), graph.label
+    for name, right, found in (
+        ("vertex", expected.scores, result.scores),
+        ("edge", expected.edge_scores, result.edge_scores),
+    ):
+        if right is None:
+            continue
+        if found is None or found.shape != right.shape:
+            raise VerificationError(f"there should be {len(right):,} {name} scores")
+        for place in np.flatnonzero(~np.isclose(found, right, _RELATIVE, _LEAST))[:1]:
+            ends = [place] if name == "vertex" else expected.edges[place]
+            which = " to ".join(repr(label(end)) for end in ends)
+            raise VerificationError(
+                f"the {name} {which} scores {found[place]:.9g}, and should score {right[place]:.9g}"
+            )
