@@ -44,6 +44,7 @@ class _Cores:
             searches.graph.num_edges + 1
         )  # An undirected edge is tight in one direction at most.
         scratch = [
+            _Scratch(count // 32 + 1, np.uint32, 0),
             _Scratch(count, np.int32, -1),
             _Scratch(count + 1, np.int32),
             _Scratch(2 * links, np.int32),

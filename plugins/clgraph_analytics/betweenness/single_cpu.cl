@@ -2,6 +2,7 @@
 // which each follows those that lead to it. Counting the paths and sharing them out are then flat
 // passes over that list. Vertices are numbered by their place in the search's queue, which keeps
 // those passes within a moving window of memory.
+#include "clgraph/bitset.cl"
 #include "cpu_tasks.cl"
 
 typedef struct {
@@ -28,29 +29,35 @@ INLINE void add_link(search_t *search, uint tail, uint head, size_t arc, bool wa
     search->linked += wanted;
 }
 
-// Returns the number of levels. No branch depends on what an arc finds.
+// Returns the number of levels. Each level first lists its arcs to vertices that are not `settled`,
+// which is a bitset that stays in the cache, and then finds their places. No branch depends on what
+// an arc finds.
 INLINE uint search_by_hops(search_t *search, global const arc_t *offsets,
-                           global const uint *targets) {
+                           global const uint *targets, global uint *settled) {
     global uint *queue = search->queue, *places = search->places;
     uint levels = 0;
-    for (size_t tail = 0, level_end = 0; tail < search->reached; tail++) {
-        if (tail == level_end)
-            level_end = search->reached, levels++;
-        if (tail + 12 < search->reached) {
-            PREFETCH(&offsets[queue[tail + 12]]);
-            PREFETCH(&targets[offsets[queue[tail + 6]]]);
-            PREFETCH(&places[queue[tail + 6]]);
-        }
+    for (size_t start = 0, end; start < (end = search->reached); start = end, levels++) {
+        const size_t first_link = search->linked;
+        for (size_t i = start; i < end; i++)
+            settled[queue[i] / 32] |= bit_mask(queue[i]);
+        for (size_t tail = start; tail < end; tail++) {
+            PREFETCH(&targets[offsets[queue[min(tail + 6, end - 1)]]]);
 #pragma nounroll
-        for (size_t arc = offsets[queue[tail]], stop = offsets[queue[tail] + 1]; arc < stop;
-             arc++) {
-            const uint vertex = queue[search->reached] = targets[arc];
-            const uint head = min(places[vertex], (uint)search->reached);
-            places[vertex] = head;
-            search->reached += head == search->reached;
-            add_link(search, tail, head, arc, head >= level_end);
+            for (size_t arc = offsets[queue[tail]], stop = offsets[queue[tail] + 1]; arc < stop;
+                 arc++)
+                add_link(search, tail, targets[arc], arc, !has_bit(settled, targets[arc]));
+        }
+        for (size_t i = first_link; i < search->linked; i++) {
+            PREFETCH(&places[search->links[min(i + 24, search->linked - 1)].head]);
+            const uint vertex = queue[search->reached] = search->links[i].head;
+            const uint place = min(places[vertex], (uint)search->reached);
+            places[vertex] = search->links[i].head = place;
+            search->reached += place == search->reached;
+            PREFETCH(&offsets[vertex]);
         }
     }
+    for (size_t i = 0; i < search->reached; i++)
+        settled[queue[i] / 32] = 0;
     return levels;
 }
 
@@ -90,6 +97,7 @@ INLINE bool count_paths(const search_t *search, global visit_t *visits,
         visits[i].paths = as_count(i == 0);
     for (size_t i = 0; i < search->linked; i++) {
         const link_t link = search->links[i];
+        PREFETCH(&visits[search->links[min(i + 24, search->linked - 1)].head]);
         visits[link.head].paths = plus(visits[link.head].paths, visits[link.tail].paths);
     }
     bool fits = true;
@@ -107,6 +115,7 @@ INLINE void share_paths(const search_t *search, global visit_t *visits, count_t 
                         global count_t *scores, global count_t *arc_scores) {
     for (size_t i = search->linked; i-- > 0;) {
         const link_t link = search->links[i];
+        PREFETCH(&visits[search->links[max(i, (size_t)24) - 24].head].own);
         const count_t share = plus(visits[link.head].own, visits[link.head].beyond);
         visits[link.tail].beyond = plus(visits[link.tail].beyond, share);
         if (EDGES) {
@@ -120,16 +129,16 @@ INLINE void share_paths(const search_t *search, global visit_t *visits, count_t 
     }
 }
 
-// `places` is all NOWHERE between searches, and `distances` all FAR.
-SERIAL kernel void search_singly(TASK_PARAMETERS, ulong most_links, global uint *places,
-                                 global uint *queue, global link_t *links, global arc_t *link_arcs,
-                                 global visit_t *visits, global length_t *distances,
-                                 global length_t *heap_keys, global uint *heap_vertices,
-                                 global uint *heap_slots) {
+// Between searches, `settled` is empty, `places` is all NOWHERE, and `distances` all FAR.
+SERIAL kernel void search_singly(TASK_PARAMETERS, ulong most_links, global uint *settled,
+                                 global uint *places, global uint *queue, global link_t *links,
+                                 global arc_t *link_arcs, global visit_t *visits,
+                                 global length_t *distances, global length_t *heap_keys,
+                                 global uint *heap_vertices, global uint *heap_slots) {
     OWN_PART(scores, count), OWN_PART(arc_scores, EDGES * offsets[count]);
     OWN_PART(places, count), OWN_PART(queue, count + 1), OWN_PART(visits, count);
     OWN_PART(links, most_links), OWN_PART(link_arcs, EDGES * most_links);
-    OWN_PART(distances, WEIGHTED * count);
+    OWN_PART(distances, WEIGHTED * count), OWN_PART(settled, count / 32 + 1);
     heap_t heap = own_heap(heap_keys, heap_vertices, heap_slots, WEIGHTED * count);
 
     for (uint task; next_task(tickets, tasks, &task);) {
@@ -142,7 +151,7 @@ SERIAL kernel void search_singly(TASK_PARAMETERS, ulong most_links, global uint 
         if (WEIGHTED)
             search_by_length(&search, offsets, targets, lengths, tie_steps, &heap, distances);
         else
-            levels = search_by_hops(&search, offsets, targets);
+            levels = search_by_hops(&search, offsets, targets, settled);
 
         if (count_paths(&search, visits, as_target)) {
             share_paths(&search, visits, as_count(as_source[source]), scores, arc_scores);
