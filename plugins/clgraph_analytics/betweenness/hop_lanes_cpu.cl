@@ -14,7 +14,25 @@ INLINE double16 sum_of_row(global const arc_t *offsets, global const uint *targe
     return sum;
 }
 
-// Lists the level that follows the entries from `start` to `stop`, and returns its end.
+// Both of these list the level that follows the entries from `start` to `stop`, and return its end.
+// The low half of a vertex's `masks` has the lanes of the earlier levels, and the high half the new
+// ones. This one is for a level with many arcs: it marks them blindly, and then reads every vertex.
+INLINE size_t list_wide_level(global const arc_t *offsets, global const uint *targets, uint count,
+                              global entry_t *entries, size_t start, size_t stop,
+                              global uint *masks) {
+    for (size_t i = start; i < stop; i++) {
+        const uint vertex = entries[i].vertex, mask = entries[i].mask << LANES;
+        for (size_t arc = offsets[vertex], last = offsets[vertex + 1]; arc < last; arc++)
+            masks[targets[arc]] |= mask;
+    }
+    for (uint vertex = 0; vertex < count; vertex++) {
+        const uint both = masks[vertex], fresh = both >> LANES & ~both;
+        entries[stop] = (entry_t){vertex, fresh};
+        masks[vertex] = (ushort)both | fresh, stop += fresh != 0;
+    }
+    return stop;
+}
+
 INLINE size_t list_level(global const arc_t *offsets, global const uint *targets,
                          global entry_t *entries, size_t start, size_t stop, global uint *masks) {
     size_t end = stop;
@@ -23,7 +41,6 @@ INLINE size_t list_level(global const arc_t *offsets, global const uint *targets
 #pragma nounroll
         for (size_t arc = offsets[entry.vertex], last = offsets[entry.vertex + 1]; arc < last;
              arc++) {
-            // The low half has the lanes of the earlier levels, and the high half the new ones.
             global uint *both = &masks[entries[end].vertex = targets[arc]];
             const uint before = *both, after = before | (entry.mask & ~before) << LANES;
             *both = after;
@@ -63,7 +80,12 @@ SERIAL kernel void search_in_lanes(TASK_PARAMETERS, global const arc_t *in_offse
         uint levels = 0;
         long16 too_many = 0;
         while (level_starts[levels] = start, start < stop) {
-            const size_t end = list_level(offsets, targets, entries, start, stop, masks);
+            size_t arcs = 0;
+            for (size_t i = start; i < stop; i++)
+                arcs += degree_of(offsets, entries[i].vertex);
+            const size_t end =
+                arcs > count ? list_wide_level(offsets, targets, count, entries, start, stop, masks)
+                             : list_level(offsets, targets, entries, start, stop, masks);
             start = stop, stop = end, levels++;
             for (size_t i = start; i < stop; i++)
                 held[i - start] = only(sum_of_row(in_offsets, in_sources, entries[i].vertex, paths),
