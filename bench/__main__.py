@@ -11,6 +11,8 @@ BENCHMARKS = (
     "sparse",
     "pagerank",
     "cores",
+    "analytics",
+    "betweenness",
     "operators",
     "counts",
     "sort",
