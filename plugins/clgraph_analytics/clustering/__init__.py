@@ -64,7 +64,7 @@ def _run(job: plugin.Job, graph: Graph, options: ClusteringOptions) -> Clusterin
     counted = count_triangles(job, graph, credit)
     assert counted.tallies is not None
     program = job.build(Path(__file__).with_name("pairs.cl"), **arcs.defines)
-    in_offsets = DeviceCsr.incoming(job, graph).offsets if credit == Credit.ALL_SIDES else None
+    in_offsets = counted.in_offsets if credit == Credit.ALL_SIDES else None
     pairs = job.empty(graph.num_vertices, np.int64)
     given = (counted.neighbours(), 1 + graph.directed, arcs.offsets, arcs.targets, in_offsets)
     plugin.Operators(job, graph).for_each(program.count_pairs, *given, pairs)

@@ -31,15 +31,18 @@ class Counted:
     """Each vertex's credit, as int64."""
     neighbours: Callable[[], Buffer]
     """Returns each vertex's number of distinct neighbours, other than itself."""
+    in_offsets: Buffer
 
 
 def count_triangles(job: Job, graph: Graph, credit: Credit) -> Counted:
-    out, into = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
+    out = DeviceCsr.outgoing(job, graph)
     ops, count = Operators(job, graph), graph.num_vertices
     program = job.build(_KERNELS / "direct.cl", CREDIT=int(credit), **out.defines)
 
     def has_hubs() -> bool:
-        return bool(ops.filter(program.is_hub, out.offsets, into.offsets, _MOST_DIRECT_DEGREE))
+        views = (DeviceCsr.outgoing, DeviceCsr.incoming)[: 1 + graph.directed]
+        offsets = (view(job, graph).offsets for view in views)
+        return any(ops.filter(program.is_hub, own, _MOST_DIRECT_DEGREE) for own in offsets)
 
     # The direct kernel reads two sets of rows, whose offsets must have one width.
     if job.kept(graph, "triangles.has-hubs", has_hubs) or out.targets.size >= 2**30:
@@ -55,7 +58,7 @@ def count_triangles(job: Job, graph: Graph, credit: Credit) -> Counted:
         ops.for_each(program.count_neighbours, simple.offsets, counts)
         return counts
 
-    return Counted(int(ops.sum(found)), tallies, neighbours)
+    return Counted(int(ops.sum(found)), tallies, neighbours, DeviceCsr.incoming(job, graph).offsets)
 
 
 def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Counted:
@@ -78,4 +81,6 @@ def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Count
             rest = (*lower, *higher, job.full(1, 0, np.uint32), cells, total, tallies)
             for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
                 kernel(cores, start, stop - start, count, rows.vertices, *rest)
-    return Counted(job.read(total)[0], tallies, lambda: neighbour_counts(job, graph, rows))
+    return Counted(
+        job.read(total)[0], tallies, lambda: neighbour_counts(job, graph, rows), rows.in_offsets
+    )

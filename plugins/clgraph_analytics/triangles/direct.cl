@@ -1,9 +1,8 @@
 // Counting in the graph's own order, for graphs without hubs. It needs no preparation.
 #include "credit.cl"
 
-INLINE bool is_hub(uint vertex, global const arc_t *offsets, global const arc_t *in_offsets,
-                   uint most) {
-    return max(degree_of(offsets, vertex), degree_of(in_offsets, vertex)) > most;
+INLINE bool is_hub(uint vertex, global const arc_t *offsets, uint most) {
+    return degree_of(offsets, vertex) > most;
 }
 #include "clgraph/filter.cl"
 

@@ -21,6 +21,8 @@ class Ranked:
     """Its neighbours of higher degree, ascending. With m edges, there are at most sqrt(2m)."""
     multiplicities: tuple[Buffer | None, Buffer | None]
     """For each arc of `lower` and of `higher`, the number of directed edges that it stands for."""
+    in_offsets: Buffer
+    """The offsets of the graph's incoming rows, in its own numbering."""
 
 
 def ranked(job: Job, graph: Graph, multiplicities: bool) -> Ranked:
@@ -44,25 +46,28 @@ def _program(job: Job, graph: Graph) -> Program:
 
 
 def _build(job: Job, graph: Graph, multiplicities: bool) -> Ranked:
-    vertices = _by_falling_degree(job, graph)
-    lower, values = _lower_neighbours(job, graph, vertices, multiplicities)
+    # The graph does not keep this transpose, so that its memory is free for the next one.
+    out = DeviceCsr.outgoing(job, graph)
+    into = out.transposed(job)[0] if graph.directed else out
+    vertices, in_offsets = _by_falling_degree(job, graph, into), into.offsets
+    lower, values = _lower_neighbours(job, graph, into, vertices, multiplicities)
+    del into
     higher, moved = lower.transposed(job, values)
-    return Ranked(vertices, lower, higher, (values, moved))
+    return Ranked(vertices, lower, higher, (values, moved), in_offsets)
 
 
-def _by_falling_degree(job: Job, graph: Graph) -> Buffer:
-    count = graph.num_vertices
-    offsets = (view(job, graph).offsets for view in (DeviceCsr.outgoing, DeviceCsr.incoming))
+def _by_falling_degree(job: Job, graph: Graph, into: DeviceCsr) -> Buffer:
+    count, offsets = graph.num_vertices, (DeviceCsr.outgoing(job, graph).offsets, into.offsets)
     keys = DeviceCsr(job.empty(count + 1, np.int32), job.empty(count, np.int32))
     _program(job, graph).point_at_keys(count + 1, count, *offsets, keys.offsets, keys.targets)
     return keys.transposed(job)[0].targets
 
 
 def _lower_neighbours(
-    job: Job, graph: Graph, vertices: Buffer, multiplicities: bool
+    job: Job, graph: Graph, into: DeviceCsr, vertices: Buffer, multiplicities: bool
 ) -> tuple[DeviceCsr, Buffer | None]:
     program, ops, count = _program(job, graph), Operators(job, graph), graph.num_vertices
-    out, into = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
+    out = DeviceCsr.outgoing(job, graph)
     passes = [(out, into, False), (into, out, True)][: 1 + graph.directed]
 
     ranks, found = job.empty(count, np.int32), job.empty(count, np.uint32)
