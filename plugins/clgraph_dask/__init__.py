@@ -1,4 +1,4 @@
-"""Everything that knows about Dask: reaching a cluster, and running `apsp` and `compare` on one.
+"""Everything that knows about Dask: reaching a cluster, and running work on one.
 
 Nothing of Dask is imported until a cluster is used.
 """
@@ -13,15 +13,22 @@ from clgraph_dask.connection import connected, require_dask
 __all__: list[str] = []
 
 
-def _run(request: ClusterRun) -> Result:
+def _all_pairs(request: ClusterRun) -> Result:
     from clgraph_dask.all_pairs import run
+
+    return run(request)
+
+
+def _betweenness(request: ClusterRun) -> Result:
+    from clgraph_dask.betweenness import run
 
     return run(request)
 
 
 @hookimpl
 def clgraph_cluster_methods() -> Iterator[ClusterMethod]:
-    yield ClusterMethod(algorithm="apsp", run=_run, requires=("zarr",))
+    yield ClusterMethod(algorithm="apsp", run=_all_pairs, requires=("zarr",))
+    yield ClusterMethod(algorithm="betweenness", run=_betweenness)
 
 
 @hookimpl

@@ -3,24 +3,22 @@
 import os
 import time
 import warnings
-from collections.abc import Generator
-from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from distributed import KilledWorker, as_completed
 
-from clgraph import ClgraphError, ClgraphWarning, Graph, InputError
-from clgraph.plugin import ClusterRun, Progress, plan, require_memory
+from clgraph import ClgraphWarning, Graph, InputError
+from clgraph.plugin import ClusterRun, plan, require_memory
 from clgraph_dask import bands, blocks
+from clgraph_dask.gathering import answers, explained
 from clgraph_dask.result import ClusterResult
 from clgraph_dask.shipping import shipped
 from clgraph_dask.store import Store
 from clgraph_dask.survey import require_shared, survey, wants_blocks
-from clgraph_dask.work import Attempt, Problem, Report
+from clgraph_dask.work import Attempt, Problem
 from clgraph_shortest_paths import ApspOptions, ApspResult
 
 _WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype")
@@ -55,15 +53,8 @@ def run(request: ClusterRun) -> ApspResult:
         start = time.perf_counter()
         shipment = stack.enter_context(shipped(client, problem))
         sent = time.perf_counter()
-        try:
+        with explained("; resume (--resume) keeps any finished bands" * (store is not None)):
             result = _Job(client, shipment, problem, store, request.brief, stopped).solve()
-        except KilledWorker:
-            raise ClgraphError(
-                "one task ended every worker that tried it; see their logs"
-            ) from None
-        except CancelledError as error:
-            advice = "; resume (--resume) keeps any finished bands" * (store is not None)
-            raise ClgraphError(f"the cluster gave up the run{advice}. {error}") from None
         result.timings = dict.fromkeys(("build", "prepare"), 0.0)
         result.timings |= {"transfer": sent - start, "compute": time.perf_counter() - sent}
         if how.get("verify") and result.distances.size:
@@ -163,26 +154,8 @@ class _Job:
 
     def _collect(self, result: ClusterResult, futures: list[Any], held: list[Any]) -> None:
         may_widen = result.options.dtype is None and result.distances.dtype != np.float64
-        with closing(_reports(self._client, futures, held)) as reports:
+        with closing(answers(self._client, futures, held)) as reports:
             for report in reports:
                 if report.rounded and may_widen:
                     raise _RoundedError
                 result._add(report)
-
-
-def _reports(client: Any, futures: list[Any], held: list[Any]) -> Generator[Report, None, None]:
-    """Yield the tasks' reports. Each future is released once it is read, so that a lost worker's
-    are not computed again. Those in `held` only show the progress."""
-    pending, reporting = as_completed([*futures, *held], loop=client.loop), {f.key for f in futures}
-    with Progress("cluster", len(futures) + len(held)) as progress:
-        try:
-            for future in pending:
-                if future.key in reporting:
-                    yield future.result()
-                    future.release()
-                progress.advance(1)
-        finally:
-            # Client.cancel is not used, because on a task with dependents it fails a check in the
-            # scheduler.
-            for future in (*futures, *held):
-                future.release()

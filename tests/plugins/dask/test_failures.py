@@ -97,6 +97,15 @@ def after_reports(monkeypatch, count, act):
     monkeypatch.setattr(ClusterResult, "_add", counting)
 
 
+def test_a_killed_worker_costs_only_its_share_of_betweenness(client):
+    graph = clgraph.generate("uniform:n=4000,degree=6")
+    with Killer(client, ("score_share",), after=6) as killer:
+        result = clgraph.betweenness(graph, cluster=client)
+    assert killer.repeated() <= killer.held
+    assert len(killer.repeated()) < 4
+    np.testing.assert_allclose(result.scores, clgraph.betweenness(graph).scores, rtol=1e-12)
+
+
 def test_a_killed_worker_costs_only_the_bands_that_it_had(client, tmp_path):
     graph = random_graph(2000, whole=False)
     with Killer(client, ("solve_band",), after=20) as killer:
