@@ -44,7 +44,7 @@ from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.drivers.selection import select_device, select_devices
-from clgraph.runtime.job import Job
+from clgraph.runtime.job import Job, open_job
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Function, Kernel, Program
 from clgraph.runtime.tunable import Tunable
@@ -108,6 +108,7 @@ __all__ = [
     "listed",
     "load_npy",
     "move_over",
+    "open_job",
     "open_locked",
     "open_movable",
     "option",

@@ -1,7 +1,7 @@
 """What a variant uses to do its work: builds, buffers, and the clock that times them."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -259,6 +259,12 @@ class Job:
         buffer = Buffer(self._queue, size, dtype, contents)
         buffer._charge(ledger)
         return buffer
+
+
+def open_job(device: Device, shape: Shape | None = None) -> AbstractContextManager[Job]:
+    """Open a `Job` in a `with` block, for kernels that are not a variant's. Nothing times or
+    verifies them."""
+    return started(device, shape)
 
 
 @contextmanager

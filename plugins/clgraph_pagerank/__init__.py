@@ -13,8 +13,17 @@ from clgraph_pagerank.gauss_seidel.variant import GAUSS_SEIDEL
 from clgraph_pagerank.iteration import KERNELS, Gather, Setting, iterate
 from clgraph_pagerank.problem import PagerankOptions, PagerankResult, complete
 from clgraph_pagerank.reference import reference, verify
+from clgraph_pagerank.sweep import incoming_sums
 
-__all__ = ["Gather", "PagerankOptions", "PagerankResult", "Setting", "iterate", "pagerank"]
+__all__ = [
+    "Gather",
+    "PagerankOptions",
+    "PagerankResult",
+    "Setting",
+    "incoming_sums",
+    "iterate",
+    "pagerank",
+]
 
 
 def pagerank(
