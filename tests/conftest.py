@@ -11,6 +11,7 @@ os.environ.setdefault("POCL_WORK_GROUP_SPECIALIZATION", "0")
 for name in ("CLGRAPH_DEVICE", "PYOPENCL_CTX"):
     os.environ.pop(name, None)
 
+pytest.register_assert_rewrite("networkx_checks")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,23 +1,23 @@
-"""What NetworkX loads: the conversions, what to decline, and the functions by name."""
+"""What NetworkX loads: the conversions, what to decline, and the functions by name.
 
-import inspect
-from numbers import Integral
+A call that is declined should cost next to nothing, so NumPy and clgraph are imported only for one
+that is taken.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from numbers import Integral, Rational, Real
 from typing import Any
 
-import numpy as np
+import networkx as nx
 
-import clgraph
-from clgraph.plugin import plan
-from clgraph_networkx import FUNCTIONS, functions
-from clgraph_networkx.converted import Converted, is_view
-
-# Below these sizes NetworkX has finished before a device has started.
-_FEWEST_EDGES = 100_000
-_FEWEST_ALL_PAIRS_STEPS = 2_000_000
-_FINEST_TOLERANCE = {False: 5e-7, True: 1e-14}
+from clgraph_networkx import FUNCTIONS, costs
+from clgraph_networkx.calls import arguments, is_view, weight_of
 
 
-def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_: Any) -> Converted:
+def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_: Any) -> Any:
+    from clgraph_networkx.converted import Converted
+
     if is_view(graph):
         # A view is not told when its parent changes. NetworkX is about to keep the conversion in
         # this part of the view's cache, so remove that part from the cache.
@@ -26,81 +26,48 @@ def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_
 
 
 def convert_to_nx(result: Any, **_: Any) -> Any:
-    if isinstance(result, Converted):
+    if getattr(result, "__networkx_backend__", None) == "clgraph":
         raise NotImplementedError("a converted graph keeps too little to be converted back")
     return result
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-    given = _arguments(name, args, kwargs)
-    graph, weight = given["G"], given.get("weight", given.get("distance"))
+    given = arguments(name, args, kwargs)
+    weight, cutoff = weight_of(name, given), given.get("cutoff")
     if callable(weight):
         return "a callable weight cannot run on a device"
     if given.get("sp") is not None or given.get("e") is not None:
         return "the distances have been given"
-    cutoff = given.get("cutoff")
-    if cutoff is not None and not isinstance(cutoff, Integral | float | np.floating):
+    if cutoff is not None and not _is_int_or_float(cutoff):
         return "the cutoff must be an int or a float"
-    if name == "pagerank":
-        if len(graph) and given["tol"] * len(graph) < _FINEST_TOLERANCE[False]:
-            return (
-                given["tol"] * len(graph) >= _FINEST_TOLERANCE[_has_float64()]
-                or "the tolerance is too fine"
-            )
-        return True
-    if weight is None or _has_float64():
-        return True
-    try:
-        found = (graph if isinstance(graph, Converted) else Converted(graph, [weight])).weights(
-            weight
-        )
-    except NotImplementedError as error:
-        return str(error)
-    exact = found.values is None or (found.whole and abs(found.values).sum() < 2**22)
-    return bool(exact) or "these weights need float64, which the device lacks"
+    if weight is not None and name.endswith("clustering"):
+        return "clustering runs only without weights"
+    if name == "transitivity" and isinstance(given["G"], nx.DiGraph):
+        return "transitivity runs only on undirected graphs"
+    return True
 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-    given = _arguments(name, args, kwargs)
-    graph = given["G"]
-    if isinstance(graph, Converted):
-        return True
-    nodes, edges = len(graph), sum(map(len, graph._adj.values()))
-    one_search = name.startswith("single") or any(given.get(key) is not None for key in "uv")
-    if name.startswith("floyd"):
-        large = nodes**3 >= _FEWEST_ALL_PAIRS_STEPS * (50 if name.endswith("numpy") else 1)
-    elif one_search or name == "pagerank":
-        large = edges >= _FEWEST_EDGES
-    else:
-        large = nodes * (nodes + edges) >= _FEWEST_ALL_PAIRS_STEPS
-    if not large:
-        return "the graph is too small to gain"
-    if given.get("cutoff") is not None:
-        return "NetworkX stops at the cutoff, and looks at little of the graph"
-    converted = (
-        (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).get("clgraph")
-    )
-    if one_search and not converted and given.get("weight", given.get("distance")) is None:
-        return "converting the graph takes as long as one unweighted search"
-    return _device() is not None or "there is no OpenCL device"
+    return costs.objection(name, arguments(name, args, kwargs)) or True
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> Callable[..., Any]:
     if name not in FUNCTIONS:
         raise AttributeError(name)
-    return getattr(functions, name)
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        from clgraph_networkx.limits import require_precision
+
+        require_precision(name, arguments(name, args, kwargs))
+        family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
+        return getattr(family, name)(*args, **kwargs)
+
+    globals()[name] = call  # NetworkX asks for it at every call.
+    return call
 
 
-def _arguments(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
-    bound = inspect.signature(getattr(functions, name)).bind(*args, **kwargs)
-    bound.apply_defaults()
-    return bound.arguments
-
-
-def _device() -> clgraph.Device | None:
-    return plan("bfs", clgraph.Graph.from_edges([0], [0]), {}).device
-
-
-def _has_float64() -> bool:
-    device = _device()
-    return device is None or device.fp64
+def _is_int_or_float(number: Any) -> bool:
+    """NumPy's count too, and fractions do not."""
+    return isinstance(number, Integral) or (
+        isinstance(number, Real) and not isinstance(number, Rational)
+    )

@@ -2,14 +2,18 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
+from itertools import chain, compress
 from numbers import Integral
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
+import clgraph
 from clgraph import Graph
 from clgraph.plugin import Array
+from clgraph_networkx.calls import is_view
 
 
 @dataclass(frozen=True)
@@ -23,11 +27,11 @@ class Weights:
     narrow: bool = False
     """Whether NetworkX would add some of them in float32 or less."""
 
-    @property
+    @cached_property
     def negative(self) -> bool:
         return self.values is not None and bool(self.values.min() < 0)
 
-    @property
+    @cached_property
     def whole(self) -> bool:
         return self.values is None or bool((self.values == np.rint(self.values)).all())
 
@@ -42,6 +46,8 @@ class Converted:
         self.nodes = list(graph)
         self.index = dict(zip(self.nodes, range(len(self.nodes)), strict=True))
         self.directed: bool = graph.is_directed()
+        self.keys: list[Hashable] | None = None
+        """For a multigraph, the key of each edge."""
         adjacent = graph._adj  # As NetworkX's own algorithms read it; its views are far slower.
         rows = [adjacent[node] for node in self.nodes]
         if view := is_view(graph):  # The length of a filtered row is not always that of its items.
@@ -59,13 +65,18 @@ class Converted:
         if graph.is_multigraph():
             parallel = np.fromiter(map(len, data), int, len(data))
             sources, targets = np.repeat(sources, parallel), np.repeat(targets, parallel)
+            self.keys = list(chain.from_iterable(data))
             data = list(chain.from_iterable(keyed.values() for keyed in data))
-        if view and not self.directed:
+        if view and self.directed:
+            _require_predecessors(graph, rows)
+        elif view:
             _require_symmetry(
                 sources, targets, [_weights(data, name, slice(None)) for name in names]
             )
         once: Any = slice(None) if self.directed else sources <= targets
         self.sources, self.targets = sources[once], targets[once]
+        if self.keys is not None and not self.directed:
+            self.keys = list(compress(self.keys, once))
         self._weights = {name: _weights(data, name, once) for name in names}
         self._graphs: dict[Hashable, Graph] = {}
 
@@ -78,10 +89,55 @@ class Converted:
         except TypeError:
             return False
 
+    def position(self, node: Any, role: str = "Source") -> int:
+        if node not in self:
+            raise nx.NodeNotFound(f"{role} {node} is not in G")
+        return self.index[node]
+
+    def bunch(self, nodes: Any) -> list[Any]:
+        """Read one node, several, or None for all. As in NetworkX, strangers are left out."""
+        if nodes is None or nodes in self:
+            return self.nodes if nodes is None else [nodes]
+        try:
+            return [node for node in nodes if node in self.index]
+        except TypeError:
+            message = f"Node {nodes} is not in the graph, nor a sequence of valid nodes."
+            raise nx.NetworkXError(message) from None
+
+    def named(self, positions: Array) -> list[Any]:
+        return list(map(self.nodes.__getitem__, positions.tolist()))
+
+    def by_node(self, values: Array) -> dict[Any, Any]:
+        return dict(zip(self.nodes, values.tolist(), strict=True))
+
+    def has_weight(self, name: Hashable) -> bool:
+        return name is None or name in self._weights
+
+    def least_reach(self, node: Any, reverse: bool) -> tuple[int, int, int]:
+        """Return the nodes and the arcs that a search from a node is sure to meet, and how many
+        levels they span. They are those of the best-connected vertex, if the node reaches it. None
+        stands for searches that cover the graph."""
+        graph = self.graph(None, reverse=reverse)
+
+        def survey() -> tuple[Array, tuple[int, int, int]]:
+            degrees = np.diff(graph.outgoing.offsets)
+            hub = int(degrees.argmax())
+            hops = back = clgraph.run("bfs", graph, source=hub).distances
+            if self.directed:
+                back = clgraph.run(
+                    "bfs", self.graph(None, reverse=not reverse), source=hub
+                ).distances
+            met = hops >= 0
+            return back >= 0, (int(met.sum()), int(degrees[met].sum()), int(hops.max()))
+
+        reaches_hub, beyond = graph.derived("networkx.reach", survey)
+        sure = node is None or (node in self and reaches_hub[self.index[node]])
+        return beyond if sure else (0, 0, 0)
+
     def weights(self, name: Hashable) -> Weights:
         if name is None:
             return Weights(None)
-        if callable(name) or name not in self._weights:
+        if not self.has_weight(name):
             raise NotImplementedError(f"the graph was converted without the weight {name!r}")
         return self._weights[name]
 
@@ -98,8 +154,11 @@ class Converted:
         return self._graphs[key]
 
 
-def is_view(graph: Any) -> bool:
-    return hasattr(graph, "_graph") or type(graph._adj) is not dict
+def _require_predecessors(view: Any, rows: list[Any]) -> None:
+    """Decline if a directed view has other edges backwards than forwards, as a filter can cause."""
+    forwards = {(node, end) for node, row in zip(view, rows, strict=True) for end in row}
+    if forwards != {(start, node) for node in view for start in view._pred[node]}:
+        raise NotImplementedError("the successors and the predecessors of this view differ")
 
 
 def _require_symmetry(sources: Array, targets: Array, weights: list[Weights]) -> None:

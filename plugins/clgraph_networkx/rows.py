@@ -46,37 +46,40 @@ def require_clear_cycles(graph: Converted, weight: Hashable) -> None:
         raise NotImplementedError("a cycle is within rounding of zero, so NetworkX must judge it")
 
 
-def as_dijkstra_adds(
-    graph: Converted, source: int, row: Array, weight: Hashable, cutoff: float | None
-) -> Array:
-    """A dense method adds in another order, which decides whether a sum at the cutoff is kept."""
-    if cutoff is None or not 0 < cutoff < 1e300 or graph.weights(weight).whole:
-        return row
-    return one_row(graph, source, weight) if (abs(row - cutoff) < 1e-9 * cutoff).any() else row
-
-
-def one_row(graph: Converted, source: int, weight: Hashable) -> Array:
+def one_row(
+    graph: Converted, source: int, weight: Hashable, reverse: bool = False, parents: bool = False
+) -> Any:
     try:
-        how = precision(graph, weight)
-        distances: Array = clgraph.run("sssp", graph.graph(weight), source=source, **how).distances
+        how: dict[str, Any] = precision(graph, weight) | {"source": source, "parents": parents}
+        return clgraph.run("sssp", graph.graph(weight, reverse=reverse), **how)
     except NegativeCycleError:
         raise nx.NetworkXUnbounded("Negative cycle detected.") from None
-    return distances
 
 
 def batches(
     graph: Converted, weight: Hashable, sources: Sequence[int] | None = None, reverse: bool = False
 ) -> Iterator[Array]:
+    return (distances for distances, _ in trees(graph, weight, sources, reverse))
+
+
+def trees(
+    graph: Converted,
+    weight: Hashable,
+    sources: Sequence[int] | None = None,
+    reverse: bool = False,
+    parents: bool = False,
+) -> Iterator[tuple[Array, Any]]:
+    """Yield the distances of some rows at a time, and their parents or None."""
     if len(graph if sources is None else sources) == 0:
         return
     try:
-        for part in apsp_rows(
-            graph.graph(weight, reverse=reverse), sources, **precision(graph, weight)
-        ):
-            yield part.distances
+        how = precision(graph, weight) | {"predecessors": parents}
+        for part in apsp_rows(graph.graph(weight, reverse=reverse), sources, **how):
+            yield part.distances, part.predecessors
     except NegativeCycleError:  # NetworkX goes on until a source reaches the cycle.
         for source in range(len(graph)) if sources is None else sources:
-            yield one_row(graph, source, weight)[None]
+            row = one_row(graph, source, weight, reverse, parents)
+            yield row.distances[None], row.parents[None] if parents else None
 
 
 def matrix(graph: Converted, weight: Hashable, predecessors: bool = False) -> Any:
@@ -86,19 +89,3 @@ def matrix(graph: Converted, weight: Hashable, predecessors: bool = False) -> An
         return clgraph.run("apsp", graph.graph(weight), predecessors=predecessors, **how)
     except NegativeCycleError:
         raise NotImplementedError("on a negative cycle, the outcome is NetworkX's own") from None
-
-
-def lengths(
-    graph: Converted, source: int, row: Array, integers: bool, cutoff: float | None = None
-) -> dict[Any, Any]:
-    """The reached nodes, the source first and then the nearest, as NetworkX lists them."""
-    within = row < np.inf
-    if cutoff is not None and cutoff < 1e300:  # NetworkX also ignores a cutoff of NaN.
-        within &= row <= np.float64(max(cutoff, -1))
-    within[source] = False
-    (reached,) = np.nonzero(within)
-    reached = reached[row[reached].argsort(kind="stable")]
-    values = row[reached].astype(np.int64 if integers else np.float64).tolist()
-    found = {graph.nodes[source]: 0}
-    found.update(zip(map(graph.nodes.__getitem__, reached.tolist()), values, strict=True))
-    return found

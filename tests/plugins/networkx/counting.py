@@ -1,32 +1,30 @@
 """A pytest plugin that counts the calls which clgraph answered, during NetworkX's own tests."""
 
 import collections
-import functools
 import json
 import os
 from pathlib import Path
 
-from clgraph_networkx import FUNCTIONS, functions
+from clgraph_networkx import FUNCTIONS, backend
 
 ANSWERED, DECLINED = collections.Counter(), collections.Counter()
 
 
-def counted(function):
-    @functools.wraps(function)
+def counted(name, function):
     def call(*args, **kwargs):
-        ANSWERED[function.__name__] += 1
+        ANSWERED[name] += 1
         try:
             return function(*args, **kwargs)
         except NotImplementedError:
-            ANSWERED[function.__name__] -= 1
-            DECLINED[function.__name__] += 1
+            ANSWERED[name] -= 1
+            DECLINED[name] += 1
             raise
 
     return call
 
 
 for name in FUNCTIONS:
-    setattr(functions, name, counted(getattr(functions, name)))
+    setattr(backend, name, counted(name, getattr(backend, name)))
 
 
 def pytest_unconfigure():

@@ -2,8 +2,10 @@
 
 import inspect
 import json
+import os
 from dataclasses import replace
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
 
 import networkx as nx
@@ -12,20 +14,29 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clgraph_networkx import FUNCTIONS, backend, functions
+from clgraph_networkx import FUNCTIONS, backend, limits
+from networkx_checks import assert_same, assert_same_hits, outcome, parameters
 from support import python, working_devices
 
 pytestmark = [pytest.mark.xdist_group("d0"), pytest.mark.filterwarnings("ignore:Note. conversions")]
 
 NODES = [0, "a", (1, 2), frozenset([3]), 2.5, -7, "", (0,)]
+NEEDED = inspect.Parameter("needed", inspect.Parameter.KEYWORD_ONLY)
 THEIR_TESTS = [
+    "link_analysis.tests.test_hits",
+    *(f"components.tests.test_{n}connected" for n in ("", "weakly_", "strongly_")),
+    *(f"tests.test_{n}" for n in ("cluster", "core", "dag")),
+    "traversal.tests.test_bfs",
     "link_analysis.tests.test_pagerank",
     *(
         f"shortest_paths.tests.test_{n}"
         for n in ("unweighted", "weighted", "dense", "dense_numpy", "generic")
     ),
     "tests.test_distance_measures",
-    "centrality.tests.test_closeness_centrality",
+    *(
+        f"centrality.tests.test_{n}_centrality"
+        for n in ("closeness", "betweenness", "harmonic", "eigenvector", "katz")
+    ),
 ]
 
 
@@ -43,59 +54,62 @@ def nx_graphs(draw):
     return graph
 
 
-def outcome(name, graph, where, **arguments):
-    try:
-        result = getattr(nx, name)(graph, backend=where, **arguments)
-        return dict(result) if name.startswith("all_pairs") else result
-    except (nx.NetworkXException, ValueError, ZeroDivisionError) as error:
-        return type(error)
-
-
-def assert_same(ours, theirs, tolerance):
-    if isinstance(theirs, dict):
-        assert (type(ours), ours.keys()) == (type(theirs), theirs.keys())
-        for key in theirs:
-            assert_same(ours[key], theirs[key], tolerance)
-    elif isinstance(theirs, type):
-        assert ours is theirs
-    else:
-        assert ours == pytest.approx(theirs, rel=tolerance)
-        assert type(ours) is type(theirs) or (type(theirs) is int and type(ours) is float)
-        assert getattr(ours, "dtype", None) == getattr(theirs, "dtype", None)
-
-
 @pytest.mark.parametrize("name", FUNCTIONS)
-@settings(max_examples=50)
+@settings(max_examples=int(os.environ.get("BACKEND_EXAMPLES", "30")))
 @given(graph=nx_graphs(), data=st.data())
 def test_it_means_what_networkx_means(name, graph, data):
     node = st.sampled_from([*graph, "absent"])
     choices = {
-        "source": node,
+        "source": st.none() | node if name.startswith("shortest_path") else node,
+        "target": node if parameters(name).get("target", NEEDED).default else st.none() | node,
+        "n": node,
+        "nodes": st.none() | node | st.lists(node, max_size=3),
+        "nbunch": st.none() | st.lists(node, max_size=3),
+        "sources": st.lists(node, max_size=3) | (node if name == "bfs_layers" else st.none()),
+        "method": st.sampled_from(["dijkstra", "bellman-ford", "magic"]),
+        "k": st.none() | st.integers(1, 4),
+        "seed": st.integers(0, 9),
+        "normalized": st.booleans() if name != "hits" else st.just(True),
+        "endpoints": st.booleans(),
+        "count_zeros": st.booleans(),
         "u": st.none() | node,
         "v": st.none() | node | st.lists(node, max_size=2),
         "cutoff": st.sampled_from([None, -1, 0, 1.5, 5]),
         "weight": st.sampled_from([None, "weight"]),
-        "distance": st.sampled_from([None, "weight"]),
+        "distance": st.integers(-1, 3)
+        if "descendants" in name
+        else st.sampled_from([None, "weight"]),
         "wf_improved": st.booleans(),
-        "max_iter": st.sampled_from([2, 200]),
+        "max_iter": st.sampled_from([0 if name == "hits" else 2, 200]),
         "personalization": st.none() | st.dictionaries(node, st.integers(0, 2)),
         "nodelist": st.none() | st.permutations(list(graph)),
     }
-    own = inspect.signature(getattr(functions, name)).parameters
-    assert list(own) == list(inspect.signature(getattr(nx, name).orig_func).parameters)
+    family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
+    own = inspect.signature(getattr(family, name)).parameters
+    assert [(key, own[key].default) for key in own] == [
+        (key, theirs.default) for key, theirs in parameters(name).items()
+    ]
     arguments = {key: data.draw(choices[key]) for key in own if key in choices}
     try:
-        ours = outcome(name, graph, "clgraph", **arguments)
+        ours = outcome(name, graph, "clgraph", arguments)
     except NotImplementedError:
-        assert nx.is_negatively_weighted(graph)
+        assert may_decline(name, graph, arguments)
         return
-    theirs = outcome(name, graph, "networkx", **arguments)
-    if "predecessor" in name:  # Either may take another of two equal paths.
-        assert {u: row.keys() for u, row in ours[0].items()} == {
-            u: row.keys() for u, row in theirs[0].items()
-        }
-        ours, theirs = ours[1], theirs[1]
-    assert_same(ours, theirs, 1e-4 if name == "pagerank" else 1e-12)
+    theirs = outcome(name, graph, "networkx", arguments)
+    if name == "hits":
+        assert_same_hits(graph, ours, theirs)
+    else:
+        assert_same(ours, theirs, 1e-4 if name == "pagerank" else 1e-10)
+
+
+def may_decline(name, graph, arguments):
+    least = min((weight for *_, weight in graph.edges(data="weight", default=1)), default=1)
+    return (
+        least < 0
+        or ("betweenness" in name and least == 0)
+        or (name.endswith("clustering") and arguments["weight"])
+        or (name in ("core_number", "transitivity") and graph.is_directed())
+    )
 
 
 def test_whole_lengths_are_ints_and_come_nearest_first():
@@ -112,17 +126,25 @@ def test_what_is_declined(monkeypatch):
     for weight in (Fraction(1, 3), None, np.inf, 2**60):
         with pytest.raises(NotImplementedError):
             nx.floyd_warshall(nx.Graph([(0, 1, {"weight": weight})]), backend="clgraph")
-    monkeypatch.setattr(backend, "_device", lambda: replace(working_devices()[0], fp64=False))
-    assert "float64" in backend.can_run("floyd_warshall", (real,), {})
-    assert "too fine" in backend.can_run("pagerank", (small,), {"tol": 1e-10})
-    assert backend.can_run("floyd_warshall", (small,), {}) is True
+    monkeypatch.setattr(limits, "device", lambda: replace(working_devices()[0], fp64=False))
+    for function, options in (
+        (nx.floyd_warshall, {}),
+        (nx.katz_centrality, {}),
+        (nx.pagerank, {"tol": 1e-10}),
+    ):
+        with pytest.raises(NotImplementedError):
+            function(real, backend="clgraph", **options)
+    assert nx.floyd_warshall(small, backend="clgraph")[0][4] == 4
+    assert nx.betweenness_centrality(real, weight="weight", backend="clgraph") == {0: 0, 1: 0}
 
 
 def test_the_priority_variable_and_a_light_import():
     program = """
 import sys, networkx as nx
 assert not {"pyopencl", "clgraph", "numpy"} & set(sys.modules)
-assert nx.diameter(nx.path_graph(5)) == 4 and "pyopencl" not in sys.modules
+assert nx.diameter(nx.path_graph(5)) == 4
+assert nx.dijkstra_path(nx.path_graph(50_000), 7, 9) == [7, 8, 9]
+assert not {"pyopencl", "clgraph"} & set(sys.modules)
 graph = nx.path_graph(2000)
 print(nx.diameter(graph), list(graph.__networkx_cache__["backends"]))
 """

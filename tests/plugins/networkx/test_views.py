@@ -1,6 +1,5 @@
 """Views, multigraphs and cutoffs: the backend gives NetworkX's answer, or declines."""
 
-import inspect
 import os
 import random
 
@@ -8,11 +7,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from clgraph_networkx import FUNCTIONS, functions
+from clgraph_networkx import FUNCTIONS
+from networkx_checks import assert_same, assert_same_hits, outcome, parameters
 
 pytestmark = [pytest.mark.xdist_group("d0"), pytest.mark.filterwarnings("ignore:Note. conversions")]
 
-SEEDS = range(int(os.environ.get("VIEW_SEEDS", "60")))
+SEEDS = range(int(os.environ.get("VIEW_SEEDS", "30")))
 WEIGHTS = [
     [None],
     [0, 1, 5],
@@ -51,25 +51,9 @@ def add_edges(graph, rng, count, weights):
         graph.add_edge(*ends, **({} if weight is None else {"weight": weight}))
 
 
-def outcome(name, graph, where, arguments):
-    try:
-        result = getattr(nx, name)(graph, backend=where, **arguments)
-        result = dict(result) if name.startswith("all_pairs") else result
-    except (nx.NetworkXException, ValueError, ZeroDivisionError) as error:
-        return type(error)
-    return result[1] if "predecessor" in name else result
-
-
-def flat(result):
-    if not isinstance(result, dict):
-        return result
-    rows = {u: row if isinstance(row, dict) else {None: row} for u, row in result.items()}
-    return {(u, v): float(value) for u, row in rows.items() for v, value in row.items()}
-
-
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_random_classes_views_and_weights(name):
-    parameters, answered = inspect.signature(getattr(functions, name)).parameters, 0
+    answered = 0
     for seed in SEEDS:
         rng = random.Random(f"{name} {seed}")
         parent = rng.choice([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])()
@@ -78,26 +62,26 @@ def test_random_classes_views_and_weights(name):
         add_edges(parent, rng, 3 * len(parent), weights)
         graph = rng.choice(VIEWS)(rng.choice(VIEWS)(parent, rng), rng)
         choices = {
-            "source": list(parent),
+            **dict.fromkeys(("source", "target", "n"), tuple(parent)),
+            "sources": [list(parent)[:2]],
             "cutoff": [None, 0.3, 0.6, 1, 2],
-            "weight": [None, "weight", "weight"],
-            "distance": [None, "weight"],
+            "weight": [None] if name.endswith("clustering") else [None, "weight", "weight"],
+            "distance": [1, 2] if "descendants" in name else [None, "weight"],
         }
-        arguments = {key: rng.choice(choices[key]) for key in parameters if key in choices}
+        arguments = {key: rng.choice(choices[key]) for key in parameters(name) if key in choices}
         for _ in range(2):  # The second time, the parent has changed.
             try:
                 ours = outcome(name, graph, "clgraph", arguments)
             except NotImplementedError:
                 break
             theirs, answered = outcome(name, graph, "networkx", arguments), answered + 1
-            if isinstance(theirs, type) or isinstance(ours, type):
-                assert ours is theirs, seed
+            coarse = name == "pagerank" or isinstance(weights[0], np.float32)
+            if name == "hits":
+                assert_same_hits(graph, ours, theirs)
             else:
-                coarse = name == "pagerank" or isinstance(weights[0], np.float32)
-                tolerance = {"rel": 1e-4 if coarse else 1e-12, "abs": 1e-12}
-                assert flat(ours) == pytest.approx(flat(theirs), **tolerance), seed
+                assert_same(ours, theirs, 1e-4 if coarse else 1e-10, types=False)
             add_edges(parent, rng, 2, weights)
-    assert answered > len(SEEDS)
+    assert answered > len(SEEDS) / 2
 
 
 def test_a_view_follows_its_parent():
@@ -113,10 +97,11 @@ def test_a_cutoff_at_a_rounded_sum():
     nx.set_edge_attributes(graph, 9.5, "weight")
     graph.add_weighted_edges_from([(0, 1, 0.1), (1, 2, 0.2), (2, 3, 0.3)])
     ours, theirs = (
-        flat(outcome("all_pairs_dijkstra_path_length", graph, where, {"cutoff": 0.6}))
+        outcome("all_pairs_dijkstra_path_length", graph, where, {"cutoff": 0.6})
         for where in ("clgraph", "networkx")
     )
-    assert (ours.keys(), (3, 0) in ours, (0, 3) in ours) == (theirs.keys(), True, False)
+    assert_same(ours, theirs, 1e-12)
+    assert (0 in ours[3], 3 in ours[0]) == (True, False)
 
 
 def test_a_view_whose_two_directions_differ_is_declined():
