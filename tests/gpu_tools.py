@@ -10,17 +10,26 @@ from clgraph.runtime.source import expand
 from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
-HARMLESS_RACES = {"test-before-claim", "falling-distance", "falling-degree"}
+HARMLESS_RACES = {"test-before-claim", "falling-distance", "falling-degree", "stale-ancestor"}
 LIBCLC = Path("/usr/lib/clc")
+# pyopencl asks for a property that Oclgrind's device lacks.
+_PYOPENCL_QUERY = """Oclgrind - OpenCL runtime error detected
+\tFunction: clGetDeviceInfo
+\tError:    CL_INVALID_VALUE
+\tFor argument 'param_name'
+"""
 
 
-def simulate(log, *arguments, uninitialized=False):
-    """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports."""
+def simulate(folder, *arguments, uninitialized=False):
+    """Run Python under Oclgrind's checks, as a small device. Returns its stdout and reports.
+
+    They go to a pipe, because Oclgrind empties a log file whenever another context is opened.
+    """
     tool("oclgrind")
-    under = oclgrind.command(log, uninitialized)
-    done = python(*arguments, under=under, cwd=log.parent)
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout, oclgrind.reports(log.read_text(), HARMLESS_RACES, log.parent)
+    done = python(*arguments, under=oclgrind.command("/dev/stderr", uninitialized), cwd=folder)
+    log = done.stderr.replace(_PYOPENCL_QUERY, "")
+    assert done.returncode == 0, log[-3000:]
+    return done.stdout, oclgrind.reports(log, HARMLESS_RACES, folder)
 
 
 def resources(path, defines):

@@ -122,7 +122,40 @@ def merge_sort():
 
 def analytics():
     for shape in SHAPES:
-        run("core-number", operator_checks.uneven(90, 70), tuned_for=shape)
+        graph = operator_checks.uneven(90, 70)
+        run("core-number", graph, tuned_for=shape)
+        run("components", graph, tuned_for=shape)
+        run("components", clgraph.generate("uniform:n=50,degree=2"), tuned_for=shape)
+        pairs = np.arange(0, 24, 2)
+        chain = clgraph.Graph.from_edges(
+            np.r_[pairs, pairs + 1, pairs + 1], np.r_[pairs + 1, pairs, pairs + 2]
+        )
+        for own in (graph, chain):
+            run("components", own, strong=True, variant="forward-backward", tuned_for=shape)
+        for own in (graph, clgraph.generate("uniform:n=20,degree=5,directed")):
+            run("triangles", own, tuned_for=shape)
+            run("clustering", own, tuned_for=shape)
+        run("label-propagation", operator_checks.uneven(350, 300), iterations=2, tuned_for=shape)
+    betweenness()
+
+
+def betweenness():
+    rng = np.random.default_rng(1)
+    ends = np.r_[[0] * 70, rng.integers(0, 72, 50)], np.r_[1:71, rng.integers(0, 72, 50)]
+    graph = clgraph.Graph.from_edges(*ends, rng.integers(1, 4, 120), directed=False)
+    for shape in SHAPES:
+        for weighted in (False, True):
+            how = {"tuned_for": shape, "weighted": weighted, "edges": weighted}
+            run(
+                "betweenness",
+                graph,
+                samples=3 if shape == "cpu" and "--without-lanes" in sys.argv else 21,
+                **how,
+            )
+        without_float64 = replace(select_device("gpu"), fp64=False)
+        clgraph.betweenness(
+            graph, samples=2, weighted=True, device=without_float64, tuned_for=shape, verify=True
+        )
 
 
 def kernels():

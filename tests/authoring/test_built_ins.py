@@ -27,8 +27,12 @@ def test_every_variant(setting):
     findings = list(conformance.check(None, [setting]))
     assert [str(found) for found in findings if found.fault] == []
     assert len({found.variant for found in findings}) == len(conformance.variants_of(None))
-    # Only the variants for hop counts may decline: the graphs with weights.
-    assert {f.variant for f in findings if f.declined} <= {"apsp/bfs-queue", "apsp/bfs-bitset"}
+    # The variants for hop counts decline weights, and Afforest declines strong components.
+    assert {f.variant for f in findings if f.declined} <= {
+        "apsp/bfs-queue",
+        "apsp/bfs-bitset",
+        "components/afforest",
+    }
     # Oclgrind aborts on a shuffle that narrows a vector, and on a / b beside a % b.
     unchecked = {(f.variant, f.shape) for f in findings if f.note}
     assert {shape for variant, shape in unchecked if not variant.startswith(DENSE)} <= {"cpu"}

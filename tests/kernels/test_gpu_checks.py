@@ -30,8 +30,8 @@ with started(clgraph.devices()[0]) as job:
 )
 def simulated(request, tmp_path_factory):
     assert request.param in WORKLOADS
-    log = tmp_path_factory.mktemp("oclgrind") / "log"
-    out, reports = simulate(log, ROOT / "tests" / "workloads.py", request.param)
+    folder = tmp_path_factory.mktemp("oclgrind")
+    out, reports = simulate(folder, ROOT / "tests" / "workloads.py", request.param)
     return request.param, json.loads(out), reports
 
 
@@ -44,7 +44,7 @@ def test_oclgrind_reports_nothing(simulated):
     "line",
     [
         ["clgraph_kernels"],
-        ["clgraph_analytics"],
+        ["clgraph_analytics", "--without-lanes"],
         ["clgraph_pagerank", "--gpu-shapes-only"],
         ["clgraph_merge_sort", "--gpu-shapes-only"],
         ["clgraph_bfs", "--gpu-shapes-only"],
@@ -55,7 +55,7 @@ def test_no_uninitialized_value_is_used(tmp_path, line):
     """These workloads are the ones that Oclgrind can follow to the end. The authors' kit also
     tries every variant on its own, in tests/authoring."""
     script = ROOT / "tests" / "workloads.py"
-    _, reports = simulate(tmp_path / "log", script, *line, uninitialized=True)
+    _, reports = simulate(tmp_path, script, *line, uninitialized=True)
     assert not reports, "\n".join(reports[:3])
 
 
@@ -95,7 +95,7 @@ def test_gpu_shapes_fit_nvidia_and_amd(simulated):
 )
 def test_the_simulation_can_fail(write, tmp_path, body, report):
     path = write(f"kernel void k(global int *a) {{\n{body}\n}}", "faulty.cl")
-    assert report in simulate(tmp_path / "log", "-c", LAUNCH, path)[1][0]
+    assert report in simulate(tmp_path, "-c", LAUNCH, path)[1][0]
 
 
 def test_the_compilers_see_spills_and_local_memory(write):
