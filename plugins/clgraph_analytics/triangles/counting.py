@@ -18,7 +18,7 @@ from clgraph_analytics.triangles.ranking import Ranked, neighbour_counts, ranked
 
 _KERNELS = Path(__file__).parent
 _MOST_DIRECT_DEGREE = 20
-_TASK_ARCS = 1024
+_TASK_ARCS, _CELL_LIMIT = 1024, 2**31
 # About how many pairs of neighbours there are per edge, which sizes the first launch.
 _WORK_PER_EDGE = 16
 
@@ -64,6 +64,7 @@ def count_triangles(job: Job, graph: Graph, credit: Credit) -> Counted:
 def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Counted:
     count, edges = graph.num_vertices, rows.higher.targets.size
     settings = {"CREDIT": int(credit), "TASK_ARCS": _TASK_ARCS, **rows.higher.defines}
+    settings["CELL_LIMIT"] = f"{_CELL_LIMIT}u"
     program = job.build(_KERNELS / f"ranked_{job.shape}.cl", **settings)
     kernel, work = program.count_ranked, _WORK_PER_EDGE * edges
     total, tallies = job.full(1, 0, np.int64), job.full(count, 0, np.int64) if credit else None
@@ -75,12 +76,14 @@ def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Count
             pacer.launch(kernel, groups, work, count, rows.vertices, *higher, total, tallies)
         else:
             # Each core has a cell per vertex, and together they must not outweigh the edges.
-            cores = min(job.device.compute_units, 2 + 4 * edges // count)
-            cells = job.full(cores * count, 0, np.uint16 if credit else np.uint8)
+            cores = min(job.device.compute_units, 2 + (2 if credit else 8) * edges // count)
+            cells = job.full(cores * count, 0, np.uint32 if credit else np.uint8)
             lower = (rows.lower.offsets, rows.lower.targets, rows.multiplicities[0])
             rest = (*lower, *higher, job.full(1, 0, np.uint32), cells, total, tallies)
             for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
                 kernel(cores, start, stop - start, count, rows.vertices, *rest)
+            if credit:
+                program.collect_cells(count, count, cores, rows.vertices, cells, tallies)
     return Counted(
         job.read(total)[0], tallies, lambda: neighbour_counts(job, graph, rows), rows.in_offsets
     )

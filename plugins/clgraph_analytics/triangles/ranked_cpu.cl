@@ -5,14 +5,33 @@
 #include "clgraph/tickets.cl"
 #include "credit.cl"
 
-// A cell's low two bits hold the multiplicity of the side ab, or 0. The others gather a's credit
-// until the task ends. That is at most 8 for each of the task's arcs, so it fits.
+// A cell's low two bits hold the multiplicity of the side ab, or 0. The others gather the credit
+// that this core finds for the vertex, which saves an atomic per edge.
 #if CREDIT == NOTHING
 typedef uchar cell_t;
 #else
-typedef ushort cell_t;
+typedef uint cell_t;
 #endif
 #define AHEAD 6
+
+// Empties a cell that is half full. Between two calls it gains far less than the other half.
+INLINE uint without_excess(uint cell, global ulong *tallies, global const uint *vertex) {
+    if (cell < CELL_LIMIT)
+        return cell;
+    add_credit(tallies, *vertex, cell / 4);
+    return cell % 4;
+}
+
+kernel void collect_cells(uint count, uint cores, global const uint *vertices,
+                          global const cell_t *cells, global ulong *tallies) {
+    const size_t rank = get_global_id(0);
+    if (rank >= count)
+        return;
+    ulong sum = 0;
+    for (size_t core = 0; core < cores; core++)
+        sum += cells[core * count + rank] / 4;
+    tallies[vertices[rank]] += sum;
+}
 
 SERIAL kernel void count_ranked(uint first_task, uint tasks, uint count,
                                 global const uint *vertices, global const arc_t *lower_offsets,
@@ -36,7 +55,7 @@ SERIAL kernel void count_ranked(uint first_task, uint tasks, uint count,
             }
 #pragma nounroll
             for (size_t i = first_mark; i < end_mark; i++)
-                cells[higher[i]] = WEIGHS_SIDES ? sides[i] : 1;
+                cells[higher[i]] |= WEIGHS_SIDES ? sides[i] : 1;
 
             const uint last_mark = higher[end_mark - 1];
             ulong middle = 0;
@@ -59,16 +78,16 @@ SERIAL kernel void count_ranked(uint first_task, uint tasks, uint count,
                     middle += WEIGHS_SIDES ? credit(ac, ab, bc) : 0;
                 }
                 middle += WEIGHS_SIDES ? 0 : own;
-                if (CREDIT != NOTHING && own)
-                    add_credit(tallies, vertices[c], own);
+                if (CREDIT != NOTHING)
+                    cells[c] = without_excess(cells[c] + 4 * own, tallies, &vertices[c]);
             }
 
 #pragma nounroll
-            for (size_t i = first_mark; i < end_mark; i++) {
-                if (CREDIT != NOTHING && cells[higher[i]] >= 4)
-                    add_credit(tallies, vertices[higher[i]], cells[higher[i]] / 4);
-                cells[higher[i]] = 0;
-            }
+            for (size_t i = first_mark; i < end_mark; i++)
+                cells[higher[i]] =
+                    CREDIT == NOTHING
+                        ? 0
+                        : without_excess(cells[higher[i]] & ~3u, tallies, &vertices[higher[i]]);
             add_credit(tallies, vertices[b], middle);
             triangles += middle;
         }

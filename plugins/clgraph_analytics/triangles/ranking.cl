@@ -34,6 +34,38 @@ INLINE void add_size(uint vertex, global const uint *ranks, global const uint *f
 }
 #include "clgraph/for_each.cl"
 
+#ifdef SHAPE_CPU
+// Adds one pass's edges from `place` on, and returns where they end. An edge that is not wanted is
+// written too, and then overwritten, which saves an unpredictable branch.
+INLINE size_t list_pass(uint from, global const arc_t *offsets, global const uint *targets,
+                        global const arc_t *other_offsets, global const uint *others, bool second,
+                        global const uint *ranks, size_t place, size_t end, global uint *lower,
+                        global uchar *multiplicities) {
+#pragma nounroll
+    for (size_t arc = offsets[from], stop = offsets[from + 1]; arc < stop && place < end; arc++) {
+        const uint to = targets[arc];
+        const bool wanted = leads_down(from, to, arc, ranks, other_offsets, second ? others : 0);
+        lower[place] = ranks[to];
+        if (DIRECTED && multiplicities && wanted)
+            multiplicities[place] = 1 + (!second && has_arc(other_offsets, others, from, to));
+        place += wanted;
+    }
+    return place;
+}
+
+INLINE void list_row(uint from, global const arc_t *out_offsets, global const uint *targets,
+                     global const arc_t *in_offsets, global const uint *sources,
+                     global const uint *ranks, global const arc_t *offsets, global uint *lower,
+                     global uchar *multiplicities) {
+    const size_t start = offsets[ranks[from]], end = offsets[ranks[from] + 1];
+    const size_t place = list_pass(from, out_offsets, targets, in_offsets, sources, false, ranks,
+                                   start, end, lower, multiplicities);
+    if (DIRECTED)
+        list_pass(from, in_offsets, sources, out_offsets, targets, true, ranks, place, end, lower,
+                  multiplicities);
+}
+#include "clgraph/for_each.cl"
+#else
 // Each row fills from its end, so `sizes` falls back to 0. `others` holds the rows of the other
 // pass.
 INLINE bool list_edge(uint from, uint to, arc_t arc, global const uint *ranks,
@@ -49,6 +81,7 @@ INLINE bool list_edge(uint from, uint to, arc_t arc, global const uint *ranks,
     return false;
 }
 #include "clgraph/advance.cl"
+#endif
 
 INLINE void count_neighbours(uint rank, global const uint *vertices, global const arc_t *offsets,
                              global const arc_t *other_offsets, global uint *neighbours) {

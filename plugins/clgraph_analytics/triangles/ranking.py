@@ -81,6 +81,10 @@ def _lower_neighbours(
 
     lower = DeviceCsr(ops.scan(sizes, out.offsets.dtype), job.empty(int(ops.sum(sizes)), np.int32))
     values = job.empty(lower.targets.size, np.uint8) if multiplicities else None
+    if job.shape == "cpu":
+        rows = (out.offsets, out.targets, into.offsets, into.targets)
+        ops.for_each(program.list_row, *rows, ranks, lower.offsets, lower.targets, values)
+        return lower, values
     for arcs, other, second in passes:
         given = (ranks, other.offsets, other.targets, second)
         made = (lower.offsets, sizes, lower.targets, values)

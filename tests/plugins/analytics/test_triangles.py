@@ -11,6 +11,7 @@ from hypothesis import given, settings
 
 import clgraph
 from clgraph import Graph
+from clgraph_analytics.triangles import counting
 from operator_checks import uneven
 from support import graphs, public
 
@@ -49,8 +50,9 @@ def test_with_and_without_hubs(device, shape):
         clgraph.clustering(fagiolo=True, **how)
 
 
-def test_the_tallies_of_a_complete_graph_do_not_overflow(device):
-    """Each task gives a vertex the most credit that it can."""
+def test_the_tallies_of_a_complete_graph_do_not_overflow(device, monkeypatch):
+    """Each task gives a vertex the most credit that it can, and full cells are emptied."""
+    monkeypatch.setattr(counting, "_CELL_LIMIT", 2**15)
     sources, targets = np.nonzero(~np.eye(1100, dtype=bool))
     graph = Graph.from_edges(sources, targets)
     assert (clgraph.clustering(graph, fagiolo=True, device=device).scores == 1).all()
