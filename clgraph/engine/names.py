@@ -66,4 +66,10 @@ def make_way(loaded: Iterable[Plugin]) -> tuple[list[Plugin], dict[str, str]]:
             else renamed(variant)
             for variant in plugin.variants
         ]
+        plugin.cluster_methods = [
+            replace(method, algorithm=RENAMED + method.algorithm)
+            if algorithm_key(method.algorithm) in notices
+            else method
+            for method in plugin.cluster_methods
+        ]
     return plugins, notices

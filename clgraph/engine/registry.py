@@ -187,6 +187,14 @@ class Registry:
         return not shared
 
 
+def built_in_name(algorithm: str) -> str:
+    """Return the name under which a built-in algorithm runs. That is its own, unless a third party
+    had it first."""
+    known = registry()
+    known.offers(algorithm)
+    return RENAMED + algorithm if algorithm_key(algorithm) in known._notices else algorithm
+
+
 @cache
 def registry() -> Registry:
     """A plugin that is also listed in groups `clgraph.for.ALGORITHM` waits for one of those."""

@@ -23,6 +23,7 @@ from clgraph.engine.model import Algorithm, Case, Estimate, Input, Rate, Variant
 from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
 from clgraph.engine.planning import Plan, plan
+from clgraph.engine.registry import built_in_name
 from clgraph.engine.result import Result
 from clgraph.engine.verification import compare_results
 from clgraph.errors import DeviceCapacityError, NoFloat64Error
@@ -98,6 +99,7 @@ __all__ = [
     "WorkerOutcome",
     "Workload",
     "aligned_empty",
+    "built_in_name",
     "ceil_div",
     "compare_results",
     "describe_sources",

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.plugin import Array, ClusterRun, ceil_div, listed, plan
+from clgraph.plugin import Array, ClusterRun, built_in_name, ceil_div, listed, plan
 from clgraph_analytics.betweenness import BetweennessOptions, BetweennessResult, scaled
 from clgraph_dask.gathering import answers, explained
 from clgraph_dask.shipping import received, shipped
@@ -25,7 +25,9 @@ _APPLIED_BY_CLIENT = ("sources", "samples", "normalized")
 def run(request: ClusterRun) -> BetweennessResult:
     graph, settings = request.data, {k: v for k, v in request.settings.items() if v is not None}
     what = {k: v for k, v in settings.items() if k in BetweennessOptions.__dataclass_fields__}
-    options: BetweennessOptions = plan("betweenness", graph, what | {"device": "host"}).options
+    options: BetweennessOptions = plan(
+        built_in_name("betweenness"), graph, what | {"device": "host"}
+    ).options
     how = {k: v for k, v in settings.items() if k not in _APPLIED_BY_CLIENT}
     starts, scores = options.starts(graph), np.zeros(graph.num_vertices)
     edge_scores = np.zeros(graph.num_edges) if options.edges else None
@@ -64,5 +66,7 @@ def run(request: ClusterRun) -> BetweennessResult:
 def score_share(name: str, positions: Array) -> dict[str, Any]:
     """A task. It sends back no graph, which a whole result would hold."""
     graph, how = received(name)
-    result = run_here("betweenness", graph, how | {"sources": graph.vertices[positions]})
+    result = run_here(
+        built_in_name("betweenness"), graph, how | {"sources": graph.vertices[positions]}
+    )
     return {key: getattr(result, key) for key in ("scores", "edge_scores", "variant", "device")}

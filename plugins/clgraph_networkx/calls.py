@@ -16,7 +16,9 @@ def _parameters(name: str) -> dict[str, Any]:
 def arguments(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
     """Return every argument by its name, with the defaults."""
     defaults = _parameters(name)
-    return {**defaults, **dict(zip(defaults, args, strict=False)), **kwargs}
+    given = defaults | kwargs
+    given.update(zip(defaults, args, strict=False))
+    return given
 
 
 def weight_of(name: str, given: dict[str, Any]) -> Any:

@@ -51,6 +51,7 @@ _ON_WHOLE_GRAPH = {
 _PER_RELAXATION = {"floyd_warshall_numpy": 0.6, "floyd_warshall": 30.0}
 _PER_RELAXATION["floyd_warshall_predecessor_and_distance"] = 30.0
 _OF_A_CONNECTED_GRAPH = ("average_shortest_path_length", "diameter", "eccentricity")
+_SUBSETS = frozenset(("nodes", "nbunch", "sources", "u", "v"))
 _MAY_STOP_EARLY = ("bfs_layers", "descendants_at_distance", "is_strongly_connected")
 
 
@@ -74,8 +75,9 @@ def objection(name: str, given: dict[str, Any]) -> str:
         or (source is not None and target is not None)
     ):
         return "NetworkX may stop early, having seen little of the graph"
-    if any(given.get(key) is not None for key in ("nodes", "nbunch", "sources", "u", "v")):
-        return "NetworkX looks at only part of the graph"
+    for key in _SUBSETS & given.keys():
+        if given[key] is not None:
+            return "NetworkX looks at only part of the graph"
     if name == "hits" or (name.endswith("shortest_path") and weight is None):
         return "most of the time goes on work that stays on the host"
     if name == "core_number" and graph.is_directed():

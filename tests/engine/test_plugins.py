@@ -5,6 +5,7 @@ import json
 import sys
 from textwrap import dedent
 
+import networkx as nx
 import pytest
 
 import clgraph
@@ -164,6 +165,7 @@ def test_an_older_plugin_keeps_a_name_that_a_later_built_in_takes(install, cli):
         assert clgraph.run("core-number", graph, "host").value == 4
     assert clgraph.run("built-in-core-number", graph, verify=True).cores.tolist() == [2] * 4
     assert listing(cli)["older"]["status"] == "ok"
+    assert nx.core_number(nx.cycle_graph(3), backend="clgraph") == {0: 2, 1: 2, 2: 2}
 
 
 def test_a_function_is_made_from_the_options(install):

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 import clgraph
-from clgraph.plugin import Array, plan
+from clgraph.plugin import Array, built_in_name, plan
 from clgraph_networkx import rows
 from clgraph_networkx.converted import Converted
 
@@ -100,11 +100,11 @@ def _betweenness(G: Converted, k: Any, weight: Any, seed: Any, edges: bool) -> A
     if k is not None and (k < 1 or nx.__version__.startswith(("3.4.", "3.5"))):
         raise NotImplementedError("this NetworkX scales such a sample in its own way")
     try:
-        plan("betweenness", graph, how | {"device": "host"})
+        plan(built_in_name("betweenness"), graph, how | {"device": "host"})
     except clgraph.InputError as error:
         raise NotImplementedError(str(error)) from None
     sources = None if k is None else [G.index[node] for node in seed.sample(G.nodes, k)]
-    return clgraph.run("betweenness", graph, sources=sources, **how)
+    return clgraph.run(built_in_name("betweenness"), graph, sources=sources, **how)
 
 
 def _rescaled(G: Converted, sums: Array, ends: int, searches: Array, normalized: bool) -> Array:

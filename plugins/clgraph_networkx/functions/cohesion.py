@@ -7,7 +7,7 @@ import numpy as np
 
 import clgraph
 from clgraph import Graph
-from clgraph.plugin import Array
+from clgraph.plugin import Array, built_in_name
 from clgraph_networkx.converted import Converted
 
 
@@ -27,11 +27,13 @@ def _for_nodes(G: Converted, values: Array, nodes: Any) -> Any:
 
 def triangles(G: Converted, nodes: Any = None) -> Any:
     graph = G.graph(None) if nodes is None else _simple(G)
-    return _for_nodes(G, clgraph.run("triangles", graph).counts, nodes)
+    return _for_nodes(G, clgraph.run(built_in_name("triangles"), graph).counts, nodes)
 
 
 def clustering(G: Converted, nodes: Any = None, weight: Any = None) -> Any:
-    return _for_nodes(G, clgraph.run("clustering", _simple(G), fagiolo=True).scores, nodes)
+    return _for_nodes(
+        G, clgraph.run(built_in_name("clustering"), _simple(G), fagiolo=True).scores, nodes
+    )
 
 
 def average_clustering(
@@ -43,7 +45,7 @@ def average_clustering(
 
 def transitivity(G: Converted) -> Any:
     total, proper = (
-        clgraph.run("triangles", _simple(G), per_vertex=False).total,
+        clgraph.run(built_in_name("triangles"), _simple(G), per_vertex=False).total,
         G.sources != G.targets,
     )
     degrees = np.bincount(np.append(G.sources[proper], G.targets[proper]))
@@ -55,4 +57,4 @@ def core_number(G: Converted) -> dict[Any, int]:
         raise nx.NetworkXNotImplemented("Input graph has self loops, which is not permitted.")
     if G.directed and np.isin(G.sources * len(G) + G.targets, G.targets * len(G) + G.sources).any():
         raise NotImplementedError("NetworkX counts a neighbour twice if there is an edge each way")
-    return G.by_node(clgraph.run("core-number", G.graph(None)).cores)
+    return G.by_node(clgraph.run(built_in_name("core-number"), G.graph(None)).cores)

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 import clgraph
-from clgraph.plugin import Array
+from clgraph.plugin import Array, built_in_name
 from clgraph_networkx.converted import Converted
 
 
@@ -20,7 +20,7 @@ def _groups(G: Converted, numbers: Array) -> Iterator[list[Any]]:
 
 
 def _components(G: Converted, strong: bool = False) -> Any:
-    return clgraph.run("components", G.graph(None), strong=strong)
+    return clgraph.run(built_in_name("components"), G.graph(None), strong=strong)
 
 
 def _is_one(G: Converted, strong: bool = False) -> bool:
