@@ -18,6 +18,7 @@ BENCHMARKS = (
     "sort",
     "loading",
     "backend",
+    "priority",
     "cluster",
     "startup",
     "studies",

@@ -1,5 +1,6 @@
 """NetworkX with and without the backend, conversion included: `python -m bench.backend`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,10 @@ def _race(
         Contender("repeat", lambda _: function(graph, backend="clgraph"), check),
         Contender("NetworkX", lambda _: function(graph, backend="networkx"), check, few=3),
     ]
-    records, work = interleave(contenders, range(5), warm_ups=0), function.__name__ + note
+    records, work = (
+        interleave(contenders, range(5), warm_ups=0),
+        getattr(function, "func", function).__name__ + note,
+    )
     targets.show(f"{work}: {graph}", records, "first call")
     for ours, floor in floors.items():
         targets.speed_up(work, records, ours, NetworkX=floor)
@@ -66,6 +70,14 @@ def main() -> None:
         _race(nx.average_shortest_path_length, graph, {"first call": 50}, targets)
     graph = _as_networkx(clgraph.generate("uniform:n=100000,degree=10,directed"))
     _race(nx.pagerank, graph, {"first call": 1, "repeat": 10}, targets)
+    graph = nx.Graph(_as_networkx(clgraph.generate("grid:rows=40,weighted")))
+    _race(partial(nx.betweenness_centrality, weight="weight"), graph, {"first call": 10}, targets)
+    _race(
+        nx.clustering,
+        nx.Graph(_as_networkx(clgraph.generate("rmat:scale=13"))),
+        {"first call": 3},
+        targets,
+    )
     raise typer.Exit(targets.finish())
 
 

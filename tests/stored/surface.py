@@ -16,7 +16,9 @@ from clgraph.engine.registry import registry
 from clgraph.graph.csr import Csr
 from clgraph.io.decoding import Line, Text
 
-PACKAGES = "analytics.core_number bfs fw_loop merge_sort pagerank shortest_paths tropical"
+PACKAGES = """analytics.betweenness analytics.clustering analytics.components analytics.core_number
+analytics.label_propagation analytics.triangles bfs fw_loop merge_sort pagerank shortest_paths
+tropical"""
 MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.dense", "clgraph.plugin.testing"]
 MODULES += [f"clgraph_{name}" for name in PACKAGES.split()]
 # Programs are handed these, and never make one.
