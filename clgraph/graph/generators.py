@@ -12,9 +12,11 @@ from clgraph.errors import InputError
 from clgraph.graph.convert import Edges
 from clgraph.graph.csr import check_size
 from clgraph.graph.graph import Graph, assemble
+from clgraph.graph.imitations import road, web
 from clgraph.graph.labels import Labels
+from clgraph.graph.portable import PortableRandom
 from clgraph.graph.spec import parse_settings, spec_name
-from clgraph.text import unknown
+from clgraph.text import listed, unknown
 
 Generator: TypeAlias = "np.random.Generator"  # Quoted: importing it takes 30 ms.
 Drawn: TypeAlias = tuple[int, Array, Array]
@@ -126,15 +128,19 @@ def normal(
 
 
 FAMILIES: dict[str, Callable[..., Drawn]] = {
-    family.__name__: family for family in (rmat, uniform, grid, binomial, normal)
+    family.__name__: family for family in (rmat, uniform, grid, binomial, normal, road, web)
 }
+# The others draw fractions, whose last bits may differ between machines.
+_PORTABLE = ("rmat", "uniform", "grid", "road", "web")
+_ALWAYS_PORTABLE = ("road", "web")
 
 
 def generate(spec: str) -> Graph:
     """Make the graph that a spec such as "rmat:scale=20,edge_factor=16,seed=1" describes.
 
     Every family takes `seed` (default 1), `directed`, and `weighted` for whole-number weights
-    from `min_weight` to `max_weight` (1 to 255).
+    from `min_weight` to `max_weight` (1 to 255). With `portable`, the graph is the same on every
+    machine and with every version of NumPy.
     """
     name = spec_name(spec) if isinstance(spec, str) else None
     if name not in FAMILIES:
@@ -143,8 +149,9 @@ def generate(spec: str) -> Graph:
     del parameters["rng"]
     types = {key: (get_args(p.annotation) or [p.annotation])[0] for key, p in parameters.items()}
     shared = {"seed": int, "weighted": bool, "min_weight": int, "max_weight": int}
+    shared["portable"] = bool
     settings = parse_settings(spec, types | shared)
-    seed = settings.pop("seed", 1)
+    seed, portable = settings.pop("seed", 1), settings.pop("portable", False)
     weighted = settings.pop("weighted", "min_weight" in settings or "max_weight" in settings)
     min_weight, max_weight = settings.pop("min_weight", 1), settings.pop("max_weight", 255)
     directed = settings.setdefault("directed", parameters["directed"].default)
@@ -152,7 +159,10 @@ def generate(spec: str) -> Graph:
         _require(seed >= 0, "seed must not be negative")
         _require(1 <= max_weight <= 2**24, "max_weight must be from 1 to 2^24")
         _require(0 <= min_weight <= max_weight, "min_weight must be from 0 to max_weight")
-        rng = np.random.default_rng(seed)
+        _require(name in _PORTABLE or not portable, f"only {listed(_PORTABLE)} can be portable")
+        rng = (PortableRandom if portable or name in _ALWAYS_PORTABLE else np.random.default_rng)(
+            seed
+        )
         count, sources, targets = FAMILIES[name](rng, **settings)
     except InputError as error:
         raise type(error)(f"{spec}: {error}") from None
