@@ -5,6 +5,8 @@ import time
 from contextvars import ContextVar
 from typing import Any
 
+from clgraph.text import duration_text
+
 _QUIET_SECONDS = 1.0
 _LINE_SECONDS = 10.0
 
@@ -25,6 +27,7 @@ class Progress:
         self._title, self._total, self._done = title, max(total, 1), 0.0
         self._start = self._last_line = time.monotonic()
         self._bar: Any = None
+        self._first: tuple[float, float] | None = None
 
     def __enter__(self) -> "Progress":
         global _shown
@@ -42,6 +45,7 @@ class Progress:
         """Report that this much more of the total is done."""
         self._done = min(self._done + work, self._total)
         now = time.monotonic()
+        self._first = self._first or (now, self._done)
         if (
             now - self._start < _QUIET_SECONDS
             or not self._done
@@ -57,8 +61,13 @@ class Progress:
             print(f"clgraph: {self._title}: {share:.0%}, {self._left(now)}", file=sys.stderr)
 
     def _left(self, now: float) -> str:
-        minutes, seconds = divmod(round((now - self._start) * (self._total / self._done - 1)), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+        """The first report includes starting up, which will not happen again. So the rate is taken
+        from there on, once as much time has passed again."""
+        since, before = self._first or (self._start, 0)
+        if now - since < since - self._start or self._done <= before:
+            since, before = self._start, 0
+        seconds = (now - since) / (self._done - before) * (self._total - self._done)
+        return f"about {duration_text(seconds)} left"
 
     def _open_bar(self) -> Any:
         from rich import console, progress

@@ -23,6 +23,13 @@ def seconds_text(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
 
 
+def duration_text(seconds: float) -> str:
+    """Format an estimate, with no more digits than it deserves."""
+    if seconds < 90:
+        return f"{max(round(seconds), 1) if seconds < 20 else round(seconds / 5) * 5} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
