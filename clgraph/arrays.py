@@ -97,6 +97,20 @@ def sort_in_place(keys: Array) -> None:
     on_all_cores(np.ndarray.sort, parts)
 
 
+def plain_values(values: Any) -> Any:
+    """Return an array's or a NumPy number's `tolist()`. A float32 becomes the shortest decimal that
+    stands for it, so that it is not printed with 17 digits. Whole numbers stay exact."""
+    if values.dtype != np.float32:
+        return values.tolist()
+    data = np.asarray(values)
+    short = np.where(data == np.rint(data), data, data.astype(str).astype(np.float64))
+    return (
+        np.ma.masked_array(short, values.mask).tolist()
+        if hasattr(values, "mask")
+        else short.tolist()
+    )
+
+
 def fingerprint(*parts: Array | str) -> str:
     """Return a digest of the parts' values, types and shapes. It is the same on every machine."""
     digest = hashlib.sha256()

@@ -4,7 +4,7 @@ A plugin imports from here, from `clgraph.plugin.dense`, and from `clgraph` itse
 `Graph`, `Device` and the errors.
 """
 
-from clgraph.arrays import Array, aligned_empty, ceil_div, fingerprint, spans
+from clgraph.arrays import Array, aligned_empty, ceil_div, fingerprint, plain_values, spans
 from clgraph.dense.pieces import largest_finite, pieces
 from clgraph.engine.api_version import API_VERSION, require_api
 from clgraph.engine.cluster_model import (
@@ -29,6 +29,7 @@ from clgraph.engine.verification import compare_results
 from clgraph.errors import DeviceCapacityError, NoFloat64Error
 from clgraph.files import move_over, open_locked, open_movable, remove_file, written_aside
 from clgraph.graph.convert import real_numbers
+from clgraph.graph.portable import PortableRandom
 from clgraph.graph.spec import parse_settings, spec_name
 from clgraph.io.format import Format, Parsed
 from clgraph.io.formats.npy import load_npy
@@ -83,6 +84,7 @@ __all__ = [
     "Pacer",
     "Parsed",
     "Plan",
+    "PortableRandom",
     "Program",
     "Progress",
     "Rate",
@@ -116,6 +118,7 @@ __all__ = [
     "option",
     "parse_settings",
     "pieces",
+    "plain_values",
     "plan",
     "read_numbers",
     "real_numbers",

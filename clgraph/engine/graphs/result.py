@@ -6,7 +6,7 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from clgraph.arrays import Array
+from clgraph.arrays import Array, plain_values
 from clgraph.engine.result import Result
 from clgraph.errors import ClgraphError
 from clgraph.graph.graph import Graph
@@ -75,7 +75,8 @@ class VertexResult(Result):
         name, values, positions = self._arrays()[0]
         if positions:  # They name groups of vertices, and a high position means nothing.
             return {f"distinct {name} values": len(np.unique(values[values >= 0]))}
-        return {"top": [{"vertex": label, name: value} for label, value in self.top()]}
+        best = ((label, plain_values(values.dtype.type(value))) for label, value in self.top())
+        return {"top": [{"vertex": label, name: value} for label, value in best]}
 
     def summary(self) -> Mapping[str, str]:
         answer = dict(self.answer())

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, Protocol, TypeAlias
 
 import numpy as np
 
-from clgraph.arrays import Array, spans
+from clgraph.arrays import Array, plain_values, spans
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.files import check_writable, writing
 from clgraph.text import not_a_formula, printable
@@ -104,14 +104,14 @@ class _Guard:
 def header_and_rows(result: Tabular) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
     """Return the header and the rows, as plain Python values with None for an empty cell."""
     header, pieces = _header_and_pieces(result)
-    columns = ([column.tolist() for column in piece.values()] for piece in pieces)
+    columns = ([plain_values(column) for column in piece.values()] for piece in pieces)
     return header, (row for piece in columns for row in zip(*piece, strict=True))
 
 
 def json_ready(value: Any) -> Any:
     """Make a value fit for JSON, which has no infinity. An infinite distance becomes null."""
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+        value = plain_values(value)
     if isinstance(value, Mapping):
         return {str(key): json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

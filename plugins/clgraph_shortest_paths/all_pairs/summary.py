@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, pieces
+from clgraph.plugin import Array, pieces, plain_values
 from clgraph_shortest_paths.all_pairs.cells import unreached
 from clgraph_shortest_paths.weights import Weights
 
@@ -176,7 +176,7 @@ class Summary:
         )
 
     def _note(self, low: float, high: float, farthest: float) -> None:
-        self._diameter = max(self._diameter, float(farthest))
+        self._diameter = max(self._diameter, float(plain_values(lengths.dtype.type(farthest))))
         while low < -BINS * self._width or high >= BINS * self._width:
             self._widen()
 

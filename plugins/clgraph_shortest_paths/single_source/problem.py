@@ -15,6 +15,7 @@ from clgraph.plugin import (
     Vertices,
     describe_sources,
     option,
+    plain_values,
     search_sources,
 )
 from clgraph_shortest_paths.cycles import potentials_from
@@ -104,10 +105,10 @@ class SsspResult(VertexResult):
         if len(reached):
             farthest = reached[self.distances[reached].argmax()]
             answer["farthest"] = self.graph.label(farthest)
-            answer["farthest_distance"] = float(self.distances[farthest])
+            answer["farthest_distance"] = plain_values(self.distances[farthest])
         if target is not None:
             answer["target"], answer["path"] = self.graph.label(target), self.path()
-            answer["distance"] = float(self.distances[target])
+            answer["distance"] = plain_values(self.distances[target])
         return answer
 
     def summary(self) -> dict[str, str]:
