@@ -1,5 +1,6 @@
 """`clgraph tune`."""
 
+import math
 from typing import Annotated, Any
 
 import typer
@@ -22,7 +23,7 @@ def command(
 ) -> None:
     """Search the variants' tunables on a device, and keep what is faster for later runs."""
     from clgraph.measure.session import as_list, comparisons_for
-    from clgraph.measure.tuner import tune
+    from clgraph.measure.tuner import needed_budget, tune
     from clgraph.runtime.drivers.selection import select_device
     from clgraph.runtime.tuning_store import path_for
 
@@ -42,8 +43,9 @@ def command(
         timeout=max(budget, 30),
     )
     rows: list[list[Any]] = []
-    faulty = False
+    faulty, outcomes = False, []
     for outcome in tune(comparisons, chosen, budget):
+        outcomes.append(outcome)
         name = f"{outcome.variant.algorithm}/{outcome.variant.name}"
         values = " ".join(f"{key}={value}" for key, value in outcome.best.items())
         rows.append(
@@ -62,4 +64,9 @@ def command(
             gain = f", {speed_up:.2f}x as fast as the {source}" if speed_up else ""
             lines += [(name, f"{verdict}{gain} ({tried} tried)"), ("", values)]
         print_fields(lines)
+    if not all(outcome.finished for outcome in outcomes):
+        needed = 10 * math.ceil(max(needed_budget(outcomes), 1.5 * budget, 1) / 10)
+        notice(
+            f"{budget:g} s was too little for the whole search; it needs about --budget {needed}"
+        )
     raise typer.Exit(int(faulty))

@@ -23,6 +23,10 @@ from clgraph.runtime.device import Device
 
 _FINAL_REPEATS = 9
 _SEARCH_SHARE = 0.7
+# Measuring the defaults, and confirming the winner, cost about as much as this many candidates.
+_OVERHEAD = 4
+# A candidate with a new value of a define needs a build that is not in the cache.
+_BUILD_SECONDS = 0.5
 
 
 @dataclass
@@ -38,6 +42,18 @@ class Outcome:
     verdict: str = "the defaults are as fast as any"
     faults: list[Measurement] = field(default_factory=list)
     """Candidates that were wrong, or crashed."""
+    finished: bool = True
+    """Whether the budget was enough for the whole search."""
+    candidates: int = 0
+    seconds_per_candidate: float | None = None
+    """What trying one takes, if anything was measured."""
+
+
+def needed_budget(outcomes: Sequence[Outcome]) -> float:
+    """Estimate the seconds in which these searches would all finish. The budget is shared out by
+    their numbers of candidates, so the dearest candidates set it."""
+    dearest = max((outcome.seconds_per_candidate or 0 for outcome in outcomes), default=0)
+    return dearest * sum(outcome.candidates + _OVERHEAD for outcome in outcomes) / _SEARCH_SHARE
 
 
 def tune(comparisons: Sequence[Comparison], device: Device, budget: float) -> Iterator[Outcome]:
@@ -53,14 +69,23 @@ def tune(comparisons: Sequence[Comparison], device: Device, budget: float) -> It
         )
     ]
     heats: list[Heat] = []
-    with Runner() as runner, Progress("tuning", len(wanted)) as progress:
+    sizes = [_candidates(v, c.tuned_for or device.shape) + _OVERHEAD for c, v in wanted]
+    with Runner() as runner, Progress("tuning", sum(sizes)) as progress:
         for done, (comparison, variant) in enumerate(wanted):
-            if time.monotonic() < end and not (heats and heats[0].comparison is comparison):
-                heats = list(comparison.heats())
+            if done == 0 or time.monotonic() < end:
+                if not (heats and heats[0].comparison is comparison):
+                    heats = list(comparison.heats())
+            else:
+                heats = []
             own = [h for h in heats if any(e.variant == variant.name for e in h.entrants)]
-            share = (end - time.monotonic()) / (len(wanted) - done)
+            share = (end - time.monotonic()) * sizes[done] / sum(sizes[done:])
             yield _Search(runner, own, variant, device, comparison).run(share)
-            progress.advance(1)
+            progress.advance(sizes[done])
+
+
+def _candidates(variant: Variant, shape: str) -> int:
+    own = [tunable for tunable in variant.tunables.values() if tunable.shape in (None, shape)]
+    return sum(len(tunable.candidates()) - 1 for tunable in own)
 
 
 class _Search:
@@ -74,11 +99,21 @@ class _Search:
 
     def run(self, seconds: float) -> Outcome:
         start, outcome = time.monotonic(), self._outcome
-        first = self._race([outcome.defaults], 1, start + seconds)[0]
+        outcome.candidates = _candidates(self._variant, self._shape)
+        # This has no deadline, so that even too small a budget learns what it would take.
+        first = self._race([outcome.defaults], 1, math.inf)[0]
         self._heats = [h for h, cell in zip(self._heats, first, strict=True) if cell.status == "ok"]
         if not self._heats:
-            cause = next((cell.message for cell in first if cell.message), "the time ran out")
-            return replace(outcome, verdict=f"not tuned: {cause}")
+            cause = next((cell.message for cell in first if cell.message), "")
+            finished = bool(cause) or seconds > 0
+            return replace(
+                outcome, verdict=f"not tuned: {cause or 'the time ran out'}", finished=finished
+            )
+        # Each race of two candidates also runs the best so far, and a sample takes up to two runs.
+        runs = sum(cell.times().median for cell in first if cell.samples)
+        builds = any(tunable.define for tunable in self._variant.tunables.values())
+        outcome.seconds_per_candidate = 3 * (FEWEST_SAMPLES + 1) * runs + _BUILD_SECONDS * builds
+        searching = time.monotonic()
         best, deadline = outcome.defaults, start + seconds * _SEARCH_SHARE
         for name, tunable in self._variant.tunables.items():
             if tunable.shape in (None, self._shape):
@@ -86,8 +121,10 @@ class _Search:
                 # Try two candidates at a time, so that a short budget still finishes some.
                 for pair in range(0, len(others), 2):
                     best = self._best_of([best, *others[pair : pair + 2]], deadline)
+        outcome.finished = time.monotonic() < deadline
         if outcome.tried == 0:
             return replace(outcome, verdict="not tuned: the time ran out")
+        outcome.seconds_per_candidate = (time.monotonic() - searching) / outcome.tried
         if best != outcome.defaults:
             self._confirm(best, start + seconds)
         elif time.monotonic() >= deadline:
@@ -109,6 +146,7 @@ class _Search:
         before, after = self._race([outcome.defaults, best], _FINAL_REPEATS, deadline)
         if max(_typical(before), _typical(after)) == math.inf:
             outcome.verdict = "the best candidate could not be confirmed"
+            outcome.finished &= time.monotonic() < deadline
             return
         pairs = [(old.times(), new.times()) for old, new in zip(before, after, strict=True)]
         lost = any(new.median > old.median * (1 + NOISE_FLOOR) for old, new in pairs)
