@@ -1,5 +1,6 @@
 """What measurements mean beside each other: ranks, speed-ups and parallel efficiency."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,10 @@ from clgraph.measure.comparison import Comparison
 from clgraph.measure.harness import faster
 from clgraph.measure.records import Measurement, Setup, Task
 from clgraph.runtime.device import Device
+
+_NEEDLESS = re.compile(
+    r"\((R|TM)\)|\b(NVIDIA|GeForce|AMD|Radeon|Intel|CPU|Processor|\d+-Core)\b|@.*"
+)
 
 
 @dataclass
@@ -133,13 +138,15 @@ def _identity(setup: Setup) -> tuple[str, ...]:
 
 
 def _short_names(setups: Sequence[Setup]) -> dict[tuple[str, ...], str]:
-    """Name a GPU by its model and a CPU by its runtime. Add a number if two names clash."""
+    """Name a GPU by its model, and a CPU by its model and its runtime. Add a number if two names
+    clash."""
     short = {}
     for setup in setups:
-        name = setup.platform.split(" ")[0] if setup.type == "cpu" else setup.device
-        for word in ("NVIDIA ", "GeForce ", "AMD ", "Radeon ", "Intel(R) ", "(R)", "(TM)"):
-            name = name.replace(word, "")
-        short[_identity(setup)] = name or setup.type
+        name = " ".join(
+            _NEEDLESS.sub("", setup.cpu if setup.type == "cpu" else setup.device).split()
+        )
+        runtime = f"/{setup.platform.split(' ')[0]}" * (setup.type == "cpu")
+        short[_identity(setup)] = (name or setup.type) + runtime
     taken = list(short.values())
     return {
         key: name if taken.count(name) == 1 else f"{index}:{name}"

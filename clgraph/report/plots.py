@@ -1,6 +1,7 @@
-"""Standings as pictures: bars for one workload, and log-log curves for a sweep."""
+"""Standings as pictures: dots for one workload, and log-log curves for a sweep."""
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,25 +13,40 @@ from typing import Any
 from clgraph.errors import InputError
 from clgraph.graph.spec import parse_settings
 from clgraph.measure.ranking import Row, Standing
-from clgraph.report.views import contender, place
+from clgraph.report.looks import Looks
+from clgraph.report.views import contender, hardware, place
 from clgraph.text import printable, seconds_text
 
-_WIDTH, _CURVES_HEIGHT = 8.5, 3.8
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b4c9a", "#8c6d31")
-_HOST_COLOUR = "#777777"
-_STYLES = ("o-", "s--", "^:", "D-.")
-_SETTINGS = {"text.parse_math": False, "font.size": 9, "svg.hashsalt": "clgraph"}
-# Past this ratio of the slowest to the fastest, the fastest bars would not show on a linear axis.
-_LINEAR_RANGE = 100
+_WIDTH, _CURVES_HEIGHT, _LINE_HEIGHT = 7.0, 3.6, 0.14
+# Type 42 fonts are TrueType, which publishers ask for.
+_SETTINGS = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "svg.hashsalt": "clgraph",
+    "pdf.fonttype": 42,
+}
+_NO_DATE: dict[str, Any] = {
+    "svg": {"Date": None, "Creator": None},
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+}
+# Past this ratio of the slowest to the fastest, the fast ones would crowd on a linear axis.
+_LINEAR_RANGE = 20
+_PANELS_PER_PAGE, _MOST_PIXELS = 6, 3600
 
 
 @dataclass(frozen=True)
 class Panel:
     title: str
-    height: float
+    notes: list[str]
+    """The lines under the plot: the size of the input, and each device's hardware and runtime."""
+    plot_height: float
     draw: Callable[[Any], None]
-    last: Standing
-    """The last of the standings that it shows."""
+    standings: list[Standing]
+
+    @property
+    def height(self) -> float:
+        return self.plot_height + _LINE_HEIGHT * len(self.notes)
 
 
 def require_matplotlib() -> None:
@@ -39,7 +55,7 @@ def require_matplotlib() -> None:
 
 
 def panels(standings: Sequence[Standing]) -> list[Panel]:
-    devices = list(dict.fromkeys(row.device for standing in standings for row in standing.rows))
+    looks = Looks([row for standing in standings for row in _timed(standing)])
     sweeps: dict[tuple[str, str], list[tuple[float, Standing]]] = {}
     for standing in filter(_timed, standings):
         task = standing.task
@@ -55,46 +71,74 @@ def panels(standings: Sequence[Standing]) -> list[Panel]:
     found = []
     for (title, axis), members in sweeps.items():
         points = [(x, row) for x, standing in members for row in _timed(standing)]
-        last, rows = members[-1][1], [row for _, row in points]
+        shown, rows = [standing for _, standing in members], [row for _, row in points]
+        notes = _notes([standing for _, standing in sorted(members, key=lambda own: own[0])], rows)
         if len(members) > 1:
-            draw = partial(_curves, axis.partition("\n")[0], points, place, devices)
-            found.append(Panel(title, _CURVES_HEIGHT, draw, last))
+            draw = partial(_curves, axis.partition("\n")[0], points, place, looks)
+            found.append(Panel(title, notes, _CURVES_HEIGHT, draw, shown))
             continue
-        scaled = [row for row in rows if row.efficiency is not None]
+        scaled, title = [row for row in rows if row.efficiency is not None], str(shown[0].task)
         if len(scaled) < len(rows) / 2:
-            draw = partial(_bars, rows, devices)
-            found.append(Panel(str(last.task), 1.1 + 0.24 * len(rows), draw, last))
+            found.append(
+                Panel(title, notes, 1.1 + 0.22 * len(rows), partial(_dots, rows, looks), shown)
+            )
         if scaled:
             points = [
                 (r.measurement.compute_units or r.measurement.setup.compute_units, r)
                 for r in scaled
             ]
-            draw = partial(_curves, "compute units", points, lambda row: row.device, devices)
-            found.append(Panel(str(last.task), _CURVES_HEIGHT, draw, last))
+            draw = partial(_curves, "compute units", points, lambda row: row.device, looks)
+            found.append(Panel(title, notes, _CURVES_HEIGHT, draw, shown))
     return found
 
 
 def picture(shown: Sequence[Panel], format: str) -> bytes:
-    """The panels one above another, as png or svg."""
+    """The panels in a grid, as png, svg or pdf. A pdf has a page for every few of them."""
     import matplotlib
-    from matplotlib.figure import Figure
+    from matplotlib.backends.backend_pdf import PdfPages
 
     if not shown:
         raise InputError("there is no time to plot")
-    heights, image = [panel.height for panel in shown], io.BytesIO()
+    image = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A name may have letters that the font lacks.
-        figure = Figure((_WIDTH, sum(heights)), layout="constrained")
-        parts = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
-        for part, panel in zip(parts, shown, strict=True):
-            axes = part.subplots()
-            part.suptitle(textwrap.fill(printable(panel.title), 90), fontweight="bold", fontsize=10)
-            axes.spines[["top", "right"]].set_visible(False)
-            axes.set_axisbelow(True)
-            panel.draw(axes)
-        about = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
-        figure.savefig(image, format=format, dpi=min(130, 60_000 / sum(heights)), metadata=about)
+        if format == "pdf":
+            with PdfPages(image, metadata=_NO_DATE[format]) as pages:
+                for first in range(0, len(shown), _PANELS_PER_PAGE):
+                    pages.savefig(_grid(shown[first : first + _PANELS_PER_PAGE]))
+        else:
+            figure = _grid(shown)
+            dpi = min(130, _MOST_PIXELS / max(figure.get_size_inches()))
+            figure.savefig(image, format=format, dpi=dpi, metadata=_NO_DATE[format])
     return image.getvalue()
+
+
+def _grid(shown: Sequence[Panel]) -> Any:
+    """Choose the columns so that the whole is about as wide as it is high."""
+    from matplotlib.figure import Figure
+
+    columns = max(
+        round(math.sqrt(sum(panel.height for panel in shown) / _WIDTH)), 1 + (len(shown) > 2)
+    )
+    lines = [shown[first : first + columns] for first in range(0, len(shown), columns)]
+    heights = [max(panel.height for panel in line) for line in lines]
+    figure = Figure((_WIDTH * columns, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(lines), columns, squeeze=False, height_ratios=heights)
+    for part, panel in zip(parts.flat, shown, strict=False):
+        axes = part.subplots()
+        part.suptitle(textwrap.fill(printable(panel.title), 75), fontweight="bold", fontsize=10)
+        part.supxlabel("\n".join(panel.notes), fontsize=7.5, color="#555555")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.set_axisbelow(True)
+        panel.draw(axes)
+    return figure
+
+
+def _notes(standings: Sequence[Standing], rows: Sequence[Row]) -> list[str]:
+    sizes = dict.fromkeys(standing.task.description for standing in (standings[0], standings[-1]))
+    devices = sorted({f"{row.device}: {hardware(row)}" for row in rows})
+    lines = [" to ".join(sizes), *devices]
+    return [part for line in lines for part in textwrap.wrap(printable(line), 115)]
 
 
 def _timed(standing: Standing) -> list[Row]:
@@ -114,10 +158,6 @@ def _with_spread(rows: Sequence[Row]) -> tuple[list[float], list[list[float]]]:
     return [t.median for t in times], sides
 
 
-def _colour(index: int, row: Row) -> str:
-    return _HOST_COLOUR if row.measurement.setup.type == "host" else _COLOURS[index % len(_COLOURS)]
-
-
 def _label_times(axis: Any, values: Sequence[float], log: bool) -> None:
     def text(seconds: float, _: Any) -> str:
         return f"{seconds:g} s" if seconds >= 1 or seconds == 0 else f"{seconds * 1000:g} ms"
@@ -130,17 +170,20 @@ def _label_times(axis: Any, values: Sequence[float], log: bool) -> None:
     axis.grid(color="#e4e4e4")
 
 
-def _bars(rows: Sequence[Row], devices: list[str], axes: Any) -> None:
+def _dots(rows: Sequence[Row], looks: Looks, axes: Any) -> None:
     medians, spreads = _with_spread(rows)
-    colours = [_colour(devices.index(row.device), row) for row in rows]
-    bars = axes.barh(range(len(rows)), medians, xerr=spreads, color=colours, capsize=2)
+    for y, (row, x, below, above) in enumerate(zip(rows, medians, *spreads, strict=True)):
+        axes.errorbar(x, y, xerr=[[below], [above]], ms=5, capsize=2, **looks.of(row))
+        axes.annotate(
+            seconds_text(x), (x + above, y), (7, 0), textcoords="offset points", va="center"
+        )
     names = [printable(f"{contender(row.measurement)}, {place(row)}") for row in rows]
     axes.set_yticks(range(len(rows)), names)
-    axes.bar_label(bars, [seconds_text(median) for median in medians], padding=4)
     log = max(medians) > _LINEAR_RANGE * min(medians)
     axes.set(xscale="log" if log else "linear", ylim=(len(rows) - 0.4, -0.6))
-    axes.margins(x=0.12)
-    axes.set_xlabel("median time and quartiles; shorter is faster" + "; log scale" * log)
+    left, right = axes.get_xlim()  # The labels need room on the right.
+    axes.set_xlim((left, right * (right / left) ** 0.15) if log else (0, right * 1.17))
+    axes.set_xlabel("median time and quartiles; left is faster" + "; log scale" * log)
     _label_times(axes.xaxis, medians, log)
 
 
@@ -148,25 +191,28 @@ def _curves(
     name: str,
     points: Sequence[tuple[float, Row]],
     where: Callable[[Row], str],
-    devices: list[str],
+    looks: Looks,
     axes: Any,
 ) -> None:
-    """A colour for each variant, and a style of line for each device."""
     lines: dict[tuple[str, str], list[tuple[float, Row]]] = {}
     for x, row in sorted(points, key=lambda point: point[0]):
         lines.setdefault((contender(row.measurement), where(row)), []).append((x, row))
-    variants, handles = sorted({variant for variant, _ in lines}), []
-    for (variant, _), line in sorted(lines.items()):
+    handles = []
+    for _, line in sorted(lines.items()):
         xs, rows = zip(*line, strict=True)
-        style = _STYLES[devices.index(rows[0].device) % len(_STYLES)]
-        colour = _colour(variants.index(variant), rows[0])
-        handles.append(
-            axes.errorbar(xs, *_with_spread(rows), fmt=style, color=colour, ms=4, capsize=2)
-        )
+        handles.append(axes.errorbar(xs, *_with_spread(rows), ms=4, capsize=2, **looks.of(rows[0])))
     ticks = sorted({x for x, _ in points})
     axes.set(xscale="log", yscale="log", xlabel=printable(name), ylabel="median time and quartiles")
     axes.set_xticks(ticks, [f"{x:,.10g}" for x in ticks])
     axes.set_xticks([], minor=True)
     _label_times(axes.yaxis, [row.measurement.times().median for _, row in points], log=True)
     names = [printable(f"{variant}, {device}") for variant, device in sorted(lines)]
-    axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+    axes.legend(
+        handles,
+        names,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=8,
+        handlelength=3.5,
+    )

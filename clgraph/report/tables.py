@@ -5,10 +5,15 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from clgraph.text import not_a_formula, printable
 
+_ROWS_TO_JUDGE = 1000
+_NUMBER = re.compile(
+    r"[=~<]?[-+]?(\d[\d,]*\.?\d*(e[-+]\d+)?|inf|nan)([%x]| (m?s|[KMGT]?i?B|([kMGTP] ?)?[\w ]*/s))?"
+)
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -37,10 +42,20 @@ def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
         yield "|" + " --- |" * len(header)
         yield from map(_markdown_row, rows)
     else:
-        yield rf"\begin{{tabular}}{{{'l' * len(header)}}}"
+        first = list(islice(rows := iter(rows), _ROWS_TO_JUDGE))
+        sides = (_side([row[column] for row in first]) for column in range(len(header)))
+        yield rf"\begin{{tabular}}{{{''.join(sides)}}}"
         yield _latex_row(header) + r" \hline"
-        yield from map(_latex_row, rows)
+        yield from map(_latex_row, chain(first, rows))
         yield r"\end{tabular}"
+
+
+def _side(column: Sequence[Any]) -> str:
+    """Numbers go on the right, with or without a unit. A few words may be among them."""
+    cells = [cell for cell in map(_cell, column) if cell]
+    return (
+        "r" if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells) > 0 else "l"
+    )
 
 
 def _csv_cell(value: Any) -> Any:

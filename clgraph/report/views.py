@@ -1,12 +1,14 @@
 """Standings as rows of a table: plain values for programs, and text for documents or a terminal."""
 
+import math
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from clgraph.measure.ranking import Row, Standing
 from clgraph.measure.records import Measurement
-from clgraph.text import listed, printable, seconds_text
+from clgraph.text import counted, listed, printable, seconds_text
 
 KEY = (
     "Times are medians of verified runs; ± is half the range between the quartiles. Build is from "
@@ -92,6 +94,19 @@ def legend(standings: Sequence[Standing]) -> dict[str, str]:
             f"{_full_name(row)}, {setup.platform if setup.type == 'host' else about}"
         )
     return lines
+
+
+def hardware(row: Row) -> str:
+    """Name what a row ran on, and the runtime that it ran through."""
+    setup = row.measurement.setup
+    if setup.type == "host":
+        return f"{setup.cpu}, {setup.platform}"
+    chip = (
+        f"{setup.cpu}, {counted(setup.compute_units, 'core')}"
+        if setup.type == "cpu"
+        else setup.device
+    )
+    return f"{chip}, {setup.platform} {re.split(r'[_+ ]', setup.driver)[0]}"
 
 
 def caption(standing: Standing) -> str:
@@ -196,6 +211,9 @@ def _milliseconds(seconds: float) -> str:
 
 
 def _figure(value: float) -> str:
+    """Keep at least two digits that are not leading zeros."""
+    if 0 < value < 0.0995:
+        return f"{value:.{1 - math.floor(math.log10(value))}f}"
     return (
         f"{value:.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 9.995 else f"{value:.2f}"
     )
