@@ -21,6 +21,7 @@ BENCHMARKS = (
     "priority",
     "cluster",
     "startup",
+    "alarms",
     "studies",
 )
 

@@ -20,6 +20,8 @@ _HELP = """Measure variants and devices side by side, and verify every result.
 `clgraph compare ALGORITHM` also takes that algorithm's options. With no INPUT its standard suite
 runs, and with no ALGORITHM every suite does."""
 _INTERRUPTED = 130
+# Five samples rank the variants well enough, but are too few for `--against` to judge by.
+_MOST_REPEATS = 25
 
 
 def comparing_app(algorithm: Algorithm[Any, Any, Any] | None) -> typer.Typer:
@@ -64,6 +66,7 @@ def comparing_app(algorithm: Algorithm[Any, Any, Any] | None) -> typer.Typer:
             "tuned_for": tuned_for and tuned_for.value,
             "repeats": repeats,
             "timeout": timeout,
+            "most_repeats": _MOST_REPEATS if (save or against) and not (repeats or plan) else None,
         }
         terms = {name: value for name, value in terms.items() if value is not None}
         notes = []
@@ -87,7 +90,7 @@ def comparing_app(algorithm: Algorithm[Any, Any, Any] | None) -> typer.Typer:
             )
         found: list[Measurement] = []
         try:
-            measure_all(comparisons, found, save, baseline, cluster)
+            measure_all(comparisons, found, save, baseline, cluster, show.is_suspect)
         except BaseException as error:
             if any(cell.samples for cell in found):
                 notice("stopped early" + (f"; what was measured is in {save}" if save else ""))

@@ -24,7 +24,7 @@ Baseline = Annotated[
     ),
 ]
 Html = Annotated[Path | None, typer.Option(help="Write one page of tables and plots.")]
-Plot = Annotated[Path | None, typer.Option(help="Write the plots as .png or .svg.")]
+Plot = Annotated[Path | None, typer.Option(help="Write the plots as .png, .svg or .pdf.")]
 Against = Annotated[Path | None, typer.Option(help="Older results; a regression gives status 1.")]
 Threshold = Annotated[
     float, typer.Option(min=0, help="The least slowdown that counts, in percent.")
@@ -46,12 +46,18 @@ class Presenter:
         from clgraph.report import plots
 
         self._format, self._html, self._plot, self._threshold = format, html, plot, threshold
-        if plot is not None and plot.suffix.lower() not in (".png", ".svg"):
-            raise InputError(f"cannot write {plot}: its extension must be .png or .svg")
+        if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"cannot write {plot}: its extension must be .png, .svg or .pdf")
         for path in filter(None, (html, plot)):
             plots.require_matplotlib()
             check_writable(path)
         self._old = None if against is None else records.load(against)[0]
+
+    def is_suspect(self, cell: "Measurement") -> bool:
+        """Whether a cell looks slower than it was in the file of `--against`."""
+        from clgraph.report.regressions import suspicion
+
+        return self._old is not None and suspicion(self._old, self._threshold)(cell)
 
     def tables(
         self, found: Sequence["Measurement"], baseline: str | None, notes: Sequence[str]

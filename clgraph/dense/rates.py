@@ -84,9 +84,9 @@ def _best_rate(job: Job, launch: Callable[[int], int], sizes: tuple[int, ...]) -
     best = 0.0
     for size in sizes:
         for _ in range(2):
-            job._queue.finish()
+            job.wait()
             start, work = time.perf_counter(), launch(size)
-            job._queue.finish()
+            job.wait()
             best = max(best, work / (time.perf_counter() - start))
         if work / best > _LONG_ENOUGH_SECONDS:
             break

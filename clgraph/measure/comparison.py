@@ -39,6 +39,8 @@ class Entrant:
 
 @dataclass(frozen=True)
 class Comparison:
+    """Says what to measure: an algorithm's variants, on some devices and inputs."""
+
     algorithm: str
     inputs: Sequence[Any] = ()
     """Paths, specs or data. With none, the algorithm's suite runs, or its sample in a sweep."""
@@ -55,6 +57,10 @@ class Comparison:
     sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     repeats: int = 5
     timeout: float = 120
+    most_repeats: int = 0
+    """Cells that are quick go on to this many samples, for as long as that takes a few seconds."""
+    first_calls: int = 0
+    """How many runs to time on new copies of the data, besides the repeats."""
 
     def __post_init__(self) -> None:
         """Refuse what can be refused before any wait."""
@@ -91,6 +97,16 @@ class Comparison:
     def size(self) -> int:
         """How many heats there are."""
         return len(self.workloads()) * len(_combinations(self._swept(tunables=False)))
+
+    def weights(self) -> list[float]:
+        """Guess each heat's part in the whole time: it grows with the number of entrants."""
+        points = len(_combinations(self._swept(tunables=False)))
+        every = registry().variants[self.algorithm].keys() if "all" in self.variants else set()
+        sizes = [
+            len(self.entrants or {*self.variants, *(every - {*own.without})})
+            for own in self.workloads()
+        ]
+        return [float(size) for size in sizes for _ in range(points)]
 
     def heats(self) -> Iterator["Heat"]:
         """Yield the heats, and load each one only when it is reached."""

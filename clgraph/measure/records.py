@@ -12,14 +12,17 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
 from clgraph.errors import InputError
 from clgraph.files import write_whole
 from clgraph.measure.harness import Record
 from clgraph.runtime.device import Device
 
+T = TypeVar("T")
+
 FORMAT, VERSION = "clgraph-results", 1
+_OPTIONAL = {"optional": True}  # The first release's files lack these fields.
 _LIBRARIES = ("clgraph-opencl", "numpy", "scipy", "pyopencl")
 _FOLDERS = re.compile(r"(?<![\w.])(?:[A-Za-z]:|~|\.\.?)?[/\\](?:[^/\\\n:'\"]+[/\\])+")
 
@@ -100,9 +103,15 @@ class Measurement:
     first: dict[str, float] = field(default_factory=dict)
     """The seconds in each phase of the first run, which builds and prepares."""
     samples: list[dict[str, float]] = field(default_factory=list)
-    """For each timed run, the seconds in each phase and in `total`, which leaves out builds."""
+    """For each timed run, the seconds in each phase and in `total`, which leaves out builds.
+    With them is `calibration`: the time that a fixed workload took just before and after."""
     work: float | None = None
     unit: str = ""
+    first_calls: list[dict[str, float]] = field(default_factory=list, metadata=_OPTIONAL)
+    """Timed runs on new copies of the data, which have no layouts and no device buffers yet."""
+    counters: dict[str, int] = field(default_factory=dict, metadata=_OPTIONAL)
+    """The `Counters` of a timed run."""
+    tuning_source: str = field(default="", metadata=_OPTIONAL)
 
     def times(self, phase: str = "total") -> Record:
         return Record(self.label, [sample.get(phase, 0.0) for sample in self.samples])
@@ -113,19 +122,39 @@ def without_folders(text: str) -> str:
     return _FOLDERS.sub("", text)
 
 
-def save(path: Path, measurements: Iterable[Measurement], complete: bool) -> None:
+def save(path: Path, measurements: Iterable[Measurement], complete: bool, **sections: Any) -> None:
+    """Write a result file. `sections` are dataclasses that a plugin keeps in it, by name."""
     document = {
         "format": FORMAT,
         "version": VERSION,
         "saved": datetime.now(UTC).isoformat(timespec="seconds"),
         "complete": complete,
+        **{name: asdict(section) for name, section in sections.items()},
         "measurements": [asdict(measurement) for measurement in measurements],
     }
     write_whole(path, f"{json.dumps(document, indent=1)}\n".encode())
 
 
 def load(path: Path) -> tuple[list[Measurement], bool]:
-    """Return the measurements, and whether their comparison ran to its end."""
+    """Return a result file's measurements, and whether their comparison ran to its end."""
+    document = _document(path)
+    found: list[Measurement] = _typed(
+        document.get("measurements"), list[Measurement], f"{path}: measurements"
+    )
+    for index, measurement in enumerate(found):
+        totals = [run.get("total", 0) for run in (*measurement.samples, *measurement.first_calls)]
+        if measurement.status == "ok" and not (measurement.samples and min(totals) > 0):
+            raise InputError(f"{path}: measurements[{index}] is marked ok, but has no times")
+    return found, bool(document.get("complete"))
+
+
+def load_section(path: Path, name: str, kind: type[T]) -> T | None:
+    """Return a section that was given to `save` as this dataclass, or None if there is none."""
+    section: T | None = _typed(_document(path).get(name), kind | None, f"{path}: {name}")
+    return section
+
+
+def _document(path: Path) -> dict[str, Any]:
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:
@@ -139,14 +168,7 @@ def load(path: Path) -> tuple[list[Measurement], bool]:
             f"{path} has format version {document.get('version')!r}, and this release reads "
             f"{VERSION}; upgrade clgraph"
         )
-    found: list[Measurement] = _typed(
-        document.get("measurements"), list[Measurement], f"{path}: measurements"
-    )
-    for index, measurement in enumerate(found):
-        totals = measurement.times().samples
-        if measurement.status == "ok" and not (totals and min(totals) > 0):
-            raise InputError(f"{path}: measurements[{index}] is marked ok, but has no times")
-    return found, bool(document.get("complete"))
+    return document
 
 
 def _typed(value: Any, kind: Any, where: str) -> Any:
@@ -156,8 +178,9 @@ def _typed(value: Any, kind: Any, where: str) -> Any:
         return None if value is None else _typed(value, parts[0], where)
     if isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
         hints = get_type_hints(kind)
+        names = [f.name for f in fields(kind) if f.name in value or f.metadata != _OPTIONAL]
         return kind(
-            *(_typed(value.get(f.name), hints[f.name], f"{where}.{f.name}") for f in fields(kind))
+            **{name: _typed(value.get(name), hints[name], f"{where}.{name}") for name in names}
         )
     if origin is list and isinstance(value, list):
         return [_typed(item, parts[0], f"{where}[{i}]") for i, item in enumerate(value)]
@@ -165,7 +188,7 @@ def _typed(value: Any, kind: Any, where: str) -> Any:
         return {key: _typed(item, parts[1], f"{where}.{key}") for key, item in value.items()}
     if kind is float and type(value) in (int, float) and 0 <= value < 1e100:
         return float(value)
-    if (origin is Literal and value in parts) or (kind in (str, int) and type(value) is kind):
+    if (origin is Literal and value in parts) or (kind in (str, int, bool) and type(value) is kind):
         return value
     raise InputError(f"{where} is missing or damaged")
 

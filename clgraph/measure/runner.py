@@ -3,8 +3,8 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from clgraph.errors import DeviceError
 from clgraph.measure.comparison import Entrant, Heat, shown_settings
@@ -16,6 +16,8 @@ from clgraph.runtime.drivers.selection import select_device, select_devices
 
 _LONGEST_MESSAGE = 400
 _SLOW_SECONDS = 1
+_TOP_UP_SECONDS = 3
+_FIRST_SHARE = 0.5
 
 
 def chosen_devices(requests: Sequence[Any]) -> list[Device | None]:
@@ -59,29 +61,76 @@ class Runner:
     ) -> list[Measurement]:
         """Measure one heat. `advance` is called with each share that is done, and no run starts
         after `deadline`."""
-        cells, repeats = _cells(heat), heat.comparison.repeats
+        cells, terms = _cells(heat), heat.comparison
         self.measurements += [cell.measurement for cell in cells]
-        for turn, cell in turns(cells, repeats + 1):
-            record = cell.measurement
-            going = record.status == "ok" or (record.status == "not run" and bool(record.first))
-            if time.monotonic() < deadline and (turn == 0 or going):
-                self._run(heat, cell, warm_up=turn == 0)
-            advance(1 / len(cells) / (repeats + 1))
+        # Building and verifying take most of the time, and both fall on the first run.
+        for turn, cell in turns(cells, terms.repeats + 1):
+            if time.monotonic() < deadline and (turn == 0 or _is_going(cell)):
+                self._run(heat, cell, "warm-up" if turn == 0 else "repeat")
+            advance(
+                (_FIRST_SHARE if turn == 0 else (1 - _FIRST_SHARE) / terms.repeats) / len(cells)
+            )
+        self._top_up(heat, cells, terms.most_repeats - terms.repeats)
+        for _, cell in turns(cells, terms.first_calls):
+            if _is_going(cell):
+                self._run(heat, cell, "first call")
         return [cell.measurement for cell in cells]
 
-    def _run(self, heat: Heat, cell: _Cell, warm_up: bool) -> None:
+    def measure_again(self, heat: Heat, suspects: Sequence[Measurement]) -> None:
+        """Add samples to some measurements of a heat. They come from new processes, since one
+        process can be slow for as long as it lives."""
+        known = {(str(own.setup), own.label, own.compute_units): own for own in suspects}
+        cells = [
+            replace(cell, measurement=known[key])
+            for cell in _cells(heat)
+            if (
+                key := (
+                    str(cell.measurement.setup),
+                    cell.measurement.label,
+                    cell.measurement.compute_units,
+                )
+            )
+            in known
+        ]
+        for cell in cells:
+            self._workers[cell.device].stop()
+        for turn, cell in turns(cells, heat.comparison.repeats + 1):
+            if _is_going(cell):
+                self._run(heat, cell, "warm-up" if turn == 0 else "repeat")
+        self._top_up(heat, cells, heat.comparison.most_repeats - heat.comparison.repeats)
+
+    def _top_up(self, heat: Heat, cells: Sequence[_Cell], rounds: int) -> None:
+        """The rounds are spread out, because a shared machine keeps one speed for seconds."""
+        start = time.monotonic()
+        for turn, cell in turns(cells, max(rounds, 0)):
+            record = cell.measurement
+            if (
+                record.status == "ok"
+                and time.monotonic() + record.times().median < start + 2 * _TOP_UP_SECONDS
+            ):
+                time.sleep(max(start + _TOP_UP_SECONDS * turn / rounds - time.monotonic(), 0))
+                self._run(heat, cell, "repeat")
+
+    def _run(
+        self, heat: Heat, cell: _Cell, kind: Literal["warm-up", "repeat", "first call"]
+    ) -> None:
         worker, record = self._workers.setdefault(cell.device, Worker()), cell.measurement
         if heat.refusal:
             record.status, record.message = "does not fit", without_folders(heat.refusal)
             return
         # A second untimed run also builds whatever a variant prepares only for repeated use.
-        twice = not warm_up and (
+        twice = kind != "warm-up" and (
             record.samples[-1]["total"] < SHORT_SECONDS
             if record.samples
             else record.first["total"] < _SLOW_SECONDS
         )
         reply = worker.run(
-            heat.data, heat.task.algorithm, cell.settings, 1 + twice, heat.comparison.timeout
+            heat.data,
+            heat.task.algorithm,
+            cell.settings,
+            1 + twice,
+            heat.comparison.timeout,
+            kind == "first call",
         )
         if reply["status"] != "ok":
             record.status = reply["status"]
@@ -91,11 +140,20 @@ class Runner:
             reply[k] for k in ("ran", "tuned_for", "tuning")
         )
         record.work, record.unit = reply["work"], reply["unit"]
-        if warm_up:
-            record.first = reply["times"]
+        record.tuning_source = reply["tuning_source"]
+        if kind == "warm-up":
+            record.first = record.first or reply["times"]
+        elif kind == "first call":
+            record.first_calls.append(reply["times"])
         else:
+            record.counters = reply["counters"]
             record.samples.append(reply["times"])
             record.status = "ok"
+
+
+def _is_going(cell: _Cell) -> bool:
+    record = cell.measurement
+    return record.status == "ok" or (record.status == "not run" and bool(record.first))
 
 
 def _cells(heat: Heat) -> list[_Cell]:

@@ -1,6 +1,7 @@
 """Running a list of comparisons, for `clgraph.compare` and for the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from clgraph.measure.records import Measurement
 from clgraph.measure.remote import RemoteRunner
 from clgraph.measure.runner import Runner, chosen_devices
 from clgraph.progress import Progress
+
+_SECOND_LOOKS = 3
 
 
 def as_list(value: Any) -> list[Any]:
@@ -43,9 +46,10 @@ def measure_all(
     save: Path | None,
     baseline: str | None,
     cluster: Any = None,
+    is_suspect: Callable[[Measurement], bool] = lambda cell: False,
 ) -> None:
     """Measure the comparisons into `found`. Even after an error, what was measured is there and in
-    the file `save`."""
+    the file `save`. A cell is measured again while it `is_suspect`, up to three times."""
     if save is not None:
         check_writable(save)
     if cluster is None:
@@ -56,9 +60,14 @@ def measure_all(
         runner = RemoteRunner(cluster)
     complete = False
     try:
-        with runner, Progress("comparing", sum(c.size() for c in comparisons)) as progress:
-            for heat in (heat for comparison in comparisons for heat in comparison.heats()):
-                runner.measure(heat, progress.advance)
+        weights = [weight for comparison in comparisons for weight in comparison.weights()]
+        heats = (heat for comparison in comparisons for heat in comparison.heats())
+        with runner, Progress("comparing", sum(weights)) as progress:
+            for heat, weight in zip(heats, weights, strict=True):
+                cells = runner.measure(heat, partial(_advance, progress, weight))
+                for _ in range(_SECOND_LOOKS if cluster is None else 0):
+                    if cells := [cell for cell in cells if is_suspect(cell)]:
+                        runner.measure_again(heat, cells)
                 if save is not None:
                     records.save(save, runner.measurements, complete=False)
         complete = True
@@ -66,3 +75,7 @@ def measure_all(
         found += runner.measurements
         if save is not None and found:
             records.save(save, found, complete)
+
+
+def _advance(progress: Progress, weight: float, share: float) -> None:
+    progress.advance(weight * share)

@@ -3,6 +3,7 @@
 The two ends exchange pickles over their own pipes. No file is ever unpickled.
 """
 
+import copy
 import os
 import pickle
 import queue
@@ -15,6 +16,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from typing import IO, Any
 
 import numpy as np
@@ -25,6 +27,10 @@ from clgraph.engine.planning import plan
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.errors import CapacityError, DeviceError, InputError, VerificationError
+from clgraph.graph.graph import Graph
+from clgraph.measure.calibration import Calibration
+from clgraph.runtime.counters import Counters
+from clgraph.runtime.drivers.selection import select_device
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -43,17 +49,23 @@ class Worker:
         self._data: Any = None
 
     def run(
-        self, data: Any, algorithm: str, settings: Mapping[str, Any], runs: int, timeout: float
+        self,
+        data: Any,
+        algorithm: str,
+        settings: Mapping[str, Any],
+        runs: int,
+        timeout: float,
+        fresh: bool = False,
     ) -> dict[str, Any]:
         """Run a request `runs` times, and report on the last run. The reply always has a
-        `status`."""
+        `status`. With `fresh`, each run gets a copy of a graph that has kept nothing."""
         try:
             if self._process is None:
                 self._start()
             if data is not self._data:
                 self._ask(("load", data), _START_SECONDS)
                 self._data = data
-            self._ask(("run", algorithm, dict(settings), runs), timeout * runs)
+            self._ask(("run", algorithm, dict(settings), runs, fresh), timeout * runs)
             return self._receive(None)  # Verification has no time limit: it runs on the host.
         except queue.Empty:
             self.stop()
@@ -140,24 +152,36 @@ def serve() -> None:
         replies.flush()
 
     reply({})
-    data, verified = None, set[str]()
+    data, verified, calibration = None, set[str](), Calibration()
     for kind, *details in iter(requests.get, None):
         if kind == "load":
             data, verified = details[0], set()
             reply({})
             continue
-        name, settings, runs = details
+        name, settings, runs, fresh = details
         answered = False
         try:
+            device = select_device(settings["device"])
+            before = calibration.seconds(device)
             for _ in range(runs):
-                result, start = None, time.perf_counter()
-                planned = plan(name, data, settings)
+                result, planned, own = (
+                    None,
+                    None,
+                    copy.copy(data) if fresh and isinstance(data, Graph) else data,
+                )
+                start = time.perf_counter()
+                planned = plan(name, own, settings)
                 result = execute(planned, verify=False)
                 seconds = time.perf_counter() - start
             assert result is not None
+            assert planned is not None
+            after = calibration.seconds(device)
             answered = True
             reply({})
-            reply(_report(planned.options, data, result, seconds, repr(settings), verified))
+            report = _report(planned.options, data, result, seconds, repr(settings), verified)
+            report["times"]["calibration"] = (before + after) / 2
+            reply(report)
+            result = planned = own = None  # A copy's buffers would stay on the device.
         except Exception as error:
             if not answered:
                 reply({})
@@ -181,6 +205,8 @@ def _report(
         "ran": result.variant,
         "tuned_for": result.tuned_for,
         "tuning": result.tuning,
+        "tuning_source": result.tuning_source,
+        "counters": asdict(result._counters or Counters()),
         "work": rate and float(rate.count(data, options, result)),
         "unit": rate.unit if rate else "",
     }
@@ -189,7 +215,9 @@ def _report(
 def _digest(result: Result, settings: str) -> str | None:
     """Return a digest of a result, or None if it holds something that cannot be compared."""
     parts: list[Any] = [settings]
-    for name in sorted(vars(result).keys() - Result.__dataclass_fields__.keys() - {"_counters"}):
+    for name in sorted(
+        vars(result).keys() - Result.__dataclass_fields__.keys() - {"_counters", "_notes"}
+    ):
         value, field = getattr(result, name), result.__dataclass_fields__.get(name)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
             parts += [name, value]

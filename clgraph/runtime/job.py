@@ -208,6 +208,10 @@ class Job:
             )
         return copy
 
+    def wait(self) -> None:
+        """Wait until the device has finished every command so far."""
+        self._queue.finish()
+
     def read(self, buffer: Buffer) -> list[int]:
         """Wait for the device, and return a few counters or flags. It counts as compute time."""
         values: list[int] = self.download(buffer).tolist()
