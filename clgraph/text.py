@@ -20,6 +20,7 @@ def size_text(size: float) -> str:
 
 
 def seconds_text(seconds: float) -> str:
+    """Format a measured time, in milliseconds or in seconds."""
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
 
 

@@ -9,7 +9,13 @@ from pdoc import doc, render
 import clgraph_kernels
 
 PLUGINS = "analytics.core_number bfs fw_loop merge_sort pagerank shortest_paths tropical"
-MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.dense", "clgraph.plugin.testing"]
+MODULES = [
+    "clgraph",
+    "clgraph.plugin",
+    "clgraph.plugin.dense",
+    "clgraph.plugin.measure",
+    "clgraph.plugin.testing",
+]
 MODULES += ["clgraph.engine.hookspecs", "clgraph_kernels"]
 MODULES += [f"clgraph_{name}" for name in PLUGINS.split()]
 

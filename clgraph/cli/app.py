@@ -16,13 +16,16 @@ import typer
 
 from clgraph.cli import authoring, compare, crashes, devices, plugins, report, run, tune
 from clgraph.cli.display import notice
+from clgraph.cli.extensions import Commands
 from clgraph.errors import ClgraphError, ClgraphWarning, DeviceError, InputError, VerificationError
 from clgraph.progress import report_to_logs
 from clgraph.version import __version__
 
 _INTERRUPTED = 130
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 
 
 def _graph_command(context: typer.Context) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array, spans
+from clgraph.arrays import Array, plain_values, spans
 from clgraph.dense.pieces import largest_finite, pieces
 from clgraph.engine.result import Result
 from clgraph.errors import InputError, VerificationError
@@ -111,7 +111,7 @@ class MatrixResult(Result):
     def answer(self) -> dict[str, Any]:
         matrix = self.array()
         finite = sum(int(np.isfinite(piece).sum()) for piece in pieces(matrix))
-        smallest = float(matrix.min(initial=np.inf))
+        smallest = plain_values(matrix.min(initial=np.inf))
         return {
             "shape": matrix.shape,
             "dtype": matrix.dtype.name,

@@ -37,6 +37,7 @@ class Registry:
         self._deferred, self._lock = dict(deferred or {}), threading.RLock()
         self._as_loaded: list[Plugin] = []
         self._complete: set[str | None] = set()
+        self.tuning_packages: list[str] = []
         self._add(plugins)
 
     @property
@@ -206,4 +207,6 @@ def registry() -> Registry:
         (entry, algorithms[entry.name, entry.value]) for entry in found.select(group="clgraph")
     ]
     at_once = [load_plugin(entry) for entry, names in entries if not names]
-    return Registry(at_once, {entry: names for entry, names in entries if names})
+    known = Registry(at_once, {entry: names for entry, names in entries if names})
+    known.tuning_packages = [entry.value for entry in found.select(group="clgraph.tunings")]
+    return known

@@ -2,13 +2,15 @@
 
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from clgraph.engine import contributed
 from clgraph.engine.model import Variant
 from clgraph.engine.options import INTEGER, Option
-from clgraph.errors import ClgraphError
+from clgraph.errors import ClgraphError, InputError
 from clgraph.runtime import tuning_store
 from clgraph.runtime.device import Device, Shape
 
@@ -30,6 +32,11 @@ def resolved(
 
 def shipped(variant: Variant, device: Device, shape: Shape) -> tuple[dict[str, int], str]:
     values = {name: tunable.default for name, tunable in variant.tunables.items()}
+    own = contributed.tunings().get(contributed.device_key(str(device), device.compute_units), {})
+    found = own.get(tuning_store.key(variant.algorithm, variant.name, shape), {})
+    if found.keys() == values.keys():  # Otherwise the variant has changed since.
+        with suppress(InputError):
+            return _checked(variant, found), "tuning that was contributed for this device"
     maker = f"{device.vendor} {device.platform}".lower()
     for entry in (
         _vendor_defaults(variant.defaults).get(variant.name, []) if variant.defaults else []
