@@ -1,9 +1,11 @@
 """Betweenness on the host. It keeps the logarithms of the path counts, which cannot overflow."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from clgraph import Graph, VerificationError
-from clgraph.plugin import Array, Progress
+from clgraph.plugin import Array, Progress, fingerprint
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
@@ -65,7 +67,14 @@ def _flows(tails: Array, heads: Array, roots: Array, count: int) -> Array:
 
 def verify(graph: Graph, options: BetweennessOptions, result: BetweennessResult) -> None:
     """Every score must be within 1e-4 of its own size, however small that is."""
-    expected, label = reference(graph, options), graph.label
+    # A comparison verifies every repeat, since their last bits differ. So the last answer is kept.
+    kept: dict[str, tuple[Array, Array | None]] = graph.derived("betweenness.expected", dict)
+    key = fingerprint(options.starts(graph), repr(replace(options, sources=None)))
+    if key not in kept:
+        answer = reference(graph, options)
+        kept.clear()
+        kept[key] = answer.scores, answer.edge_scores
+    expected, label = BetweennessResult(graph, options, *kept[key]), graph.label
     for name, right, found in (
         ("vertex", expected.scores, result.scores),
         ("edge", expected.edge_scores, result.edge_scores),

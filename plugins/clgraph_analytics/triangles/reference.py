@@ -1,6 +1,9 @@
 """Triangles on the host, by sparse matrix products."""
 
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +12,7 @@ from clgraph import Graph
 from clgraph.plugin import Array
 from clgraph_analytics.triangles.credit import Credit
 
-_TERMS_PER_BLOCK = 2**24
+_TERMS_PER_BLOCK, _MOST_THREADS = 2**23, 8
 
 
 def multiplicities(graph: Graph) -> Any:
@@ -36,9 +39,11 @@ def tallies(sides: Any, credit: Credit) -> Array:
     found = np.zeros(len(order), np.int64)
     for rows, closed in _closed_paths(others, opposite, others):
         found[rows] += closed.sum(axis=1)  # For c.
+        if opposite is others:  # Then the same product serves for a.
+            found += closed.sum(axis=0)
     for rows, closed in _closed_paths(others.T.tocsr(), opposite, others):
         found[rows] += closed.sum(axis=1)  # For b.
-    for _, closed in _closed_paths(opposite, others, others):
+    for _, closed in () if opposite is others else _closed_paths(opposite, others, others):
         found += closed.sum(axis=0)  # For a.
     return found[np.argsort(order)]
 
@@ -46,8 +51,11 @@ def tallies(sides: Any, credit: Credit) -> Array:
 def _closed_paths(first: Any, second: Any, closing: Any) -> Iterator[tuple[slice, Any]]:
     """Yield `(first @ second) * closing`, in blocks of rows whose products fit in memory."""
     terms = np.cumsum(first.sign() @ np.diff(second.indptr).astype(np.int64))
-    start = 0
-    while start < len(terms):
-        stop = int(terms.searchsorted(terms[start] + _TERMS_PER_BLOCK, side="right"))
-        rows, start = slice(start, stop), stop
-        yield rows, (first[rows] @ second).multiply(closing[rows])
+    bounds = np.unique(terms.searchsorted(np.arange(0, terms.max(initial=0), _TERMS_PER_BLOCK)))
+    blocks = [slice(*ends) for ends in pairwise([*bounds.tolist(), len(terms)])]
+
+    def close(rows: slice) -> tuple[slice, Any]:
+        return rows, (first[rows] @ second).multiply(closing[rows])
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        yield from pool.map(close, blocks)
