@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-windows lint docs bench driver clean
+.PHONY: run test test-windows lint docs bench results driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
@@ -25,6 +25,9 @@ docs: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-bench driver
 	$(BIN)/python -m bench
+
+results: $(VENV)/.installed
+	$(BIN)/python -m clgraph_benchmark.collect results docs/benchmark.md
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "clgraph needs Python 3.11 or later: make PYTHON=python3.11")'

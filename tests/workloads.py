@@ -8,6 +8,8 @@ import copy
 import json
 import sys
 from dataclasses import replace
+from functools import partial
+from unittest import mock
 
 import numpy as np
 
@@ -158,6 +160,16 @@ def betweenness():
         )
 
 
+def benchmark():
+    from clgraph_benchmark import ceilings
+
+    ceilings._TABLE_BYTES, ceilings._TRANSFER_BYTES, ceilings._GPU_ITEMS_PER_UNIT = (2**11,), 64, 16
+    ceilings._LONG_ENOUGH_SECONDS, ceilings._QUEUED_LAUNCHES = 0, 2
+    for shape in SHAPES:
+        with mock.patch.object(ceilings, "open_job", partial(job.open_job, shape=shape)):
+            ceilings.measure(select_device("gpu"))
+
+
 def kernels():
     """The operators. The hubs have several pieces and runs where a work-group holds 16."""
     arrays._RUN["cpu"], operators._CPU_SHARE = 32, 64
@@ -169,7 +181,17 @@ def kernels():
 
 WORKLOADS = {
     f"clgraph_{work.__name__}": work
-    for work in (bfs, fw_loop, tropical, shortest_paths, pagerank, merge_sort, analytics, kernels)
+    for work in (
+        bfs,
+        fw_loop,
+        tropical,
+        shortest_paths,
+        pagerank,
+        merge_sort,
+        analytics,
+        benchmark,
+        kernels,
+    )
 }
 
 

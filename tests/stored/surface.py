@@ -19,7 +19,13 @@ from clgraph.io.decoding import Line, Text
 PACKAGES = """analytics.betweenness analytics.clustering analytics.components analytics.core_number
 analytics.label_propagation analytics.triangles bfs fw_loop merge_sort pagerank shortest_paths
 tropical"""
-MODULES = ["clgraph", "clgraph.plugin", "clgraph.plugin.dense", "clgraph.plugin.testing"]
+MODULES = [
+    "clgraph",
+    "clgraph.plugin",
+    "clgraph.plugin.dense",
+    "clgraph.plugin.measure",
+    "clgraph.plugin.testing",
+]
 MODULES += [f"clgraph_{name}" for name in PACKAGES.split()]
 # Programs are handed these, and never make one.
 HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Frontier Function Graph Job Kernel
@@ -97,6 +103,7 @@ def flags(command):
 def command_line():
     root, known = typer.main.get_command(app.app), registry()
     commands = {"": root, **root.commands, "compare": comparing_app(None)}
+    commands["benchmark"] = root.get_command(None, "benchmark")
     commands |= {name: graphs.app_for(name) for name in ("info", "convert", "generate")}
     commands |= {f"plugins {name}": own for name, own in root.commands["plugins"].commands.items()}
     commands |= {f"run {name}": algorithm_app(own) for name, own in known.algorithms.items()}

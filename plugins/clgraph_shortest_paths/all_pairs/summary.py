@@ -156,7 +156,7 @@ class Summary:
         low, farthest = float(lengths.min()), high
         if high == 0 and np.count_nonzero(lengths == 0) == own_cells:  # Only the sources' own.
             farthest = float(lengths.max(where=lengths < 0, initial=-np.inf))
-        self._note(low, high, farthest)
+        self._note(low, high, plain_values(lengths.dtype.type(farthest)))
         self._count_bins(lengths, low, high)
         if len(lengths) == block.size:  # reduceat would first make a float64 copy.
             return reached, block.sum(axis=1, dtype=np.float64)
@@ -176,7 +176,7 @@ class Summary:
         )
 
     def _note(self, low: float, high: float, farthest: float) -> None:
-        self._diameter = max(self._diameter, float(plain_values(lengths.dtype.type(farthest))))
+        self._diameter = max(self._diameter, float(farthest))
         while low < -BINS * self._width or high >= BINS * self._width:
             self._widen()
 

@@ -1,0 +1,3 @@
+"""`clgraph benchmark`: a frozen suite, a device's measured ceilings, and one score."""
+
+__all__: list[str] = []

@@ -1,0 +1,98 @@
+"""One run of the benchmark, its score, and its section in a result file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from clgraph import InputError
+from clgraph.plugin import measure
+from clgraph.plugin.measure import Measurement, Setup
+from clgraph_benchmark import suite
+from clgraph_benchmark.ceilings import Ceilings
+from clgraph_benchmark.crossover import Crossover
+from clgraph_benchmark.models import Demand
+from clgraph_benchmark.suite import WORKLOADS, Workload
+
+_REFERENCE_SCORE = 100
+
+
+@dataclass
+class Section:
+    """What a result file holds under `benchmark`, beside its measurements."""
+
+    suite: int
+    size: str
+    setup: Setup
+    ceilings: Ceilings
+    demands: dict[str, Demand] = field(default_factory=dict)
+    crossover: Crossover | None = None
+
+
+@dataclass
+class Outcome:
+    section: Section
+    cells: list[Measurement] = field(default_factory=list)
+    """A cell's task has its workload's name as its `family`."""
+
+    def cell(self, workload: Workload) -> Measurement | None:
+        return next((cell for cell in self.cells if cell.task.family == workload.name), None)
+
+    def rates(self, workload: Workload) -> tuple[float, float] | None:
+        """Return the warm rate and that of a first call, if the workload has verified times."""
+        cell = self.cell(workload)
+        if cell is None or self._fault(workload):
+            return None
+        items = suite.pinned()["inputs"][self.section.size][workload.input]["items"]
+        return items / cell.times().median, items / first_call(cell)
+
+    def scores(self, workloads: list[Workload] = WORKLOADS) -> tuple[float, float] | None:
+        """Return the warm score and the first-call score. One fault anywhere leaves none."""
+        if self.faults():
+            return None
+        references = suite.pinned()["reference"]
+        ratios = [
+            [rate / references[own.name] for rate in self.rates(own) or ()] for own in workloads
+        ]
+        warm, first = (_REFERENCE_SCORE * geometric_mean(own) for own in zip(*ratios, strict=True))
+        return warm, first
+
+    def faults(self) -> list[str]:
+        return [f"{own.name}: {fault}" for own in WORKLOADS if (fault := self._fault(own))]
+
+    def save(self, path: Path, complete: bool) -> None:
+        measure.save(path, self.cells, complete, benchmark=self.section)
+
+    def _fault(self, workload: Workload) -> str:
+        if (cell := self.cell(workload)) is None:
+            return "it was not run"
+        if cell.status != "ok" or not cell.first_calls:
+            return ": ".join(
+                filter(
+                    None, [cell.status if cell.status != "ok" else "no first call", cell.message]
+                )
+            )
+        pinned = suite.pinned()["inputs"][self.section.size][workload.input]
+        if cell.task.fingerprint != pinned["fingerprint"]:
+            return "its input is not the suite's"
+        if (
+            cell.task.algorithm.removeprefix("built-in-") != workload.algorithm
+            or cell.variant != "auto"
+        ):
+            return "it ran another algorithm or variant"
+        return "" if cell.setup == self.section.setup else "it ran on another device"
+
+
+def first_call(cell: Measurement) -> float:
+    return median(run["total"] for run in cell.first_calls)
+
+
+def load(path: Path) -> Outcome:
+    cells, section = measure.load(path)[0], measure.load_section(path, "benchmark", Section)
+    if section is None:
+        raise InputError(f"{path} is not from `clgraph benchmark --save`")
+    if section.suite != suite.VERSION or section.size not in suite.SIZES:
+        raise InputError(
+            f"{path} is from version {section.suite} of the suite at the size {section.size!r}, "
+            f"and this release has version {suite.VERSION}"
+        )
+    return Outcome(section, cells)
