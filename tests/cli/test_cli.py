@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -6,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from clgraph import progress
 from support import command, public, python
 
 HOST = ("--device", "host")
@@ -165,3 +167,20 @@ def test_heavy_libraries_load_only_where_needed(write, tmp_path, device):
     assert imported("--help") & {"typer", "pyopencl", "pandas", "numpy"} == {"typer"}
     line = (write(ROADS), "--verify", "--output", tmp_path / "d.csv", "--device", device.index)
     assert imported("run", "bfs", *line) & {"pyopencl", "pandas", "scipy"} == {"pyopencl"}
+
+
+@pytest.mark.parametrize("format", ["json", "csv", "markdown", "latex"])
+@pytest.mark.parametrize("algorithm", ["sssp", "apsp"])
+def test_a_float32_is_printed_with_its_own_digits(cli, write, algorithm, format):
+    out = cli("run", algorithm, write("a b 0.1\n"), "--directed", "--format", format)[1]
+    assert "0.1" in out
+    assert not re.search(r'(?<!mean_distance": )0\.10000000', out)
+
+
+def test_the_time_left_leaves_out_the_start(monkeypatch):
+    moments = iter([0, 10, 30])
+    monkeypatch.setattr(progress.time, "monotonic", lambda: next(moments, 30))
+    bar = progress.Progress("work", 100)
+    bar.advance(1)
+    bar.advance(20)
+    assert bar._left(30) == "about 80 s left"

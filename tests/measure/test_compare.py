@@ -114,7 +114,7 @@ def test_edges_are_counted_as_graph500_does():
         ("bfs --repeats 0", "at least 1"),
         ("bfs --compute-units 1,x", "whole numbers"),
         ("bfs --save absent/r.json", "no folder"),
-        ("bfs --plot p.pdf", ".png or .svg"),
+        ("bfs --plot p.gif", ".png, .svg or .pdf"),
         ("apsp --out d.npy", "keeps no answers"),
         ("--full", "needs a --plan"),
     ],
@@ -176,3 +176,34 @@ def test_a_sweep_goes_on_past_sizes_that_do_not_fit():
     assert [*clgraph.compare("apsp", "uniform", sweep=sweep_with_edges, **how).status] == [
         "does not fit"
     ]
+
+
+@pytest.mark.parametrize(("slow_samples", "status"), [(5, 0), (99, 1)])
+def test_a_suspect_is_measured_again(faulty, cli, tmp_path, monkeypatch, slow_samples, status):
+    """The workers' times are replaced: 1 s in the baseline, and 2 s for some samples after it."""
+    run, times = Worker.run, []
+
+    def timed(*arguments):
+        reply = run(*arguments)
+        reply["times"] |= {"total": times.pop() if times else 1, "calibration": 1}
+        return reply
+
+    monkeypatch.setattr(Worker, "run", timed)
+    line = [
+        "compare",
+        "scale",
+        "--variant",
+        "sleepy",
+        "--nap",
+        2,
+        "--device",
+        "cpu",
+        "--repeats",
+        5,
+    ]
+    assert cli(*line, "--save", tmp_path / "old.json")[0] == 0
+    times += [2] * (1 + slow_samples)
+    outcome = cli(*line, "--against", tmp_path / "old.json", "--save", tmp_path / "new.json")
+    assert outcome[0] == status
+    (new,) = json.loads((tmp_path / "new.json").read_text())["measurements"]
+    assert len(new["samples"]) == (20 if status else 10)

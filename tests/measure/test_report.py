@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import struct
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -12,6 +13,7 @@ import pytest
 from clgraph.measure.harness import Record, faster
 from clgraph.measure.ranking import ranked
 from clgraph.measure.records import Measurement, Setup, Task, save
+from clgraph.report import plots
 
 TASK = Task("walk", "grid:n=4", "4 vertices", "f", {}, "key", {}, "grid:n=4")
 HOSTILE = "=<script>x</script> | *$_\\y$ &\x1b[31m"
@@ -129,6 +131,66 @@ def test_against(cli, saved, new, status, text):
         "report", saved("new", new, cell("z", 1)), "--against", saved("old", cell("a", 1))
     )
     assert (outcome[0], text in outcome[1] + outcome[2]) == (status, True)
+
+
+def calibrated(seconds, calibration):
+    made = cell("a", seconds)
+    return replace(made, samples=[run | {"calibration": calibration} for run in made.samples])
+
+
+@pytest.mark.parametrize(
+    ("seconds", "calibration", "status"), [(2, 2, 0), (6, 2, 1), (1.05, 0.7, 1), (0.7, 0.7, 0)]
+)
+def test_against_allows_for_the_machines_drift(cli, saved, seconds, calibration, status):
+    files = saved("new", calibrated(seconds, calibration)), saved("old", calibrated(1, 1))
+    assert cli("report", files[0], "--against", files[1])[0] == status
+
+
+def test_a_slower_driver_is_not_taken_for_drift(cli, saved):
+    new = calibrated(2, 2)
+    new.setup = replace(new.setup, driver="2")
+    assert cli("report", saved("new", new), "--against", saved("old", calibrated(1, 1)))[0] == 1
+
+
+def test_plots_name_the_hardware_and_keep_one_look_per_thing():
+    cpu = Setup(
+        "AMD EPYC 7B13", "cpu", "Intel", "Intel OpenCL", "2026.1_x", 2, "AMD EPYC 7B13", "Linux", {}
+    )
+    other = replace(TASK, key="other")
+    cells = [cell("b", 1, setup=cpu), cell("a", 500), cell("b", 2, task=other, setup=cpu)]
+    shown = plots.panels(ranked(cells, None))
+    first, second = plots._grid(shown).axes
+    assert shown[1].notes == [
+        "4 vertices",
+        "EPYC 7B13/Intel: AMD EPYC 7B13, 2 cores, Intel OpenCL 2026.1",
+    ]
+    assert (first.get_xscale(), list(first.patches)) == ("log", [])
+    looks = [(c[0].get_color(), c[0].get_marker()) for c in (*first.containers, *second.containers)]
+    assert looks[0] == looks[2] != looks[1]
+
+
+def test_many_workloads_make_a_grid_a_pdf_and_a_list_of_contents(cli, saved, tmp_path):
+    tasks = [replace(TASK, key=str(n), input=str(n)) for n in range(14)]
+    path = saved("r", *(cell(name, 1, task=task) for task in tasks for name in "abcdefghij"))
+    for flag, name in (("--plot", "r.png"), ("--plot", "r.pdf"), ("--html", "r.html")):
+        assert cli("report", path, flag, tmp_path / name)[0] == 0
+    width, height = struct.unpack(">II", (tmp_path / "r.png").read_bytes()[16:24])
+    assert height / 2 < width <= 3600 >= height
+    assert b"/Count 3" in (tmp_path / "r.pdf").read_bytes()
+    page = (tmp_path / "r.html").read_text()
+    assert (
+        page.index("14 workloads, with 140 verified")
+        < page.index('href="#workload-14"')
+        < page.index('id="workload-1"')
+    )
+
+
+def test_figures_keep_their_digits_and_their_side(cli, saved):
+    path = saved("r", cell("quick", 1e-6), cell("slow", 1e-3), cell("no", 1, status="skipped"))
+    out = cli("report", path, "--baseline", "quick", "--format", "latex")[1]
+    assert out.startswith(r"\begin{tabular}{rllrrllrrr}")
+    assert " 0.0010x " in out
+    assert " 0.0010 " in cli("report", path)[1]
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,12 @@ def test_the_fastest_right_candidate_is_kept_and_used(store, cli):
     assert nap() == 4
 
 
-def test_no_budget_stores_nothing(store, cli):
-    assert "the time ran out" in cli("tune", "scale", "--device", "cpu", "--budget", 0)[1]
-    assert not store.exists()
+def test_too_small_a_budget_stores_nothing_and_says_what_it_needs(store, cli):
+    _, out, err = cli("tune", "scale", "--device", "cpu", "--budget", 0)
+    assert ("the time ran out" in out, store.exists()) == (True, False)
+    needed = err.partition("it needs about --budget ")[2]
+    _, out, err = cli("tune", "scale", "--device", "cpu", "--budget", needed.strip())
+    assert ("stored" in out, "too little" in err) == (True, False)
 
 
 @pytest.mark.parametrize(
