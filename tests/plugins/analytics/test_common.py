@@ -1,7 +1,6 @@
 """What holds for all of these algorithms: Graphalytics' answers, the verifiers, and memory."""
 
 import copy
-import signal
 from dataclasses import replace
 
 import numpy as np
@@ -110,7 +109,7 @@ def test_a_long_run_reports_progress_and_can_be_interrupted(
 
     def interrupt(progress, work):
         shares.append(work / progress._total)
-        signal.raise_signal(signal.SIGINT)
+        raise KeyboardInterrupt
 
     graph = clgraph.generate(spec)
     with monkeypatch.context() as patch:
