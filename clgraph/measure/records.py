@@ -51,6 +51,7 @@ class Setup:
 
     @classmethod
     def of(cls, device: Device | None) -> "Setup":
+        """Describe a device of this machine, or for None the host."""
         if device is None:
             return cls("host", "host", "", "NumPy and SciPy", "", os.cpu_count() or 1, *_machine())
         about = (device.type, device.vendor, device.platform, device.driver, device.compute_units)
@@ -114,6 +115,7 @@ class Measurement:
     tuning_source: str = field(default="", metadata=_OPTIONAL)
 
     def times(self, phase: str = "total") -> Record:
+        """Return one phase's samples, with their `median` and `quartiles`."""
         return Record(self.label, [sample.get(phase, 0.0) for sample in self.samples])
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from clgraph import InputError
-from clgraph.plugin import measure
-from clgraph.plugin.measure import Measurement, Setup
+from clgraph.plugin.measure import Measurement, Setup, load_section, save
+from clgraph.plugin.measure import load as load_results
 from clgraph_benchmark import suite
 from clgraph_benchmark.ceilings import Ceilings
 from clgraph_benchmark.crossover import Crossover
@@ -60,7 +60,7 @@ class Outcome:
         return [f"{own.name}: {fault}" for own in WORKLOADS if (fault := self._fault(own))]
 
     def save(self, path: Path, complete: bool) -> None:
-        measure.save(path, self.cells, complete, benchmark=self.section)
+        save(path, self.cells, complete, benchmark=self.section)
 
     def _fault(self, workload: Workload) -> str:
         if (cell := self.cell(workload)) is None:
@@ -87,7 +87,7 @@ def first_call(cell: Measurement) -> float:
 
 
 def load(path: Path) -> Outcome:
-    cells, section = measure.load(path)[0], measure.load_section(path, "benchmark", Section)
+    cells, section = load_results(path)[0], load_section(path, "benchmark", Section)
     if section is None:
         raise InputError(f"{path} is not from `clgraph benchmark --save`")
     if section.suite != suite.VERSION or section.size not in suite.SIZES:

@@ -32,7 +32,8 @@ HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Frontier Function 
 Pacer Parsed Plan Program Runs Source Traversal pagerank.Setting Options"""
 INTERNAL = """ApspOptions.matrix_fits ApspOptions.streamed Copier.finish Options.default_source
 Options.weights Parsed.edges Parsed.undirected PagerankOptions.finished Plan.seconds Setting.shares
-Result.pending SsspOptions.most_edges Source.format_given Tunable.candidates"""
+Result.pending SsspOptions.most_edges Source.format_given Tunable.candidates
+Comparison.size Comparison.weights Comparison.workloads Runner.measure_again"""
 REACHED = {
     "clgraph.Graph.outgoing": (Csr, "blocks offsets row targets weights"),
     "clgraph.plugin.Source.text": (Text, "data lines"),
