@@ -3,7 +3,6 @@
 import ctypes
 import os
 import sys
-from collections.abc import Callable
 from ctypes import wintypes
 
 assert sys.platform == "win32"
@@ -20,9 +19,6 @@ _NORMAL, _DELETE_ON_CLOSE = 0x80, 0x04000000
 _EXCLUSIVE_AT_ONCE, _LOCK_VIOLATION = 3, 33
 # Windows enforces a lock on reads and writes, so the locked byte lies far past any file's end.
 _LOCKED = 2**62
-_CONTINUE_SEARCH = 0
-_ExceptionFilter = ctypes.WINFUNCTYPE(wintypes.LONG, ctypes.c_void_p)
-_filters: list[object] = []
 
 
 class _Overlapped(ctypes.Structure):
@@ -68,17 +64,6 @@ def memory_size() -> int:
     if not _kernel.GlobalMemoryStatusEx(ctypes.byref(status)):
         raise ctypes.WinError(ctypes.get_last_error())
     return int(min(status.physical, status.commit_limit))
-
-
-def on_crash(report: Callable[[], object]) -> None:
-    """Call `report` when an exception is about to end the process."""
-
-    def unhandled(records: int) -> int:
-        report()
-        return _CONTINUE_SEARCH
-
-    _filters.append(_ExceptionFilter(unhandled))
-    _kernel.SetUnhandledExceptionFilter(_filters[-1])
 
 
 def _create(path: str, access: int, how: int, flags: int) -> int:

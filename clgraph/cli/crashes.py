@@ -1,7 +1,7 @@
 """Ending with a message when a driver crashes, or when a memory limit is too low.
 
-Python cannot run in a process that has crashed, and drivers replace its fault handler. So on POSIX
-a small shell waits beside the process, and prints the message unless it is dismissed first.
+Python cannot run in a process that has crashed, and drivers replace its fault handler. So a small
+shell waits beside the process, and prints the message unless it is dismissed first.
 """
 
 import atexit
@@ -26,9 +26,16 @@ def report_crashes() -> None:
     advice = limit_advice() or f"{advice}, and --debug shows where it happens"
     message = f"clgraph: error: the process crashed or was killed; {advice}"
     if sys.platform == "win32":
-        from clgraph.windows import on_crash
+        import subprocess
 
-        on_crash(lambda: os.write(2, f"{message}\n".encode()))
+        with suppress(OSError):
+            shell = subprocess.Popen(
+                f'"{os.environ.get("COMSPEC", "cmd")}" /d /c set /p nothing= & echo {message}',
+                stdin=subprocess.PIPE,
+                stdout=2,
+                creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,  # It does not get Ctrl-C.
+            )
+            atexit.register(lambda: (shell.kill(), shell.wait()))
         return
     with suppress(OSError):
         reading, _ = os.pipe()  # The other end stays open until this process ends.

@@ -11,7 +11,7 @@ from clgraph import ClgraphWarning, DeviceError
 from clgraph.runtime import job, program, queue
 from clgraph.runtime.drivers import health, probe, selection
 from clgraph.runtime.drivers.probe import Verdict
-from support import WINDOWS, command, missing, posix_only, python, working_devices
+from support import command, missing, posix_only, python, working_devices
 
 GRID = clgraph.generate("grid:rows=3")
 TINY = ("run", "bfs", "grid:rows=3", "--verify", "--format", "json")
@@ -160,9 +160,7 @@ def test_a_forked_process_is_told_to_spawn(device):
 def test_a_crash_ends_with_a_message(crash):
     done = python("-c", f"CRASH = {crash!r}{CRASHING}", *TINY)
     assert done.returncode != 0
-    # On Windows, Intel's runtime prints a stack trace of its own afterwards.
-    lines = done.stderr.splitlines()[0 if WINDOWS else -1 :]
-    assert any(line.startswith("clgraph: error: the process crashed") for line in lines)
+    assert done.stderr.splitlines()[-1].startswith("clgraph: error: the process crashed")
 
 
 @posix_only
