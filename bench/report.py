@@ -97,7 +97,9 @@ class Targets:
     def finish(self) -> int:
         """The exit status."""
         if self._figures:
-            publish(self._name, ("work", "measured", "the others' time over it"), self._figures)
+            columns = 3 if any(others for _, _, others in self._figures) else 2
+            header = ("work", "measured", "the others' time over it")[:columns]
+            publish(self._name, header, [row[:columns] for row in self._figures])
         print_table("Targets", ("figure", "measured", "target", "verdict"), self._rows)
         return int(any(row[-1] != "met" for row in self._rows))
 
