@@ -69,7 +69,8 @@ SERIAL kernel void count_ranked(uint first_task, uint tasks, uint count,
                 const uint c = lower[arc], bc = WEIGHS_SIDES ? lower_sides[arc] : 1;
                 uint own = 0;
                 // The row of c holds b, which is later than every mark, so it cannot run out.
-                for (size_t i = offsets[c], a; (a = higher[i]) <= last_mark; i++) {
+                for (size_t i = offsets[c], a = higher[i], next; a <= last_mark; i++, a = next) {
+                    next = higher[i + 1]; // A read that followed the store would wait for it.
                     const uint cell = cells[a], ac = WEIGHS_SIDES ? sides[i] : 1;
                     const uint ab = CREDIT == NOTHING ? cell : cell & (WEIGHS_SIDES ? 3 : 1);
                     if (CREDIT != NOTHING)
