@@ -113,7 +113,7 @@ def _clustering_peers(graph: Graph) -> list[Contender]:
 
     return [
         Contender("igraph", lambda _: one.transitivity_local_undirected(mode="zero"), check),
-        Contender("NetworKit", lambda _: by_networkit(False)),
+        Contender("NetworKit", lambda _: by_networkit(False), few=1),
         Contender("NetworKit turbo", lambda _: by_networkit(True)),
     ]
 
