@@ -25,23 +25,35 @@ def reference(graph: Graph, options: BetweennessOptions) -> BetweennessResult:
     matrix, starts, count = graph.to_scipy(), options.starts(graph), graph.num_vertices
     tails, heads = arc_sources(graph), matrix.indices
     matrix.data[(tails == heads) | (not options.weighted)] = 1
-    scores, arc_scores = np.zeros(count), np.zeros(len(heads))
+    scores, arc_scores = np.zeros(count), np.zeros(len(heads) * options.edges)
     size = _CELLS_PER_BATCH // (count + len(heads) + 1) + 1
     with Progress("betweenness on the host", len(starts)) as progress:
         for first in range(0, len(starts), size):
             batch = starts[first : first + size]
             distances = dijkstra(matrix, indices=batch)
-            before, after = distances[:, tails], distances[:, heads]
-            excess = (before + matrix.data).view(np.int64) - after.view(np.int64)
-            rows, arcs = np.nonzero((before < after) & (excess <= tie_steps(graph, options)))
+            steps = tie_steps(graph, options)
+            rows, arcs = np.nonzero(_tight(distances, tails, heads, matrix.data, steps))
             # The searches of a batch are one graph here, with a copy of each vertex per source.
             roots = np.arange(len(batch)) * count + batch
             ends = rows * count + tails[arcs], rows * count + heads[arcs]
             flows = _flows(*ends, roots, distances.size)
-            arc_scores += np.bincount(arcs, flows, len(heads))
+            if options.edges:
+                arc_scores += np.bincount(arcs, flows, len(heads))
             scores += np.bincount(tails[arcs], flows * (tails[arcs] != batch[rows]), count)
             progress.advance(len(batch))
     return scaled(graph, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+
+
+def _tight(distances: Array, tails: Array, heads: Array, lengths: Array, steps: int) -> Array:
+    """For each row of distances, mark the arcs that end a shortest path, to within `steps` units in
+    the last place. The arcs are taken a part at a time, to save memory."""
+    tight = np.empty((len(distances), len(heads)), bool)
+    for first in range(0, len(heads), _CELLS_PER_BATCH):
+        part = slice(first, first + _CELLS_PER_BATCH)
+        before, after = distances[:, tails[part]], distances[:, heads[part]]
+        excess = (before + lengths[part]).view(np.int64) - after.view(np.int64)
+        tight[:, part] = (before < after) & (excess <= steps)
+    return tight
 
 
 def _flows(tails: Array, heads: Array, roots: Array, count: int) -> Array:

@@ -52,7 +52,7 @@ def _credit(graph: Graph, options: ClusteringOptions) -> Credit:
 
 def _reference(graph: Graph, options: ClusteringOptions) -> ClusteringResult:
     sides, credit = multiplicities(graph), _credit(graph, options)
-    distinct, edges = np.diff(sides.indptr).astype(np.int64), sides.sum(axis=1)
+    distinct, edges = np.diff(sides.indptr).astype(np.int64), sides.sum(axis=1, dtype=np.int64)
     pairs = distinct * (distinct - 1) // (1 if graph.directed else 2)
     if credit == Credit.ALL_SIDES:
         pairs = edges * (edges - 1) - 2 * (edges - distinct)

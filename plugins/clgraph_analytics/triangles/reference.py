@@ -16,13 +16,14 @@ _TERMS_PER_BLOCK, _MOST_THREADS = 2**23, 8
 
 
 def multiplicities(graph: Graph) -> Any:
-    """A symmetric matrix with the number of directed edges between each two distinct vertices."""
-    from scipy.sparse import triu
-
+    """A symmetric matrix with the number of directed edges between each two distinct vertices.
+    It holds int8, to save memory."""
     arcs = graph.to_scipy()
-    arcs.data = np.ones(arcs.nnz, np.int64)
-    upper = triu(arcs + arcs.T, 1)
-    return (upper + upper.T).tocsr()
+    rows = np.arange(graph.num_vertices, dtype=np.int32).repeat(np.diff(arcs.indptr))
+    arcs.data = (rows != arcs.indices).astype(np.int8)
+    sides = (arcs + arcs.T).tocsr()
+    sides.eliminate_zeros()
+    return sides
 
 
 def tallies(sides: Any, credit: Credit) -> Array:
@@ -30,7 +31,8 @@ def tallies(sides: Any, credit: Credit) -> Array:
     from scipy.sparse import tril
 
     order = np.argsort(-np.diff(sides.indptr), kind="stable")
-    weighed = tril(sides[order][:, order]).tocsr()  # Each edge leads to its end of higher degree.
+    # Each edge leads to its end of higher degree.
+    weighed = tril(sides[order][:, order]).tocsr().astype(np.int64)
     plain = weighed.sign()
     opposite = plain if credit == Credit.ONE else weighed
     others = weighed if credit == Credit.ALL_SIDES else plain

@@ -14,6 +14,7 @@ import clgraph
 from clgraph import Graph, InputError
 from clgraph.plugin import open_job
 from clgraph_analytics.betweenness import brandes
+from clgraph_analytics.betweenness.reference import reference
 from clgraph_analytics.betweenness.searches import from_wide
 from operator_checks import uneven
 from support import ROOT, as_gpu, graphs, public
@@ -176,3 +177,13 @@ def test_the_tables(cli, write):
     assert cli(*flags, "--format", "csv")[1].split() == ["vertex,betweenness", "a,0", "b,1", "c,0"]
     assert cli(*flags, "--edges", "--format", "csv")[1].split()[1:] == ["a,b,2", "b,c,2"]
     assert "a -- b" in cli(*flags, "--edges")[1]
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_reference_is_the_same_when_it_takes_the_arcs_in_parts(monkeypatch, weighted):
+    graph = clgraph.generate("rmat:scale=6,weighted")
+    whole = clgraph.betweenness(graph, weighted=weighted, edges=True, device="host")
+    monkeypatch.setitem(reference.__globals__, "_CELLS_PER_BATCH", 100)
+    parts = clgraph.betweenness(graph, weighted=weighted, edges=True, device="host")
+    assert np.allclose(parts.scores, whole.scores, 1e-12, 0)
+    assert np.allclose(parts.edge_scores, whole.edge_scores, 1e-12, 0)

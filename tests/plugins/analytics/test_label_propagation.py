@@ -1,19 +1,21 @@
 """Label propagation."""
 
 from collections import Counter
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 
 import clgraph
-from clgraph_analytics.label_propagation import votes
+from clgraph_analytics.label_propagation import reference, votes
 from operator_checks import uneven
 from support import arcs, graphs
 
 
+@pytest.mark.parametrize("block", [3, 10**6])
 @settings(max_examples=40)
 @given(graph=graphs(max_vertices=20))
-def test_the_reference_follows_the_definition(graph):
+def test_the_reference_follows_the_definition(block, graph):
     edges = [(u, v) for u, v in arcs(graph) if u != v]
     edges += [(v, u) for u, v in edges] * graph.directed
     labels = list(range(graph.num_vertices))
@@ -23,9 +25,9 @@ def test_the_reference_follows_the_definition(graph):
             max(sorted(own), key=own.get, default=old)
             for own, old in zip(counts, labels, strict=True)
         ]
-    assert (
-        clgraph.label_propagation(graph, iterations=3, device="host").communities.tolist() == labels
-    )
+    with patch.object(reference, "_VOTES_PER_BLOCK", block):
+        found = clgraph.label_propagation(graph, iterations=3, device="host")
+    assert found.communities.tolist() == labels
 
 
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
