@@ -8,7 +8,7 @@ run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
 
 test: $(VENV)/.installed-dev driver
-	$(BIN)/python -m pytest -n auto --dist loadgroup
+	$(BIN)/python -m pytest -n auto --dist loadgroup $(if $(ALL),,-m "not slow")
 
 test-windows: $(VENV)/.installed-dev
 	$(BIN)/python tests/windows/wine.py $(VENV)/windows

@@ -23,14 +23,17 @@ settings.load_profile("seeded")
 
 
 def pytest_generate_tests(metafunc):
-    """`device` is each working OpenCL device. One worker takes a device, and builds for it once."""
+    """`device` is each working OpenCL device. One worker takes a device, and builds for it once.
+    Most of a test's time is that build, so the tests on the later devices count as slow."""
     if "device" in metafunc.fixturenames:
         from support import working_devices
 
-        devices = [
-            pytest.param(d, id=d.platform.split()[0], marks=pytest.mark.xdist_group(f"d{d.index}"))
-            for d in working_devices()
-        ]
+        devices = []
+        for device in working_devices():
+            marks = [pytest.mark.xdist_group(f"d{device.index}")]
+            if devices:
+                marks.append(pytest.mark.slow)
+            devices.append(pytest.param(device, id=device.platform.split()[0], marks=marks))
         metafunc.parametrize("device", devices)
 
 

@@ -85,6 +85,7 @@ def environment(tmp_path_factory):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("docs")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "(?:sh|python)")], ids=lambda page: page.name

@@ -19,6 +19,7 @@ def group(setting):
     return pytest.mark.xdist_group(f"d{setting.device.index}" if own else str(setting))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "setting",
     [pytest.param(s, marks=group(s), id=str(s).split()[0]) for s in SETTINGS],

@@ -13,6 +13,8 @@ import clgraph
 from counted import HUB_DEGREE
 from support import ROOT, as_gpu, missing, python, tool
 
+pytestmark = pytest.mark.slow
+
 TESTS = ROOT / "tests"
 GRAPHS = ("deep", "hub", "ordinary")
 # On each of GRAPHS: launches, waits, and global loads per vertex and arc.

@@ -9,6 +9,8 @@ from gpu_tools import resources, simulate
 from support import ROOT
 from workloads import WORKLOADS
 
+pytestmark = pytest.mark.slow
+
 FOLDERS = {
     folder.name: folder
     for folder in sorted([*(ROOT / "plugins").iterdir(), *(ROOT / "kernels").iterdir()])

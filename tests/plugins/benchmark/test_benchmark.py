@@ -53,6 +53,7 @@ def test_the_inputs_have_their_pinned_fingerprints(workload):
         assert found == suite.pinned()["inputs"][size][workload.input]["fingerprint"]
 
 
+@pytest.mark.slow
 def test_a_whole_run(cli, tmp_path):
     path = tmp_path / "run.json"
     status, out, err = cli(
