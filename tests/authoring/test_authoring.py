@@ -71,6 +71,7 @@ def started(tmp_path, monkeypatch):
     registry.cache_clear()
 
 
+@pytest.mark.slow
 def test_a_new_plugin_works_unedited(tmp_path):
     assert command("plugins", "new", "two-hops", cwd=tmp_path).returncode == 0
     folder, site = tmp_path / "clgraph-two-hops", tmp_path / "site"
@@ -89,6 +90,7 @@ def test_a_new_plugin_cannot_hide_a_built_in(name, tmp_path):
         new_plugin(name, None, tmp_path)
 
 
+@pytest.mark.slow
 def test_every_starter_is_short_and_sound(started):
     algorithms = [a.name for a in registry().algorithms.values() if a.starter]
     assert "bfs" in algorithms

@@ -170,6 +170,7 @@ def test_plots_name_the_hardware_and_keep_one_look_per_thing():
     assert looks[0] == looks[2] != looks[1]
 
 
+@pytest.mark.slow
 def test_many_workloads_make_a_grid_a_pdf_and_a_list_of_contents(cli, saved, tmp_path):
     tasks = [replace(TASK, key=str(n), input=str(n)) for n in range(14)]
     path = saved("r", *(cell(name, 1, task=task) for task in tasks for name in "abcdefghij"))

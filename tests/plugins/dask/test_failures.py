@@ -118,6 +118,7 @@ def test_a_killed_worker_costs_only_the_bands_that_it_had(client, tmp_path):
     assert "resumed" not in result.summary()
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_only_the_blocks_that_it_held(client, tmp_path):
     graph = random_graph(7 * 64, whole=False)
     how = {"cluster": client, "variant": "tropical", "memory_limit": 3 * 4 * 64**2}
@@ -263,6 +264,7 @@ def test_a_task_that_outlives_its_run_writes_nothing(client, tmp_path, monkeypat
     assert sorted((tmp_path / "d.zarr.partial").rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_a_killed_client_leaves_the_workers_clean(client, tmp_path):
     spec, out = "uniform:n=3000,degree=3,weighted", tmp_path / "d.zarr"
     killed = python("-c", KILLED_CLIENT, spec, client.scheduler.address, out)
@@ -298,6 +300,7 @@ def local_run(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
     process = local_run(tmp_path)
     try:
@@ -308,6 +311,7 @@ def test_ctrl_c_ends_a_local_cluster_quietly(tmp_path):
     assert (process.returncode, said, os.listdir(tmp_path)) == (130, [], ["d.zarr.partial"])
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_a_local_cluster_starts_is_quiet(tmp_path):
     """The signal is sent as soon as a worker's process exists, long before it has its imports."""
     process = local_run(tmp_path)

@@ -152,6 +152,7 @@ print(nx.diameter(graph), list(graph.__networkx_cache__["backends"]))
     assert done.stdout == "1999 ['clgraph']\n", done.stderr
 
 
+@pytest.mark.slow
 def test_networkx_own_tests_pass_and_ours_ran(tmp_path):
     modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
     done = python(
