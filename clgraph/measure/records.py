@@ -165,9 +165,11 @@ def _document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not whole JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a result file; `clgraph compare --save` writes one")
-    if document.get("version") != VERSION:
+    if not isinstance(document.get("version"), int | float):
+        raise InputError(f"{path}: version is missing or damaged")
+    if document["version"] != VERSION:
         raise InputError(
-            f"{path} has format version {document.get('version')!r}, and this release reads "
+            f"{path} has format version {document['version']}, and this release reads "
             f"{VERSION}; upgrade clgraph"
         )
     return document

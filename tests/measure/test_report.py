@@ -199,6 +199,7 @@ def test_figures_keep_their_digits_and_their_side(cli, saved):
     ("old", "new", "message"),
     [
         ('"version": 1', '"version": 2', "upgrade clgraph"),
+        ('"version": 1', '"version": "1"', "version is missing or damaged"),
         ('"clgraph-results"', '"x"', "not a result file"),
         ('"total": 1,', '"total": "1",', "measurements[0].samples[2].total is missing or damaged"),
         ('"total": 1,', '"total": 0,', "has no times"),
