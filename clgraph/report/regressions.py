@@ -5,7 +5,6 @@ by the lower quartile of the calibration's times, which allows for a machine tha
 slower today.
 """
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
@@ -14,10 +13,8 @@ from clgraph.measure.harness import Record
 from clgraph.measure.records import Measurement
 from clgraph.text import seconds_text
 
-# The threshold widens with the noise, but never so far as to hide a slowdown by half.
+# The threshold widens by the samples' spread, but never so far as to hide a slowdown by half.
 _MOST_NOISE = 0.16
-# Workloads follow the machine's speed to different degrees, so this share of a drift is noise.
-_DOUBTFUL_DRIFT = 0.5
 _NOTABLE_DRIFT = 1.1
 # With fewer samples than this, a cell that is over the threshold is worth more of them.
 _AMPLE_SAMPLES = 30
@@ -117,5 +114,4 @@ def _noise(old: Measurement, new: Measurement) -> float:
         record = Record("", paced)
         return record.spread / record.median
 
-    doubt = _DOUBTFUL_DRIFT * abs(math.log(_drift(old, new)))
-    return 1 + min(spread(old) + spread(new) + doubt, _MOST_NOISE)
+    return 1 + min(spread(old) + spread(new), _MOST_NOISE)

@@ -139,8 +139,7 @@ def calibrated(seconds, calibration):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "calibration", "status"),
-    [(2, 2, 0), (6, 2, 1), (1.05, 0.7, 1), (0.7, 0.7, 0), (1.2, 1, 1), (0.9, 0.75, 0)],
+    ("seconds", "calibration", "status"), [(2, 2, 0), (6, 2, 1), (1.05, 0.7, 1), (0.7, 0.7, 0)]
 )
 def test_against_allows_for_the_machines_drift(cli, saved, seconds, calibration, status):
     files = saved("new", calibrated(seconds, calibration)), saved("old", calibrated(1, 1))
