@@ -8,16 +8,8 @@ from pdoc import doc, render
 
 import clgraph_kernels
 
-PLUGINS = "analytics.core_number bfs fw_loop merge_sort pagerank shortest_paths tropical"
-MODULES = [
-    "clgraph",
-    "clgraph.plugin",
-    "clgraph.plugin.dense",
-    "clgraph.plugin.measure",
-    "clgraph.plugin.testing",
-]
+MODULES = Path(__file__).with_name("modules.txt").read_text().split()
 MODULES += ["clgraph.engine.hookspecs", "clgraph_kernels"]
-MODULES += [f"clgraph_{name}" for name in PLUGINS.split()]
 
 
 def kernel_files() -> str:

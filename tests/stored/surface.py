@@ -4,6 +4,7 @@ import dataclasses
 import dis
 import inspect
 from importlib import import_module
+from pathlib import Path
 
 import typer.main
 
@@ -16,17 +17,7 @@ from clgraph.engine.registry import registry
 from clgraph.graph.csr import Csr
 from clgraph.io.decoding import Line, Text
 
-PACKAGES = """analytics.betweenness analytics.clustering analytics.components analytics.core_number
-analytics.label_propagation analytics.triangles bfs fw_loop merge_sort pagerank shortest_paths
-tropical"""
-MODULES = [
-    "clgraph",
-    "clgraph.plugin",
-    "clgraph.plugin.dense",
-    "clgraph.plugin.measure",
-    "clgraph.plugin.testing",
-]
-MODULES += [f"clgraph_{name}" for name in PACKAGES.split()]
+MODULES = (Path(__file__).parents[2] / "docs" / "modules.txt").read_text().split()
 # Programs are handed these, and never make one.
 HANDED = """Buffer ClusterRun Copier Device DeviceCsr Finding Frontier Function Graph Job Kernel
 Pacer Parsed Plan Program Runs Source Traversal pagerank.Setting Options"""
