@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from clgraph import Graph
 from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.brandes import BRANDES
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
-    arc_sources,
     complete,
     scaled,
 )

@@ -9,13 +9,13 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array, Job, Variant
+from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.cpu import search_on_cpu
 from clgraph_analytics.betweenness.folding import folded, tree_sums
 from clgraph_analytics.betweenness.gpu import search_on_gpu
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
-    arc_sources,
     lengths_of,
     per_edge,
     scaled,

@@ -13,7 +13,7 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array
-from clgraph_analytics.betweenness.problem import arc_sources
+from clgraph_analytics.arcs import arc_sources
 
 # A round of peeling costs about as much as this many vertex visits of a search.
 _ROUND_COST = 2**14

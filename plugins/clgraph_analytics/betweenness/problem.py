@@ -9,6 +9,7 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import Array, Column, VertexResult, Vertices, option
+from clgraph_analytics.arcs import arc_sources
 
 # Two lengths tie if they are within this many float64 steps, which is 1e-13 to 2e-13 of either.
 _NEAR_TIE_STEPS = 1024
@@ -47,10 +48,6 @@ class Lengths(NamedTuple):
     least: float
     longest_path: float
     """No path without a repeated vertex is longer than this."""
-
-
-def arc_sources(graph: Graph) -> Array:
-    return np.arange(graph.num_vertices, dtype=np.int32).repeat(np.diff(graph.outgoing.offsets))
 
 
 def lengths_of(graph: Graph) -> Lengths:

@@ -6,10 +6,10 @@ import numpy as np
 
 from clgraph import Graph, VerificationError
 from clgraph.plugin import Array, Progress, fingerprint
+from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
-    arc_sources,
     per_edge,
     scaled,
     tie_steps,
@@ -26,12 +26,12 @@ def reference(graph: Graph, options: BetweennessOptions) -> BetweennessResult:
     tails, heads = arc_sources(graph), matrix.indices
     matrix.data[(tails == heads) | (not options.weighted)] = 1
     scores, arc_scores = np.zeros(count), np.zeros(len(heads) * options.edges)
+    steps = tie_steps(graph, options)
     size = _CELLS_PER_BATCH // (count + len(heads) + 1) + 1
     with Progress("betweenness on the host", len(starts)) as progress:
         for first in range(0, len(starts), size):
             batch = starts[first : first + size]
             distances = dijkstra(matrix, indices=batch)
-            steps = tie_steps(graph, options)
             rows, arcs = np.nonzero(_tight(distances, tails, heads, matrix.data, steps))
             # The searches of a batch are one graph here, with a copy of each vertex per source.
             roots = np.arange(len(batch)) * count + batch

@@ -10,6 +10,7 @@ import numpy as np
 
 from clgraph import Graph
 from clgraph.plugin import Array
+from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.triangles.credit import Credit
 
 _TERMS_PER_BLOCK, _MOST_THREADS = 2**23, 8
@@ -19,8 +20,7 @@ def multiplicities(graph: Graph) -> Any:
     """A symmetric matrix with the number of directed edges between each two distinct vertices.
     It holds int8, to save memory."""
     arcs = graph.to_scipy()
-    rows = np.arange(graph.num_vertices, dtype=np.int32).repeat(np.diff(arcs.indptr))
-    arcs.data = (rows != arcs.indices).astype(np.int8)
+    arcs.data = (arc_sources(graph) != arcs.indices).astype(np.int8)
     sides = (arcs + arcs.T).tocsr()
     sides.eliminate_zeros()
     return sides
