@@ -64,8 +64,13 @@ def measure(
     return found
 
 
+def first_call(cell: Measurement) -> float:
+    """Return the median time of a cell's first calls."""
+    return median(run["total"] for run in cell.first_calls)
+
+
 def _ratio(cells: Sequence[Measurement]) -> float:
     if any(cell.status != "ok" for cell in cells):
         return 0
-    own, other = (median(run["total"] for run in cell.first_calls) for cell in cells)
+    own, other = (first_call(cell) for cell in cells)
     return other / own

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 from clgraph import InputError
 from clgraph.plugin.measure import Measurement, Setup, load_section, save
 from clgraph.plugin.measure import load as load_results
 from clgraph_benchmark import suite
 from clgraph_benchmark.ceilings import Ceilings
-from clgraph_benchmark.crossover import Crossover
+from clgraph_benchmark.crossover import Crossover, first_call
 from clgraph_benchmark.models import Demand
 from clgraph_benchmark.suite import WORKLOADS, Workload
 
@@ -80,10 +80,6 @@ class Outcome:
         ):
             return "it ran another algorithm or variant"
         return "" if cell.setup == self.section.setup else "it ran on another device"
-
-
-def first_call(cell: Measurement) -> float:
-    return median(run["total"] for run in cell.first_calls)
 
 
 def load(path: Path) -> Outcome:

@@ -9,8 +9,9 @@ from typing import Any
 from clgraph.plugin import size_text
 from clgraph.plugin.measure import printable, render, seconds_text
 from clgraph_benchmark import ranking
+from clgraph_benchmark.crossover import first_call
 from clgraph_benchmark.models import binding
-from clgraph_benchmark.outcome import Outcome, first_call
+from clgraph_benchmark.outcome import Outcome
 from clgraph_benchmark.ranking import Entry, score_text
 from clgraph_benchmark.suite import WORKLOADS, Workload
 
