@@ -1,20 +1,24 @@
 import ast
 import re
-import subprocess
-import sys
-import zipfile
+import shutil
 from collections import Counter
 from importlib import import_module
 
-from support import ROOT, python
+import pytest
+
+from support import ROOT, install, python
 
 
-def test_a_wheel_works_from_another_folder(tmp_path, device):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    site = tmp_path / "site"
-    zipfile.ZipFile(wheel).extractall(site)
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A folder into which the wheel is installed."""
+    folder = tmp_path_factory.mktemp("installed") / "site"
+    install(ROOT, folder)
+    shutil.rmtree(folder / "bin")
+    return folder
+
+
+def test_a_wheel_works_from_another_folder(site, tmp_path, device):
     assert all(path.name.startswith("clgraph") for path in site.iterdir())
     kernels = [
         path for top in ("clgraph", "kernels", "plugins") for path in (ROOT / top).rglob("*.cl")
@@ -28,6 +32,19 @@ assert all({str(site)!r} in module.__file__ for module in (clgraph, clgraph_bfs,
 print(clgraph.bfs(clgraph.generate("grid:rows=2"), device={device.index}).distances)
 """
     assert python("-c", program, cwd=tmp_path, PYTHONPATH=site).stdout == "[0 1 1 2]\n"
+
+
+def test_a_wheel_works_behind_a_symlink(site, tmp_path, device):
+    """The GPU shape includes some shared files both as clgraph/NAME and by a relative path."""
+    link = tmp_path / "link"
+    link.symlink_to(site)
+    program = f"""
+import clgraph, clgraph_kernels
+assert clgraph_kernels.__file__.startswith({str(link)!r})
+print(clgraph.bfs(clgraph.generate("grid:rows=2"), device={device.index}, tuned_for="gpu").distances)
+"""
+    done = python("-c", program, cwd=tmp_path, PYTHONPATH=link)
+    assert done.stdout == "[0 1 1 2]\n", done.stderr
 
 
 def test_the_core_names_no_algorithm():

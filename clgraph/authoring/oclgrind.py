@@ -48,9 +48,6 @@ def _allowed(report: str, harmless: Collection[str], folder: Path) -> bool:
         lines = files[0].read_text("utf-8").splitlines() if files else []
         line = "".join(lines[int(number) - 1 : int(number)])
         marks = re.findall(r"// harmless race: (\S+)", line)
-        if any(
-            name in harmless or SHARED_KERNELS.resolve() in files[0].resolve().parents
-            for name in marks
-        ):
+        if any(name in harmless or SHARED_KERNELS in files[0].resolve().parents for name in marks):
             return True
     return False

@@ -5,13 +5,14 @@ driver gets one text, whose #line marks keep its messages pointing at the right 
 """
 
 import re
+import zlib
 from pathlib import Path
 
 import clgraph_kernels
 from clgraph.errors import ClgraphError
 from clgraph.runtime import templates
 
-SHARED_KERNELS = Path(clgraph_kernels.__file__).parent
+SHARED_KERNELS = Path(clgraph_kernels.__file__).resolve().parent
 _SHARED_PREFIX = "clgraph/"
 _INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 # A file with this line is part of a template, and takes effect each time it is included.
@@ -63,11 +64,14 @@ def _expand(path: Path, including: tuple[Path, ...], before: str = "") -> list[s
         return templates.applied(lines, pragma, before, f"{including[-1]}:{number}")
     if _REPEATED.search(text):
         return lines
-    guard = "INCLUDED_" + re.sub(r"[^A-Za-z0-9]", "_", path.as_posix())
+    # The checksum tells apart files that have the same plain name.
+    plain_name = re.sub(r"[^A-Za-z0-9]", "_", path.name)
+    guard = f"INCLUDED_{plain_name}_{zlib.crc32(bytes(path)):08X}"
     return [f"#ifndef {guard}", f"#define {guard}", *lines, "#endif"]
 
 
 def _locate(name: str, including: Path) -> Path:
+    """Links are resolved, so that a file has one include guard however it is reached."""
     if name.startswith(_SHARED_PREFIX):
-        return SHARED_KERNELS / name.removeprefix(_SHARED_PREFIX)
+        return (SHARED_KERNELS / name.removeprefix(_SHARED_PREFIX)).resolve()
     return (including.parent / name).resolve()

@@ -41,6 +41,13 @@ def test_builds_are_cached_until_a_header_changes(device, tmp_path, monkeypatch)
     assert add(device, folder / "add.cl") == [5, 6, 7]
 
 
+def test_files_with_similar_names_are_all_included(device, write):
+    write("#define ONE 1", "a-b.cl")
+    write("#define TWO 2", "a_b.cl")
+    write('#include "a-b.cl"\n#include "a_b.cl"\n#define AMOUNT (ONE + TWO)', "amount.cl")
+    assert add(device, write(ADD, "add.cl")) == [3, 4, 5]
+
+
 def test_a_build_failure_names_its_file_and_line(device, write):
     path = write('#include "clgraph/scan.cl"\n\nkernel void k() { oops = 1; }\n', "bad.cl")
     with pytest.raises(ClgraphError, match=r"(?s)bad.cl does not compile.*bad.cl:3:.*oops"):
