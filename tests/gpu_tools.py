@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from clgraph.authoring import oclgrind
-from clgraph.runtime.source import expand
+from clgraph.runtime.source import KernelSource
 from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
@@ -49,7 +49,7 @@ def _compile(path, defines, target, processor, library):
     line = [tool("clang-19"), "-x", "cl", "-cl-std=CL1.2", "-O3", "-S", "-nogpulib", processor]
     line += ["-target", target, "-Xclang", "-mlink-builtin-bitcode", "-Xclang", LIBCLC / library]
     line += [f"-D{name}={value}" for name, value in defines.items()]
-    return _run([*line, "-o", "-", "-"], expand(Path(path))).stdout
+    return _run([*line, "-o", "-", "-"], KernelSource(Path(path)).text).stdout
 
 
 def _ptxas():

@@ -41,7 +41,8 @@ def test_a_wheel_works_behind_a_symlink(site, tmp_path, device):
     program = f"""
 import clgraph, clgraph_kernels
 assert clgraph_kernels.__file__.startswith({str(link)!r})
-print(clgraph.bfs(clgraph.generate("grid:rows=2"), device={device.index}, tuned_for="gpu").distances)
+graph = clgraph.generate("grid:rows=2")
+print(clgraph.bfs(graph, device={device.index}, tuned_for="gpu").distances)
 """
     done = python("-c", program, cwd=tmp_path, PYTHONPATH=link)
     assert done.stdout == "[0 1 1 2]\n", done.stderr

@@ -53,6 +53,7 @@ class Job:
         """Bytes of buffers that this job may hold at once. A variant may lower it."""
         self._queue = queue
         self._ledger = Ledger()
+        self._programs: dict[Hashable, Program] = {}
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
             self._defines["DEVICE_CPU"] = 1
@@ -66,14 +67,18 @@ class Job:
         """Build a .cl file, or fetch it from the cache. Keywords and tunables become -D defines.
 
         The file sees GROUP: `group`, or the largest power of two below it that fits the device.
+        If the file or one that it includes has been edited since an earlier job, it is built again.
         """
         key = (path, group, *self._defines.items(), *defines.items())
         programs = self._queue.programs
-        if key not in programs:
+        if key in self._programs:
+            return self._programs[key]
+        if key not in programs or not programs[key]._source.is_current():
             merged = {**self._defines, **defines}
             merged = {name: int(v) if isinstance(v, bool) else v for name, v in merged.items()}
             with self._timed("build"):
                 programs[key] = build(self._queue, Path(path), merged, group, cached)
+        self._programs[key] = programs[key]
         return programs[key]
 
     def value_defines(self, dtype: DTypeLike) -> dict[str, Any]:

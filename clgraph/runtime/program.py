@@ -13,7 +13,7 @@ from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.compiler import Compiled, compiled
 from clgraph.runtime.queue import Queue
 from clgraph.runtime.signature import PROBE
-from clgraph.runtime.source import expand
+from clgraph.runtime.source import KernelSource
 from clgraph.runtime.templates import AUTHOR_PREFIX, SEPARATOR
 from clgraph.text import counted, size_text, unknown
 
@@ -127,7 +127,8 @@ class Program:
     file was applied, as a `Function`.
     """
 
-    def __init__(self, kernels: list[Kernel], group: int) -> None:
+    def __init__(self, kernels: list[Kernel], group: int, source: KernelSource) -> None:
+        self._source = source
         self._kernels = {kernel.name: kernel for kernel in kernels}
         made: dict[str, dict[str, Kernel]] = {}
         for kernel in kernels:
@@ -149,17 +150,18 @@ def build(
     queue: Queue, path: Path, defines: Mapping[str, Define], group: int, cached: bool
 ) -> Program:
     """Build with the largest GROUP, up to `group`, at which every kernel fits the device."""
-    source, device = expand(path), queue.device
+    source, device = KernelSource(path), queue.device
+    cached = cached and device.type != "simulator"
     group = 1 << (min(group, device.max_group).bit_length() - 1)
     while True:
         settings = {**defines, "GROUP": group}
         options = ["-cl-std=CL1.2", *(f"-D{name}={value}" for name, value in settings.items())]
-        program = compiled(queue, path, source, options, cached and device.type != "simulator")
+        program = compiled(queue, path, source.text, options, cached)
         handles = [own for own in program.handle.all_kernels() if own.function_name != PROBE]
         kernels = [Kernel(queue, handle, group, program) for handle in handles]
         misfit = next((kernel for kernel in kernels if not kernel._fits), None)
         if misfit is None:
-            return Program(kernels, group)
+            return Program(kernels, group, source)
         if group == 1:
             raise DeviceCapacityError(
                 f"the kernel {misfit.name} needs work-groups of {misfit._group} with "

@@ -4,9 +4,12 @@ Drivers disagree on include paths that hold spaces, and their caches miss a chan
 driver gets one text, whose #line marks keep its messages pointing at the right file.
 """
 
+import os
 import re
+import time
 import zlib
 from pathlib import Path
+from typing import TypeAlias
 
 import clgraph_kernels
 from clgraph.errors import ClgraphError
@@ -19,12 +22,45 @@ _INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 _REPEATED = re.compile(r"(?m)^#pragma clgraph (template .*|repeat)$")
 _REINTERPRETATION = re.compile(r"\bas_(float|double|u?int|u?long)\d*\b")
 _DIRECTIVE = re.compile(r"\s*#\s*(else|elif|endif)\b")
+# Two edits this close together may leave a file with one time. FAT's clock is the coarsest.
+_COARSEST_FILE_TIME_NS = 2 * 10**9
+
+_Stamps: TypeAlias = dict[str, tuple[int, int, int] | None]
 
 
-def expand(path: Path) -> str:
-    """Return the file's text after the shared prelude. Each plain file takes effect only once."""
-    prelude = _expand(SHARED_KERNELS / "prelude.cl", ())
-    return "\n".join([*prelude, *_expand(path.resolve(), ()), ""])
+class KernelSource:
+    """Holds a file's text after the shared prelude. Each plain file takes effect only once."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._stamps: _Stamps = {}
+        prelude = _expand(SHARED_KERNELS / "prelude.cl", self._stamps, ())
+        self.text = "\n".join([*prelude, *_expand(path.resolve(), self._stamps, ()), ""])
+
+    def is_current(self) -> bool:
+        """Whether the files still give this text. They are read again only if one may differ.
+
+        A file that is gone changes nothing, so that a temporary one may be deleted once built.
+        """
+        if all(stamp and stamp == _stamp(name) for name, stamp in self._stamps.items()):
+            return True
+        if not self._path.exists():
+            return True
+        again = KernelSource(self._path)
+        if again.text == self.text:
+            self._stamps = again._stamps
+        return again.text == self.text
+
+
+def _stamp(name: str) -> tuple[int, int, int] | None:
+    """What changes when a file is edited, or None if it was edited too recently to rely on that."""
+    try:
+        status = os.stat(name)
+    except OSError:
+        return None
+    if abs(time.time_ns() - status.st_mtime_ns) < _COARSEST_FILE_TIME_NS:
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
 
 
 def reinterprets(source: str) -> bool:
@@ -36,10 +72,14 @@ def reinterprets(source: str) -> bool:
     )
 
 
-def _expand(path: Path, including: tuple[Path, ...], before: str = "") -> list[str]:
-    """`before` is the text of the including file, up to the #include."""
+def _expand(
+    path: Path, stamps: _Stamps, including: tuple[Path, ...], before: str = ""
+) -> list[str]:
+    """Each file that is read is added to `stamps`. `before` is the text of the including file, up
+    to the #include."""
     if path in including:
         return []
+    stamps[str(path)] = _stamp(str(path))
     try:
         text = path.read_text(encoding="utf-8-sig")
     except (OSError, UnicodeError) as error:
@@ -52,7 +92,8 @@ def _expand(path: Path, including: tuple[Path, ...], before: str = "") -> list[s
     lines, own = [mark(1)], _REPEATED.sub("", text).split("\n")
     for number, line in enumerate(own, start=1):
         if match := _INCLUDE.match(line):
-            lines += _expand(_locate(match[1], path), (*including, path), "\n".join(own[:number]))
+            included = _locate(match[1], path)
+            lines += _expand(included, stamps, (*including, path), "\n".join(own[:number]))
             lines.append(mark(number + 1))
         elif _DIRECTIVE.match(line) and not line.endswith("\\"):
             lines += [line, mark(number + 1)]  # The branch before may have skipped its marks.

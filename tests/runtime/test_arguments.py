@@ -35,6 +35,7 @@ def built(device, path, request):
         job.build(path, NARROW=0)
         if request.param == "from the cache":
             job._queue.programs = {k: v for k, v in job._queue.programs.items() if k[0] != path}
+    with started(device) as job:
         yield job, job.build(path, NARROW=0)
 
 

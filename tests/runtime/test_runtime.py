@@ -1,3 +1,6 @@
+import os
+import time
+
 import numpy as np
 import pytest
 
@@ -15,9 +18,11 @@ kernel void add(global const int *from, global int *to, uint count) {
 """
 
 
-def add(device, path):
+def add(device, path, as_a_new_process=True):
     with started(device) as job:
-        job._queue.programs.pop(next((k for k in job._queue.programs if k[0] == path), None), None)
+        programs = job._queue.programs
+        if as_a_new_process:
+            programs.pop(next((key for key in programs if key[0] == path), None), None)
         sums = job.empty(3, np.int32)
         job.build(path).add(3, job.upload(np.arange(3, dtype=np.int32)), sums, 3)
         return job.take(sums).tolist()
@@ -39,6 +44,20 @@ def test_builds_are_cached_until_a_header_changes(device, tmp_path, monkeypatch)
     assert add(device, folder / "add.cl") == [1, 2, 3]
     (folder / "amount.cl").write_text("#define AMOUNT 5")
     assert add(device, folder / "add.cl") == [5, 6, 7]
+
+
+@pytest.mark.parametrize("age", [0, 100])
+def test_an_edited_file_is_built_again_in_one_process(device, write, age):
+    """An edit may keep the file's size, and on a coarse clock its time too."""
+    path, written = write(ADD, "add.cl"), time.time() - age
+    os.utime(path, (written, written))
+    for amount in (1, 5):
+        os.utime(write(f"#define AMOUNT {amount}", "amount.cl"), (written, written))
+        assert add(device, path, as_a_new_process=False) == [amount, amount + 1, amount + 2]
+    write(ADD.replace("+ AMOUNT", "- AMOUNT"), "add.cl")
+    assert add(device, path, as_a_new_process=False) == [-5, -4, -3]
+    path.unlink()
+    assert add(device, path, as_a_new_process=False) == [-5, -4, -3]
 
 
 def test_files_with_similar_names_are_all_included(device, write):
