@@ -11,6 +11,7 @@ from clgraph.engine.cluster_model import ClusterRun
 from clgraph.engine.planning import Plan, plan, without_rivals
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
+from clgraph.engine.verification import call_verifier
 from clgraph.errors import (
     ClgraphError,
     ClgraphWarning,
@@ -108,7 +109,7 @@ def _accepted(name: str, given: Any, verify: bool) -> Any:
     kind = registry().algorithm(name).input
     data = kind.accept(given)
     if verify and data is not given:
-        kind.verify_conversion(given, data)
+        call_verifier(kind.verify_conversion, given, data)
     return data
 
 
@@ -152,7 +153,7 @@ def execute(planned: Plan, verify: bool) -> Result:
         algorithm.finish(data, settings, result)
         try:
             if verify:
-                algorithm.verify(data, settings, result)
+                call_verifier(algorithm.verify, data, settings, result)
         except VerificationError as error:
             where = f"{name} by {result.variant} on {result.device}"
             raise VerificationError(f"{where} gave a wrong result: {error}") from None

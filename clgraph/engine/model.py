@@ -123,10 +123,10 @@ class Algorithm(Generic[D, O, R]):
     """A frozen dataclass of `option` fields."""
     reference: Callable[[D, O], R]
     """The plain implementation on the host, which runs as the device `host`."""
-    verify: Callable[[D, O, R], None] = _BY_REFERENCE
-    """Raises VerificationError if the result is wrong. By default, the result's table must equal
-    the reference's: whole numbers and labels exactly, and floats to 1e-4 of their size. An
-    algorithm that has several right answers needs its own."""
+    verify: Callable[[D, O, R], bool | None] = _BY_REFERENCE
+    """Raises VerificationError if the result is wrong, or returns False. By default, the result's
+    table must equal the reference's: whole numbers and labels exactly, and floats to 1e-4 of their
+    size. An algorithm that has several right answers needs its own."""
     sample: str = ""
     """The INPUT that the command line uses when none is given. By default it is the input's."""
     auto: str | Callable[[D, O, Device], tuple[str, str] | tuple[str, str, float]] | None = None

@@ -1,6 +1,6 @@
-"""The default verifier, which compares a result with that of the reference."""
+"""Calling a verifier, and the default one, which compares a result with the reference's."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,14 @@ from clgraph.errors import ClgraphError, VerificationError
 # Floats agree within this share of their own size, plus this share of the column's median size.
 _RELATIVE = 1e-4
 _OF_MEDIAN = 1e-6
+
+
+def call_verifier(verifier: Callable[..., object], *arguments: Any) -> None:
+    """A verifier should raise VerificationError. One that returns False has failed too."""
+    verdict = verifier(*arguments)
+    is_boolean = isinstance(verdict, bool) or getattr(verdict, "dtype", None) == np.bool_
+    if is_boolean and not np.asarray(verdict).all():
+        raise VerificationError("its verifier returned False")
 
 
 def compare_results(reference: Result, result: Result) -> None:

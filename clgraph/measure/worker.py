@@ -26,6 +26,7 @@ from clgraph.engine.execution import execute
 from clgraph.engine.planning import plan
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
+from clgraph.engine.verification import call_verifier
 from clgraph.errors import CapacityError, DeviceError, InputError, VerificationError
 from clgraph.graph.graph import Graph
 from clgraph.measure.calibration import Calibration
@@ -195,7 +196,7 @@ def _report(
     # An answer that is the same to the last bit as one already verified is right too.
     digest = _digest(result, settings)
     if digest is None or digest not in verified:
-        algorithm.verify(data, options, result)
+        call_verifier(algorithm.verify, data, options, result)
         verified.add(digest or "")
     rate = algorithm.rate
     return {

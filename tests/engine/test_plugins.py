@@ -89,6 +89,23 @@ def test_a_variant_joins_another_plugins_algorithm(install, cli, device):
     assert (result.variant, result.verified) == ("mine", True)
 
 
+@pytest.mark.parametrize(
+    ("verdict", "passes"),
+    [
+        ("False", False),
+        ("numpy.False_", False),
+        ("numpy.array([True, False])", False),
+        ("True", True),
+        ("0.0", True),
+    ],
+)
+def test_a_verifier_that_returns_false_has_failed(install, cli, verdict, passes):
+    source = ALGORITHM.format(name="count").replace("=print", f"=lambda *_: {verdict}")
+    install("extra", "import numpy" + source)
+    status, out, err = cli("run", "count", "--device", "host", "--verify")
+    assert (status == 0, "verified" in out, "returned False" not in err) == (passes,) * 3
+
+
 def test_a_wrong_variant_fails_verification_and_writes_nothing(install, cli, device, tmp_path):
     install("extra", variant(error=1))
     output = tmp_path / "d.csv"
