@@ -3,7 +3,7 @@
 from clgraph.errors import ClgraphError
 from clgraph.version import __version__
 
-API_VERSION = 2
+API_VERSION = 3
 
 
 def require_api(version: int) -> None:

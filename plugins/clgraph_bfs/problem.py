@@ -60,7 +60,7 @@ class BfsResult(VertexResult):
     """The answer of `bfs`: each vertex's distance from the nearest source, and its parent."""
 
     options: BfsOptions = field(repr=False)
-    distances: Annotated[Array, Column("distance")]
+    distances: Annotated[Array, Column("distance", missing=-1)]
     """Hops from the nearest source, as int32; -1 where the search did not reach."""
     parents: Annotated[Array | None, Column("parent", positions=True)]
     """Each vertex's parent as a position, or -1 for a source and an unreached vertex. It is None

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import pytest
 
+import clgraph
 from clgraph import Graph, VerificationError
 from clgraph.plugin import GRAPH, Algorithm, Array, Column, VertexResult
 
@@ -29,6 +30,16 @@ def test_a_result_gets_its_table_array_top_and_repr():
     assert result.top() == [("c", 3), ("d", 3), ("a", 1)]
     assert result.answer()["top"][0] == {"vertex": "c", "score": 3}
     assert repr(result).splitlines()[1].split() == ["top", "1", "3", "c"]
+
+
+def test_top_lists_the_largest_groups_and_the_farthest_vertices_reached():
+    graph = Graph.from_edges([*"abcx"], [*"bcdy"], directed=False)
+    assert clgraph.components(graph, device="host").top(3) == [("a", 4), ("x", 2)]
+    for search in (clgraph.sssp, clgraph.bfs):
+        assert search(graph, "a", device="host").top(2) == [("d", 3), ("c", 2)]
+        assert search(graph, "x", device="host").top(5) == [("y", 1), ("x", 0)]
+    communities = clgraph.label_propagation(graph, device="host")
+    assert sum(size for _, size in communities.top(6)) == 6
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,9 @@ class Column:
     name: str
     positions: bool = False
     """Whether the array holds vertex positions. The table shows their labels, and no -1."""
+    missing: float | None = None
+    """The value of a vertex that has no answer, such as one that a search did not reach. `top`
+    leaves those vertices out."""
 
 
 @dataclass(eq=False)
@@ -47,8 +50,10 @@ class VertexResult(Result):
     def columns(self) -> dict[str, Array]:
         labels = self.graph.vertices
         table = {"vertex": labels}
-        for name, values, positions in self._arrays():
-            table[name] = np.ma.masked_array(labels[values], values < 0) if positions else values
+        for column, values in self._arrays():
+            table[column.name] = (
+                np.ma.masked_array(labels[values], values < 0) if column.positions else values
+            )
         return table
 
     def array(self) -> Array:
@@ -57,30 +62,40 @@ class VertexResult(Result):
     def top(self, count: int | None = None) -> list[tuple[Any, Any]]:
         """Return the label and value of the `count` vertices with the highest main value.
 
-        Ties go to the vertex that comes first in the graph, and NaN is never listed.
+        Ties go to the vertex that comes first in the graph. NaN and the column's `missing` value
+        are never listed. If the values are positions, they name groups of vertices, and this lists
+        the largest groups: each by the label that names it, and with its size.
         """
-        values = self.array()
+        values = self.array()  # A subclass may offer one that is no column.
+        column = next((mark for mark, own in self._marked() if own is values), Column("value"))
         count = getattr(self.options, "top", _DEFAULT_TOP) if count is None else count
-        numbers = values[~np.isnan(values)] if values.dtype.kind == "f" else values
+        missing = column.missing
+        if column.positions:
+            values, missing = np.bincount(values[values >= 0].astype(np.intp)), 0
+        listable = ~np.isnan(values) if values.dtype.kind == "f" else np.ones(len(values), bool)
+        if missing is not None:
+            listable &= values != missing
+        numbers = values if listable.all() else values[listable]
         count = min(count, len(numbers))
         if count <= 0:
             return []
         least = np.partition(numbers, -count)[-count]
-        best = np.append(np.flatnonzero(values > least), np.flatnonzero(values == least)[:count])
-        pairs = zip(best[:count].tolist(), values[best[:count]].tolist(), strict=True)
+        higher = np.flatnonzero(listable & (values > least))
+        best = np.append(higher, np.flatnonzero(values == least)[: count - len(higher)])
+        pairs = zip(best.tolist(), values[best].tolist(), strict=True)
         ranked = sorted(pairs, key=lambda pair: -pair[1])
         return [(self.graph.label(position), value) for position, value in ranked]
 
     def answer(self) -> Mapping[str, Any]:
-        name, values, positions = self._arrays()[0]
-        if positions:  # They name groups of vertices, and a high position means nothing.
-            return {f"distinct {name} values": len(np.unique(values[values >= 0]))}
+        column, values = self._arrays()[0]
+        if column.positions:  # They name groups of vertices, and a high position means nothing.
+            return {f"distinct {column.name} values": len(np.unique(values[values >= 0]))}
         best = ((label, plain_values(values.dtype.type(value))) for label, value in self.top())
-        return {"top": [{"vertex": label, name: value} for label, value in best]}
+        return {"top": [{"vertex": label, column.name: value} for label, value in best]}
 
     def summary(self) -> Mapping[str, str]:
         answer = dict(self.answer())
-        top, main = answer.pop("top", []), self._arrays()[0][0]
+        top, main = answer.pop("top", []), self._arrays()[0][0].name
         lines = {name: str(value) for name, value in answer.items()}
         for place, entry in enumerate(top, start=1):
             value = entry[main]
@@ -88,15 +103,19 @@ class VertexResult(Result):
             lines[f"top {place}"] = f"{text:<11} {entry['vertex']}"
         return lines
 
-    def _arrays(self) -> list[tuple[str, Array, bool]]:
-        """The name of each column, its values, and whether they are positions."""
+    def _marked(self) -> list[tuple[Column, Array]]:
+        """Each column, and its values."""
         hints = get_type_hints(type(self), include_extras=True)
-        arrays = [
-            (mark.name, getattr(self, name), mark.positions)
+        return [
+            (mark, getattr(self, name))
             for name, hint in hints.items()
             for mark in getattr(hint, "__metadata__", ())
             if isinstance(mark, Column) and getattr(self, name) is not None
         ]
+
+    def _arrays(self) -> list[tuple[Column, Array]]:
+        """The columns, of which there must be one at least."""
+        arrays = self._marked()
         if not arrays:
             raise ClgraphError(
                 f"{type(self).__name__} has no column: make it a dataclass, and declare a field "

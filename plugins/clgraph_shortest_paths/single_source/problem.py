@@ -74,7 +74,7 @@ class SsspResult(VertexResult):
     """The answer of `sssp`: each vertex's distance from the nearest source, and its parent."""
 
     options: SsspOptions = field(repr=False)
-    distances: Annotated[Array, Column("distance")]
+    distances: Annotated[Array, Column("distance", missing=np.inf)]
     """Each vertex's distance from the nearest source, or inf where there is no path."""
     parents: Annotated[Array | None, Column("parent", positions=True)]
     """Each vertex's parent as a position, or -1 where a path starts and for an unreached vertex. It
