@@ -148,12 +148,18 @@ def scaled(
 ) -> BetweennessResult:
     """Make the result from sums over ordered pairs, by applying `samples` and `normalized`."""
     count = graph.num_vertices
-    factor = max(count / (options.samples or max(count, 1)), 1)
+    vertex_factor: Array | float = 1.0
+    edge_factor = 1.0
+    if options.samples is not None and options.samples < count:
+        # A vertex's own search gives it nothing, so its sample is of the other vertices.
+        searches = np.full(count, options.samples)
+        searches[options.starts(graph)] -= 1
+        vertex_factor, edge_factor = (count - 1) / np.maximum(searches, 1), count / options.samples
     vertex_pairs = edge_pairs = 1 if graph.directed else 2
     if options.normalized:
         vertex_pairs, edge_pairs = max((count - 1) * (count - 2), 1), max(count * (count - 1), 1)
-    edge_scores = None if edge_scores is None else edge_scores * (factor / edge_pairs)
-    return BetweennessResult(graph, options, scores * (factor / vertex_pairs), edge_scores)
+    edge_scores = None if edge_scores is None else edge_scores * (edge_factor / edge_pairs)
+    return BetweennessResult(graph, options, scores * (vertex_factor / vertex_pairs), edge_scores)
 
 
 def per_edge(graph: Graph, arc_scores: Array) -> Array:

@@ -164,11 +164,22 @@ def test_sources_add_up_and_samples_are_scaled():
     )
     sampled = clgraph.betweenness(graph, samples=32, seed=5)
     starts = sampled.options.starts(graph)
-    assert sampled.scores == pytest.approx(8 * clgraph.betweenness(graph, sources=starts).scores)
+    factors = 255 / (32 - np.isin(np.arange(256), starts))
+    sums = clgraph.betweenness(graph, sources=starts).scores
+    assert sampled.scores == pytest.approx(factors * sums)
     assert starts[:4].tolist() == [3, 7, 13, 26]  # Stored results name only the seed.
     assert clgraph.betweenness(graph, samples=999).scores == pytest.approx(exact)
     with pytest.raises(InputError, match="not both"):
         clgraph.betweenness(graph, samples=3, sources=[1])
+
+
+def test_a_sample_gives_a_stars_hub_its_exact_score():
+    """Some of these samples hold the hub itself, whose own search gives it nothing."""
+    star = Graph.from_networkx(nx.star_graph(5))
+    results = [clgraph.betweenness(star, samples=2, seed=s, normalized=True) for s in range(8)]
+    assert {0 in result.options.starts(star) for result in results} == {False, True}
+    for result in results:
+        assert result.scores == pytest.approx([1, 0, 0, 0, 0, 0])
 
 
 def test_the_tables(cli, write):
