@@ -48,6 +48,8 @@ _ON_WHOLE_GRAPH = {
     "eigenvector_centrality": _Rate(600, 300),
     "katz_centrality": _Rate(2000, 1000),
 }
+# For these, NetworkX reads all of a node's neighbours once for each of them.
+_PER_SQUARED_DEGREE = dict.fromkeys(("clustering", "average_clustering", "transitivity"), 15)
 _PER_RELAXATION = {"floyd_warshall_numpy": 0.6, "floyd_warshall": 30.0}
 _PER_RELAXATION["floyd_warshall_predecessor_and_distance"] = 30.0
 _OF_A_CONNECTED_GRAPH = ("average_shortest_path_length", "diameter", "eccentricity")
@@ -96,6 +98,8 @@ def objection(name: str, given: dict[str, Any]) -> str:
         return "the graph is too small to gain"
     if name in _ON_WHOLE_GRAPH:
         saving = _ON_WHOLE_GRAPH[name].of(count, _entries(graph))
+        if name in _PER_SQUARED_DEGREE:
+            saving += _PER_SQUARED_DEGREE[name] * sum(len(row) ** 2 for row in graph._adj.values())
     elif name in _PER_RELAXATION:
         saving = _PER_RELAXATION[name] * count**3
     else:

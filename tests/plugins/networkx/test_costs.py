@@ -1,5 +1,7 @@
 """Which calls the backend takes when it is not named."""
 
+from types import SimpleNamespace
+
 import networkx as nx
 import pytest
 
@@ -56,3 +58,10 @@ def test_all_pairs_are_left_where_the_searches_are_short(clock):
     joined, apart = nx.path_graph(3000), nx.Graph((2 * i, 2 * i + 1) for i in range(1500))
     for name in ("closeness_centrality", "diameter", "all_pairs_dijkstra_path_length"):
         assert (taken(name, joined), taken(name, apart)) == (True, False)
+
+
+def test_clustering_is_taken_for_its_hubs_before_the_device_has_started(clock, monkeypatch):
+    monkeypatch.setattr(costs, "sys", SimpleNamespace(modules={}))
+    star, path = nx.star_graph(10_000), nx.path_graph(10_001)
+    for name in ("clustering", "average_clustering", "transitivity"):
+        assert (taken(name, star), taken(name, path)) == (True, False)
