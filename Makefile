@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-windows lint docs bench results driver clean
+.PHONY: run test test-networkx test-windows lint docs bench results driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
 
 test: $(VENV)/.installed-dev driver
 	$(BIN)/python -m pytest -n auto --dist loadgroup $(if $(ALL),,-m "not slow")
+
+test-networkx: $(VENV)/.installed
+	$(BIN)/python tests/plugins/networkx/versions.py $(VENV)/networkx
 
 test-windows: $(VENV)/.installed-dev
 	$(BIN)/python tests/windows/wine.py $(VENV)/windows

@@ -32,6 +32,8 @@ def outcome(name, graph, where, arguments):
         places = {node: place for place, own in enumerate(result) for node in own}
         assert all(places[u] >= places[v] for u, v in graph.edges())
         return set(map(frozenset, result))
+    if name == "single_target_shortest_path_length":  # NetworkX 3.4 yields its items.
+        return type(result), dict(result)
     if name == "bfs_layers":
         return [set(layer) for layer in result]
     if "predecessor" in name:

@@ -12,7 +12,7 @@ from typing import Any
 import networkx as nx
 
 from clgraph_networkx import FUNCTIONS, costs
-from clgraph_networkx.calls import arguments, is_view, weight_of
+from clgraph_networkx.calls import arguments, is_view, known_arguments, unknown_argument, weight_of
 
 
 def convert_from_nx(graph: Any, *, edge_attrs: dict[Any, Any] | None = None, **_: Any) -> Any:
@@ -32,7 +32,13 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-    given = arguments(name, args, kwargs)
+    return _inability(name, arguments(name, args, kwargs)) or True
+
+
+def _inability(name: str, given: dict[str, Any]) -> str:
+    """Return why the backend cannot run this call, or "" if its arguments allow it."""
+    if reason := unknown_argument(name, given):
+        return reason
     weight, cutoff = weight_of(name, given), given.get("cutoff")
     if callable(weight):
         return "a callable weight cannot run on a device"
@@ -44,7 +50,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "clustering runs only without weights"
     if name == "transitivity" and isinstance(given["G"], nx.DiGraph):
         return "transitivity runs only on undirected graphs"
-    return True
+    return ""
 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
@@ -58,9 +64,12 @@ def __getattr__(name: str) -> Callable[..., Any]:
     def call(*args: Any, **kwargs: Any) -> Any:
         from clgraph_networkx.limits import require_precision
 
-        require_precision(name, arguments(name, args, kwargs))
+        given = arguments(name, args, kwargs)
+        if reason := _inability(name, given):  # For a converted graph, NetworkX does not ask first.
+            raise NotImplementedError(reason)
+        require_precision(name, given)
         family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
-        return getattr(family, name)(*args, **kwargs)
+        return getattr(family, name)(**known_arguments(name, given))
 
     globals()[name] = call  # NetworkX asks for it at every call.
     return call

@@ -8,6 +8,7 @@ import numpy as np
 
 import clgraph
 from clgraph.plugin import Array
+from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
 from clgraph_shortest_paths import NegativeCycleError, apsp_rows
 
@@ -88,4 +89,6 @@ def matrix(graph: Converted, weight: Hashable, predecessors: bool = False) -> An
         how = precision(graph, weight)
         return clgraph.run("apsp", graph.graph(weight), predecessors=predecessors, **how)
     except NegativeCycleError:
+        if NETWORKX_VERSION >= (3, 7):
+            raise nx.NetworkXUnbounded("Negative cycle detected.") from None
         raise NotImplementedError("on a negative cycle, the outcome is NetworkX's own") from None

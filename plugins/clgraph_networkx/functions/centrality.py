@@ -3,17 +3,17 @@
 import math
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 import clgraph
 from clgraph.plugin import Array, built_in_name, plan
 from clgraph_networkx import rows
+from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
 
 
 def closeness_centrality(
-    G: Converted, u: Any = None, distance: Any = None, wf_improved: bool = True
+    G: Converted, u: Any = None, distance: Any = None, wf_improved: bool = True, *, sp: None = None
 ) -> Any:
     rows.require_dijkstra(G, distance)
     sources = None if u is None else [G.position(u)]
@@ -97,7 +97,7 @@ def _betweenness(G: Converted, k: Any, weight: Any, seed: Any, edges: bool) -> A
         raise NotImplementedError("which paths tie depends on NetworkX's float32 sums")
     if (values := G.weights(weight).values) is not None and values.min() <= 0:
         raise NotImplementedError("with a weight of zero or less, the outcome is NetworkX's own")
-    if k is not None and (k < 1 or nx.__version__.startswith(("3.4.", "3.5"))):
+    if k is not None and (k < 1 or NETWORKX_VERSION < (3, 6)):
         raise NotImplementedError("this NetworkX scales such a sample in its own way")
     try:
         plan(built_in_name("betweenness"), graph, how | {"device": "host"})

@@ -10,6 +10,7 @@ import numpy as np
 import clgraph
 from clgraph.plugin import Array
 from clgraph_networkx import rows
+from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
 
 Lengths = dict[Any, Any]
@@ -69,6 +70,8 @@ def average_shortest_path_length(
 
 
 def eccentricity(G: Converted, v: Any = None, sp: Any = None, weight: Any = None) -> Any:
+    if len(G) == 0 and NETWORKX_VERSION >= (3, 7):
+        raise nx.NetworkXPointlessConcept("the null graph has no eccentricities")
     rows.require_dijkstra(G, weight)
     nodes = G.bunch(v)
     farthest = []

@@ -5,6 +5,7 @@ from typing import Any
 
 import networkx as nx
 
+from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
 from clgraph_networkx.search import Search, Tree
 
@@ -31,9 +32,8 @@ def _between(G: Converted, source: Any, target: Any, weight: Any, method: str, p
     search = Search(G, paths=paths) if weight is None else Search(G, method, weight, paths=paths)
     shape = Tree.paths if paths else Tree.lengths
     if source is None and target is None:
-        if paths and nx.__version__.startswith("3.4."):
-            raise NotImplementedError("this NetworkX returns a dict here, with a warning")
-        return _all_pairs(search, shape)
+        pairs = _all_pairs(search, shape)
+        return dict(pairs) if paths and NETWORKX_VERSION < (3, 5) else pairs
     if source is None or target is None:
         return shape(search.tree(target, reverse=True) if source is None else search.tree(source))
     if weight is None or (paths and method == _DIJKSTRA):  # NetworkX searches from both ends.
@@ -91,9 +91,8 @@ def single_target_shortest_path(G: Converted, target: Any, cutoff: Any = None) -
 
 
 def single_target_shortest_path_length(G: Converted, target: Any, cutoff: Any = None) -> Any:
-    if nx.__version__.startswith("3.4."):
-        raise NotImplementedError("this NetworkX returns an iterator here, with a warning")
-    return Search(G, cutoff=cutoff).tree(target, reverse=True).lengths()
+    lengths = Search(G, cutoff=cutoff).tree(target, reverse=True).lengths()
+    return iter(lengths.items()) if NETWORKX_VERSION < (3, 5) else lengths
 
 
 def all_pairs_shortest_path(G: Converted, cutoff: Any = None) -> Pairs:

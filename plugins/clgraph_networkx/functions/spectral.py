@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -11,6 +11,11 @@ import clgraph
 from clgraph.plugin import Array, plan, select_device
 from clgraph_networkx.converted import Converted
 from clgraph_pagerank import incoming_sums
+
+Sweep: TypeAlias = Callable[[Array], Array]
+
+_LANCZOS_STEPS = 20
+_FINEST_RESIDUAL = 1e-13
 
 
 def pagerank(
@@ -106,28 +111,76 @@ def hits(
     tol: float = 1e-08,
     nstart: Mapping[Any, float] | None = None,
     normalized: bool = True,
+    *,
+    method: str = "svd",
 ) -> tuple[dict[Any, float], dict[Any, float]]:
-    """Like NetworkX, it uses ARPACK, which takes far fewer sweeps than the power iteration."""
-    from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, svds
-
+    """NetworkX 3.7 passes its own default for `method`. Earlier ones had only "svd"."""
+    if method not in _HITS_METHODS:
+        raise ValueError(f"method not supported: {method}")
     if len(G) == 0:
         return {}, {}
     if max_iter <= 0:
         raise nx.PowerIterationFailedConvergence(max_iter)
     outward, inward = _sweep(G, "weight", reverse=True), _sweep(G, "weight")
-    matrix = LinearOperator((len(G), len(G)), outward, inward, dtype=float)
-    start = None if nstart is None else np.array(list(nstart.values()))
-    try:
-        authorities = svds(matrix, k=1, v0=start, maxiter=max_iter, tol=tol)[2].flatten().real
-    except ArpackNoConvergence:
-        raise nx.PowerIterationFailedConvergence(max_iter) from None
-    hubs = outward(authorities)
+    if method == "svd" and len(G) == 1:
+        raise ValueError("one node has no singular vectors to choose among")
+    # With "svd", a start could change only an answer that is arbitrary.
+    start = _vector(G, None if method == "svd" else nstart, 1)
+    if start.min() < 0 or not inward(start).any():
+        raise NotImplementedError("the start must not be negative, and must lead along some edge")
+    hubs, authorities = _HITS_METHODS[method](outward, inward, start, max_iter, tol)
     if normalized:
         hubs, authorities = hubs / hubs.sum(), authorities / authorities.sum()
     return G.by_node(hubs), G.by_node(authorities)
 
 
-def _sweep(G: Converted, weight: Any, reverse: bool = False) -> Callable[[Array], Array]:
+def _hits_by_powers(
+    outward: Sweep, inward: Sweep, start: Array, most: int, tolerance: float
+) -> tuple[Array, Array]:
+    authorities = start
+
+    def step(hubs: Array) -> Array:
+        nonlocal authorities
+        authorities = inward(hubs)
+        hubs = outward(authorities)
+        return np.asarray(hubs / hubs.max())
+
+    hubs = _converge(step, start / start.sum(), most, tolerance / len(start))
+    return hubs, authorities / authorities.max()
+
+
+def _hits_by_lanczos(
+    outward: Sweep, inward: Sweep, start: Array, most: int, tolerance: float
+) -> tuple[Array, Array]:
+    """Find the power iteration's limit, in far fewer sweeps.
+
+    NetworkX uses ARPACK, which brings in random vectors. Where the largest singular value is
+    repeated, as on a cycle, its scores are then arbitrary, and may be negative.
+    """
+    authorities = inward(start)
+    for _ in range(most):
+        basis = np.empty((_LANCZOS_STEPS + 1, len(start)))
+        basis[0], projected = authorities / np.linalg.norm(authorities), np.zeros(2 * [len(basis)])
+        for size in range(1, _LANCZOS_STEPS + 1):
+            rest = inward(outward(basis[size - 1]))
+            for _ in range(2):  # The second pass removes what the first has left by rounding.
+                overlaps = basis[:size] @ rest
+                projected[size - 1, :size] += overlaps
+                rest = rest - overlaps @ basis[:size]
+            values, vectors = np.linalg.eigh(projected[:size, :size])
+            length, weights = np.linalg.norm(rest), vectors[:, -1]
+            if length * abs(weights[-1]) <= values[-1] * max(tolerance**2, _FINEST_RESIDUAL):
+                authorities = np.abs(weights @ basis[:size])
+                return outward(authorities), authorities
+            basis[size] = rest / length
+        authorities = weights @ basis[:-1]
+    raise nx.PowerIterationFailedConvergence(most)
+
+
+_HITS_METHODS = {"power_iteration": _hits_by_powers, "svd": _hits_by_lanczos}
+
+
+def _sweep(G: Converted, weight: Any, reverse: bool = False) -> Sweep:
     graph, device = G.graph(weight, summed=True, reverse=reverse), select_device("auto")
     if G.weights(weight).negative or device is None:
         raise NotImplementedError("the sweep needs an OpenCL device, and no negative weight")

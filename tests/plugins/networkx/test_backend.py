@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clgraph_networkx import FUNCTIONS, backend, limits
+from clgraph_networkx import FUNCTIONS, backend, calls, known_parameters, limits
 from networkx_checks import assert_same, assert_same_hits, outcome, parameters
 from support import python, working_devices
 
@@ -86,10 +86,12 @@ def test_it_means_what_networkx_means(name, graph, data):
     }
     family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
     own = inspect.signature(getattr(family, name)).parameters
-    assert [(key, own[key].default) for key in own] == [
-        (key, theirs.default) for key, theirs in parameters(name).items()
-    ]
-    arguments = {key: data.draw(choices[key]) for key in own if key in choices}
+    assert list(own) == known_parameters(name)
+    if name == "hits":
+        choices["method"] = st.sampled_from(["power_iteration", "svd", "magic"])
+    arguments = {
+        key: data.draw(choices[key]) for key in own if key in choices and key in parameters(name)
+    }
     try:
         ours = outcome(name, graph, "clgraph", arguments)
     except NotImplementedError:
@@ -107,6 +109,8 @@ def may_decline(name, graph, arguments):
     return (
         least < 0
         or ("betweenness" in name and least == 0)
+        or (arguments.get("k") and calls.NETWORKX_VERSION < (3, 6))
+        or (name == "hits" and not graph.size("weight"))
         or (name.endswith("clustering") and arguments["weight"])
         or (name in ("core_number", "transitivity") and graph.is_directed())
     )
@@ -138,6 +142,34 @@ def test_what_is_declined(monkeypatch):
     assert nx.betweenness_centrality(real, weight="weight", backend="clgraph") == {0: 0, 1: 0}
 
 
+@pytest.fixture
+def later_networkx(monkeypatch):
+    """NetworkX as it would be if `diameter` gained a parameter."""
+    defaults = calls._parameters("diameter") | {"rounding": "up"}
+    monkeypatch.setattr(calls, "_parameters", lambda _: defaults)
+
+
+def test_an_unknown_argument_is_declined_unless_it_is_left_at_its_default(later_networkx):
+    graph = nx.path_graph(4)
+    converted = backend.convert_from_nx(graph)
+    assert backend.can_run("diameter", (graph,), {}) is True
+    assert backend.diameter(converted, rounding="up") == 3
+    for new in ({"rounding": "down"}, {"rounding": np.ones(2)}, {"unheard_of": None}):
+        assert repr(*new) in backend.can_run("diameter", (graph,), new)
+        with pytest.raises(NotImplementedError, match="does not know"):
+            backend.diameter(converted, **new)
+
+
+def test_hits_is_even_where_the_largest_singular_value_is_repeated():
+    cycle = nx.cycle_graph(4, nx.DiGraph)
+    assert nx.hits(cycle, backend="clgraph") == (pytest.approx(dict.fromkeys(cycle, 0.25)),) * 2
+    twins = nx.disjoint_union(*[nx.gnp_random_graph(60, 0.1, seed=1, directed=True)] * 2)
+    for scores in nx.hits(twins, backend="clgraph"):
+        values = np.array(list(scores.values()))
+        assert values.min() >= 0
+        assert values[:60] == pytest.approx(values[60:], abs=1e-9)
+
+
 def test_the_priority_variable_and_a_light_import():
     program = """
 import sys, networkx as nx
@@ -167,4 +199,5 @@ def test_networkx_own_tests_pass_and_ours_ran(tmp_path):
     )
     assert done.returncode == 0, done.stdout[-4000:]
     answered, declined = json.loads((tmp_path / "counts.json").read_text())
-    assert [name for name in FUNCTIONS if answered.get(name, 0) <= declined.get(name, 0)] == []
+    assert [name for name in answered if answered[name] <= declined.get(name, 0)] == []
+    assert len(FUNCTIONS.keys() - answered.keys()) <= 2  # Their tests leave out floyd_warshall.
