@@ -133,7 +133,7 @@ INLINE values_t gather_ragged(global const value_t *offers, global const uint *i
     value_t received[SLICE];
 #pragma nounroll
     for (uint lane = 0; lane < SLICE; lane++) {
-        totals_t totals = {0};
+        totals_t totals = {0, 0};
         for (const size_t end = *at + lengths[lane]; *at < end;) {
             const size_t pause = min(*at + PLAIN_RUN, end);
             add_to(&totals, gather_run(offers, indices, chances, *at, pause));
@@ -149,7 +149,7 @@ INLINE void sweep_window(size_t window, LAYOUT, UPDATE_PARAMETERS, global value_
     global const value_t *each_offer = (global const value_t *)offers;
     const size_t end = min((window + 1) * (WINDOW / SLICE), (size_t)vectors_for(count));
     size_t at = starts[window];
-    sums_t sums = {0};
+    sums_t sums = no_sums();
     for (size_t slice = window * (WINDOW / SLICE); slice < end; slice++) {
         const uint width = widths[slice];
         values_t received;

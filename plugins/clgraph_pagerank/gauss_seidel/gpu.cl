@@ -25,7 +25,7 @@ GROUPED kernel void update_phase(global const uint *firsts, uint first_share, ui
                                  global const control_t *control, uint first_row,
                                  global value_t *partials) {
     local value_t scratch[GROUP];
-    sums_t sums = {0};
+    sums_t sums = no_sums();
     const value_t restarted = control->restarted, dangled = control->dangled;
     const size_t end = control->stopped ? 0 : firsts[end_share];
     for (size_t vertex = firsts[first_share] + get_global_id(0); vertex < end;

@@ -54,6 +54,12 @@ typedef struct {
     floats_t movement, aa, ab, bb, ar, br;
 } sums_t;
 
+// NVIDIA's 470 and 525 drivers need every brace of a nested initialiser.
+INLINE sums_t no_sums(void) {
+    const sums_t sums = {{0, 0}, {0, 0}, 0, 0, 0, 0, 0, 0};
+    return sums;
+}
+
 DEFINE_GROUP_SUM(group_sum, value_t)
 
 INLINE void store_sums(const sums_t *own, local value_t *scratch, global value_t *partials) {
@@ -123,7 +129,7 @@ GROUPED kernel void begin(uint slices, global const values_t *start, global cons
                           global values_t *offers, global pairs_t *moves, global pairs_t *gaps,
                           global value_t *partials) {
     local value_t scratch[GROUP];
-    sums_t sums = {0};
+    sums_t sums = no_sums();
     FOR_OWN (slice, slices) {
         const values_t degree = degrees[slice];
         const values_t score = degree != 0 ? (start ? start[slice] : (values_t)1) : 0;
