@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-networkx test-windows lint docs bench results driver clean
+.PHONY: run test test-networkx test-windows vendor-compilers lint docs bench results driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
@@ -15,6 +15,9 @@ test-networkx: $(VENV)/.installed
 
 test-windows: $(VENV)/.installed-dev
 	$(BIN)/python tests/windows/wine.py $(VENV)/windows
+
+vendor-compilers: $(BIN)/pip
+	.ci/vendor-compilers $(VENV)/vendors
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

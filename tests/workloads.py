@@ -7,6 +7,7 @@ prints what it built and launched as JSON.
 import copy
 import json
 import sys
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from unittest import mock
@@ -16,6 +17,7 @@ import numpy as np
 import clgraph
 import operator_checks
 from clgraph.engine.registry import registry
+from clgraph.errors import NoFloat64Error
 from clgraph.ops import arrays, operators
 from clgraph.plugin import select_device
 from clgraph.runtime import job, program
@@ -25,9 +27,14 @@ from support import random_graph
 SHAPES = ["gpu"] if "--gpu-shapes-only" in sys.argv else ["cpu", "gpu"]
 
 
+def gpu():
+    return select_device("gpu")
+
+
 def run(name, data, **options):
     if options.get("tuned_for", "gpu") in SHAPES:
-        clgraph.run(name, data, "gpu", verify=True, **options)
+        with nullcontext() if gpu().fp64 else suppress(NoFloat64Error):
+            clgraph.run(name, data, gpu(), verify=True, **options)
 
 
 def bfs():
@@ -93,10 +100,10 @@ def shortest_paths():
             how = {"tuned_for": shape, "small_step": small_step, "parents": True}
             run("sssp", random_graph(30), source=[0, 1], **how)
     run("apsp", graph, variant="bfs-queue", unweighted=True, predecessors=True)
-    summary_alone = {"device": "gpu", "variant": "bfs-bitset"}
+    summary_alone = {"device": gpu(), "variant": "bfs-bitset"}
     registry().algorithm("apsp").streamed(clgraph.generate("grid:rows=6"), summary_alone).answer()
 
-    without_float64 = replace(select_device("gpu"), fp64=False)
+    without_float64 = replace(gpu(), fp64=False)
     large = clgraph.Graph.from_edges([0, 1, 2, 0], [1, 2, 1, 3], [2**25 + 1, 0, 0, 3])
     clgraph.run("sssp", large, without_float64, verify=True, parents=True)
     for variant in ("lanes", "near-far"):
@@ -154,7 +161,7 @@ def betweenness():
                 samples=3 if shape == "cpu" and "--without-lanes" in sys.argv else 21,
                 **how,
             )
-        without_float64 = replace(select_device("gpu"), fp64=False)
+        without_float64 = replace(gpu(), fp64=False)
         clgraph.betweenness(
             graph, samples=2, weighted=True, device=without_float64, tuned_for=shape, verify=True
         )
@@ -167,14 +174,14 @@ def benchmark():
     ceilings._LONG_ENOUGH_SECONDS, ceilings._QUEUED_LAUNCHES = 0, 2
     for shape in SHAPES:
         with mock.patch.object(ceilings, "open_job", partial(job.open_job, shape=shape)):
-            ceilings.measure(select_device("gpu"))
+            ceilings.measure(gpu())
 
 
 def kernels():
     """The operators. The hubs have several pieces and runs where a work-group holds 16."""
     arrays._RUN["cpu"], operators._CPU_SHARE = 32, 64
     for shape in SHAPES:
-        with job.started(select_device("gpu"), shape) as own:
+        with job.started(gpu(), shape) as own:
             for check in operator_checks.CHECKS:
                 check(own, operator_checks.uneven(90, 75))
 
