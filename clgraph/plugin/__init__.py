@@ -18,6 +18,7 @@ from clgraph.engine.graphs.input import GRAPH, GraphLike
 from clgraph.engine.graphs.result import Column, VertexResult
 from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
 from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
+from clgraph.engine.graphs.weights import uses_weights
 from clgraph.engine.hookspecs import hookimpl
 from clgraph.engine.model import Algorithm, Case, Estimate, Input, Rate, Variant, Workload
 from clgraph.engine.option_types import FloatType, Size, type_converter
@@ -133,5 +134,6 @@ __all__ = [
     "spec_name",
     "traversed_edges",
     "type_converter",
+    "uses_weights",
     "written_aside",
 ]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Column, VertexResult, VertexValues, option
+from clgraph.plugin import Array, Column, VertexResult, VertexValues, option, uses_weights
 
 # The least L1 change that each type can tell from its own rounding.
 FINEST: dict[np.dtype[Any], float] = {np.dtype(np.float32): 5e-7, np.dtype(np.float64): 1e-15}
@@ -47,7 +47,7 @@ def complete(graph: Graph, options: PagerankOptions) -> PagerankOptions:
             raise InputError(f"{name} is zero for every vertex")
         scaled = values / values.max(initial=0)
         shares[name] = scaled / scaled.sum()
-    weighted = options.weighted and graph.weighted
+    weighted = uses_weights(graph, options.weighted)
     if weighted:
         out_weights(graph)
     shares.setdefault("dangling", shares.get("personalization"))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Column, VertexResult, Vertices, option
+from clgraph.plugin import Array, Column, VertexResult, Vertices, option, uses_weights
 from clgraph_analytics.arcs import arc_sources
 
 # Two lengths tie if they are within this many float64 steps, which is 1e-13 to 2e-13 of either.
@@ -85,7 +85,7 @@ def tie_steps(graph: Graph, options: BetweennessOptions) -> int:
 def complete(graph: Graph, options: BetweennessOptions) -> BetweennessOptions:
     if options.sources is not None and options.samples is not None:
         raise InputError("give `sources` or `samples`, not both")
-    weighted = options.weighted and graph.weighted
+    weighted = uses_weights(graph, options.weighted)
     if weighted:
         lengths_of(graph)
     return replace(options, weighted=weighted)
