@@ -15,6 +15,7 @@ from clgraph.engine.options import checked, declared
 from clgraph.graph import generators
 from clgraph.graph.facts import facts
 from clgraph.graph.graph import Graph
+from clgraph.graph.notes import Guess
 from clgraph.io.results.writers import json_ready
 from clgraph.io.write import check_graph_destination, write_graph
 from clgraph.text import listed
@@ -83,7 +84,8 @@ def _load(text: str, flags: dict[str, Any]) -> tuple[Graph, str]:
 
 def _write(graph: Graph, path: Path, raw_labels: bool) -> None:
     for note in graph.notes:
-        notice(note)
+        if not isinstance(note, Guess):  # That was a warning already.
+            notice(note)
     write_graph(graph, path, raw_labels=raw_labels)
     print_fields([("graph", str(graph)), *graph._origin.items(), ("output", str(path))])
 

@@ -13,7 +13,10 @@ from clgraph.engine.hookspecs import hookimpl
 from clgraph.io.format import Format
 from clgraph.io.source import Source
 
-_SINCE_API_2 = {"edge-index", "gexf", "json", "lgl", "networkx-edge-list", "sif", "tntp"}
+_SINCE = dict.fromkeys(
+    ("edge-index", "gexf", "json", "lgl", "networkx-edge-list", "sif", "tntp"), 2
+)
+_SINCE["feather"] = 3
 
 
 def _late(place: str) -> Callable[..., Any]:
@@ -24,8 +27,8 @@ def _late(place: str) -> Callable[..., Any]:
     )
 
 
-def _starts(mark: bytes) -> Callable[[Source], bool]:
-    return lambda source: source.head.startswith(mark)
+def _starts(*marks: bytes) -> Callable[[Source], bool]:
+    return lambda source: source.head.startswith(marks)
 
 
 def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool = False) -> Format:
@@ -36,7 +39,7 @@ def _format(name: str, summary: str, recognises: Any, read: Any, tabular: bool =
         recognises=recognises,
         read=read,
         tabular=tabular,
-        since=2 if name in _SINCE_API_2 else 1,
+        since=_SINCE.get(name, 1),
     )
 
 
@@ -54,6 +57,8 @@ def _never(source: Source) -> bool:
 def clgraph_formats() -> Iterator[Format]:
     yield _format("clg", "clgraph's own binary form.", _starts(b"\x89CLGRAPH"), "binary.read")
     yield _format("parquet", "An edge list in Parquet.", _starts(b"PAR1"), "parquet.read", True)
+    is_feather = _starts(b"ARROW1\0\0", b"FEA1\0\0\0\0")
+    yield _format("feather", "An edge list in Feather.", is_feather, "parquet.read_feather", True)
     yield _format("npz", "A SciPy sparse matrix.", _starts(b"PK\x03\x04"), "npy.read_sparse")
     yield _format(
         "npy", "A NumPy matrix, or array of edges.", _starts(b"\x93NUMPY"), "dense.read", True
@@ -112,5 +117,5 @@ def _is_edge_list(source: Source) -> bool:
     from clgraph.io.not_graphs import reason
 
     if source.columns is None and (cause := reason(source)):
-        raise source.error(cause)
+        raise source.error(f"{cause} (to read it as edges: --input-format edge-list)")
     return True

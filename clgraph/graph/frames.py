@@ -8,11 +8,11 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
+from clgraph.graph.column_names import named_endpoints, weight_rank
 from clgraph.graph.convert import Edges, from_columns, real_numbers
-from clgraph.graph.roles import CHOOSE, Roles, find_roles, named_endpoints, weight_name
-from clgraph.text import unknown
-
-_SAMPLE_ROWS = 200
+from clgraph.graph.directions import FORWARD, NO_DIRECTION, Direction, oriented
+from clgraph.graph.roles import CHOOSE, SAMPLE_ROWS, Roles, Sample, find_roles
+from clgraph.text import listed, unknown
 
 
 def from_named_columns(
@@ -26,24 +26,34 @@ def from_named_columns(
             raise InputError(unknown("column", name, map(str, frame.columns)))
     weights = None if weight is None else _weights(frame[weight])
     edges = from_columns(frame[source], frame[target], weights, None)
-    others = [str(name) for name in frame.columns if name not in (source, target)]
-    if weight is None and (likely := weight_name(others, [False] * len(others))) is not None:
-        note = f"the column {others[likely]!r} was not used (else: weight={others[likely]!r})"
-        edges = replace(edges, notes=(note,))
+    others = [index for index, name in enumerate(frame.columns) if name not in (source, target)]
+    samples = [Sample(i, str(frame.columns[i]), _first_cells(frame, i)) for i in others]
+    likely = [own.name for own in samples if own.is_a_quantity or weight_rank(own.name)]
+    if weight is None and likely:
+        which = (
+            f"column {likely[0]!r} was" if len(likely) == 1 else f"columns {listed(likely)} were"
+        )
+        edges = replace(edges, notes=(f"the {which} not used (else: weight={likely[0]!r})",))
     used = "no weight" if weight is None else f"weight {weight!r}"
     return replace(edges, columns=f"source {source!r}, target {target!r}, {used}")
 
 
-def from_frame(frame: Any, chosen: str | None = None) -> Edges:
-    """Make edges from the columns that `find_roles` picks, as it does for a file."""
+def from_frame(
+    frame: Any, chosen: str | None = None, directed: bool | None = None
+) -> tuple[Edges, bool, str]:
+    """Make edges from the columns that `find_roles` picks, as it does for a file. Also return
+    whether they are undirected, and why, if a column says."""
     frame = with_its_index(frame)
-    roles = roles_of(frame, chosen)
+    roles = roles_of(frame, chosen, directed)
     sources, targets = (frame.iloc[:, index] for index in (roles.source, roles.target))
     weights = None if roles.weight is None else _weights(frame.iloc[:, roles.weight], CHOOSE)
-    edges = replace(from_columns(sources, targets, weights, None), notes=roles.notes)
-    if roles.direction is not None:
-        edges = replace(edges, two_way=_two_way(frame.iloc[:, roles.direction], roles))
-    return replace(edges, columns=str(roles))
+    edges = from_columns(sources, targets, weights, None)
+    edges, direction = replace(edges, notes=roles.notes, columns=str(roles)), roles.direction
+    if direction is None:
+        return edges, False, ""
+    column = frame.iloc[:, direction.column]
+    values = _weights(column, CHOOSE) if direction.kind == "costs" else _ways(column, direction)
+    return oriented(edges, direction, values, f"the column {roles.titles[direction.column]}")
 
 
 def with_its_index(frame: Any) -> Any:
@@ -53,10 +63,11 @@ def with_its_index(frame: Any) -> Any:
     return frame.reset_index(allow_duplicates=True) if indexed else frame
 
 
-def roles_of(frame: Any, chosen: str | None = None) -> Roles:
+def roles_of(frame: Any, chosen: str | None = None, directed: bool | None = None) -> Roles:
     names = [str(name) for name in frame.columns]
     if (
-        len(frame) == len(names) > 1
+        chosen is None
+        and len(frame) == len(names) > 1
         and set(frame.index) == set(frame.columns)
         and _may_be_a_matrix(frame)
     ):
@@ -66,9 +77,9 @@ def roles_of(frame: Any, chosen: str | None = None) -> Roles:
         )
     if len(names) < 2:
         raise InputError("an edge needs two vertices, and there are fewer columns")
-    cells = [_as_text(frame.iloc[:_SAMPLE_ROWS, index]) for index in range(len(names))]
+    cells = [_first_cells(frame, index) for index in range(len(names))]
     numbered = names == [str(index) for index in range(len(names))]
-    return find_roles(None if numbered else names, cells, chosen)
+    return find_roles(None if numbered else names, cells, chosen, directed)
 
 
 def _may_be_a_matrix(frame: Any) -> bool:
@@ -77,7 +88,8 @@ def _may_be_a_matrix(frame: Any) -> bool:
     return not default or all(frame.iat[index, index] == 0 for index in range(len(frame)))
 
 
-def _as_text(column: Any) -> list[str]:
+def _first_cells(frame: Any, index: int) -> list[str]:
+    column = frame.iloc[:SAMPLE_ROWS, index]
     return ["" if gone else str(cell) for cell, gone in zip(column, column.isna(), strict=True)]
 
 
@@ -88,11 +100,11 @@ def _weights(column: Any, advice: str = "") -> Array:
         raise InputError(f"{error}; {advice}" if advice else str(error)) from None
 
 
-def _two_way(column: Any, roles: Roles) -> Array:
+def _ways(column: Any, direction: Direction) -> Array:
     codes, values = column.factorize()
-    meanings = [roles.two_way.get(str(value).lower()) for value in values]
+    meanings = [direction.ways.get(str(value).lower()) for value in values]
     if None in meanings:
         stranger = values[meanings.index(None)]
-        raise InputError(f"{stranger!r} in the column {column.name!r} is not a direction")
-    flags: Array = np.array([*meanings, False])[codes]  # A missing value has the code -1.
-    return flags
+        raise InputError(f"{stranger!r} in the column {column.name!r} {NO_DIRECTION}")
+    ways: Array = np.array([*meanings, FORWARD])[codes]  # A missing value has the code -1.
+    return ways

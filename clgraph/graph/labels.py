@@ -21,8 +21,15 @@ FLOAT_INTEGER = r"(?:0|-?[1-9][0-9]{0,15})\.0+|0\.0+e\+00|-?[1-9](?:\.[0-9]+)?e\
 class Labels:
     """Distinct labels in the graph's order: a range, 64-bit integers, or any hashable objects."""
 
+    _aliases: Sequence[str] = ()
+
     def __init__(self, values: range | Array) -> None:
         self._values = values
+
+    def also_known_as(self, aliases: Sequence[str]) -> "Labels":
+        """Give each vertex a second name, which finds it unless that is some vertex's label."""
+        self._aliases = aliases
+        return self
 
     def __len__(self) -> int:
         return len(self._values)
@@ -39,6 +46,12 @@ class Labels:
         return value.item() if isinstance(value, np.generic) else value
 
     def find(self, label: object) -> int | None:
+        found = self._find_label(label)
+        if found is None and self._aliases and isinstance(label, str):
+            return self._alias_index.get(label)
+        return found
+
+    def _find_label(self, label: object) -> int | None:
         values = self._values
         if type(label) is int and isinstance(values, range):
             return self._find_integer(label)
@@ -76,6 +89,9 @@ class Labels:
             hint = f"did you mean {self.label(twin)!r}?"
         elif len(self) == 0:
             hint = "it has no vertices"
+        elif self._is_in_a_gap(label):
+            ends = f"from {self.array.min()} to {self.array.max()}"
+            hint = f"the ids of its {len(self):,} vertices run {ends}, with gaps"
         else:
             shown = [repr(self.label(i)) for i in range(min(len(self), 3))]
             if len(self) > 3:
@@ -98,9 +114,14 @@ class Labels:
 
         index = pd.Index(self.array, dtype=self.array.dtype, tupleize_cols=False)
         found: Array = index.get_indexer(pd.Index(labels, dtype=labels.dtype, tupleize_cols=False))
-        if (found < 0).any():
-            self.position(labels[found.argmin()])
+        for place in np.flatnonzero(found < 0):
+            found[place] = self.position(labels[place])
         return found.astype(np.int32)
+
+    def _is_in_a_gap(self, label: object) -> bool:
+        if self._objects or not re.fullmatch(PLAIN_INTEGER, str(label)):
+            return False
+        return int(self.array.min()) < int(str(label)) < int(self.array.max())
 
     def _find_integer(self, label: int) -> int | None:
         values = self._values
@@ -122,6 +143,10 @@ class Labels:
     @cached_property
     def _index(self) -> dict[Hashable, int]:
         return {label: position for position, label in enumerate(self.array.tolist())}
+
+    @cached_property
+    def _alias_index(self) -> dict[str, int]:
+        return {alias: position for position, alias in enumerate(self._aliases)}
 
 
 def label_array(values: Any, name: str) -> Array:

@@ -11,9 +11,9 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.errors import ClgraphWarning, InputError
+from clgraph.graph.column_names import weight_rank
 from clgraph.graph.convert import Edges, real_numbers
 from clgraph.graph.labels import Labels, given_labels
-from clgraph.graph.roles import weight_name
 from clgraph.text import counted, unknown
 
 Weight: TypeAlias = Hashable | Callable[..., Any] | None
@@ -125,8 +125,9 @@ def _without_weights(wanted: Hashable | None, present: list[Any], edges: int) ->
         return ()
     if wanted != _DEFAULT:
         note = f"no edge has a weight, so each counts 1: {unknown('attribute', wanted, names)}"
-    elif (likely := weight_name(names, [True] * len(names))) is not None:
-        return (f"the attribute {names[likely]!r} was not used (else: weight={names[likely]!r})",)
+    elif ranked := [(rank, name) for name in names if (rank := weight_rank(name))]:
+        likely = min(ranked)[1]
+        return (f"the attribute {likely!r} was not used (else: weight={likely!r})",)
     else:
         return ()
     warnings.warn(note, ClgraphWarning, stacklevel=5)

@@ -1,13 +1,17 @@
 """Other libraries' objects as an algorithm's input, and the check that nothing was lost."""
 
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from clgraph.errors import InputError, VerificationError
 from clgraph.graph import frames
+from clgraph.graph.directions import BACKWARD, BOTH, Direction
 from clgraph.graph.graph import Graph, assemble
+from clgraph.graph.notes import warn_of_guesses
 from clgraph.graph.roles import CHOOSE
 
 Arc = tuple[Any, Any, Any]
@@ -59,11 +63,20 @@ def _library(data: Any) -> str | None:
 
 def _from_frame(frame: Any) -> Graph:
     try:
-        edges = frames.from_frame(frame)
+        edges, undirected, _ = frames.from_frame(frame)
     except InputError as error:
-        advice = "name them in Graph.from_pandas(frame, source, target, weight)"
-        raise InputError(str(error).replace(CHOOSE, advice)) from None
-    return assemble(edges, edges.two_way is None or not edges.two_way.all())
+        raise InputError(_for_python(str(error))) from None
+    notes = tuple(type(note)(_for_python(note)) for note in edges.notes)
+    warn_of_guesses(notes)
+    return assemble(replace(edges, notes=notes), not undirected)
+
+
+def _for_python(message: str) -> str:
+    """The way out for a DataFrame is to name its columns, where that for a file is a flag."""
+    message = message.replace(
+        CHOOSE, "name them in Graph.from_pandas(frame, source, target, weight)"
+    )
+    return re.sub(r"--columns[ \d,]*|--(un)?directed", "Graph.from_pandas", message)
 
 
 def _verify_matrix(matrix: Any, graph: Graph) -> None:
@@ -108,12 +121,31 @@ def _rustworkx_arcs(graph: Any) -> Iterator[Arc]:
 
 def _frame_arcs(frame: Any) -> Iterator[Arc]:
     frame = frames.with_its_index(frame)
-    roles = frames.roles_of(frame)
-    for row in frame.itertuples(index=False, name=None):
-        weight = None if roles.weight is None else row[roles.weight]
-        yield row[roles.source], row[roles.target], weight
-        if roles.direction is not None and roles.two_way.get(str(row[roles.direction]).lower()):
-            yield row[roles.target], row[roles.source], weight
+    roles, rows = frames.roles_of(frame), list(frame.itertuples(index=False, name=None))
+    arcs = [
+        (row[roles.source], row[roles.target], None if roles.weight is None else row[roles.weight])
+        for row in rows
+    ]
+    if roles.direction is None:
+        return iter(arcs)
+    return _as_directed(arcs, [row[roles.direction.column] for row in rows], roles.direction)
+
+
+def _as_directed(arcs: list[Arc], cells: list[Any], direction: Direction) -> Iterator[Arc]:
+    """The rules for a column of directions, row by row."""
+    if direction.kind == "costs":
+        back = [(v, u, cost) for (u, v, _), cost in zip(arcs, cells, strict=True)]
+        return (arc for arc in arcs + back if float(arc[2]) >= 0)
+    ways = [direction.ways.get(str(cell).lower()) for cell in cells]
+    pairs = list(zip(arcs, ways, strict=True))
+    arcs = [(v, u, w) if way == BACKWARD else (u, v, w) for (u, v, w), way in pairs]
+    back = [(v, u, w) for (u, v, w), way in pairs if way == BOTH and u != v]
+    listed = {arc[:2] for arc in arcs}
+    unlisted = [arc for arc in back if arc[:2] not in listed]
+    if direction.kind == "streets" and 2 * len(unlisted) < len(back):
+        return iter(arcs)
+    all_undirected = direction.kind == "edges" and set(ways) == {BOTH}
+    return iter(arcs + (back if all_undirected else unlisted))
 
 
 _CONVERTERS: dict[str, Callable[[Any], Graph]] = {

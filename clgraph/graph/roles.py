@@ -1,44 +1,25 @@
 """Which columns of a table are an edge's source, target, weight and direction.
 
-Text, Parquet, JSON and DataFrames all come here. Names decide first, and positions only where the
-names say nothing.
+Text, Parquet, JSON and DataFrames all come here. What the user chose wins, then what the cells
+hold, and then the names. The manual's table of rules states all of it.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from clgraph.errors import InputError
+from clgraph.graph import column_names as naming
+from clgraph.graph.directions import Direction, find_direction, reverse_costs
+from clgraph.graph.labels import FLOAT_INTEGER
+from clgraph.graph.notes import Guess
 from clgraph.text import is_number, listed, unknown
 
 CHOOSE = "choose with --columns FROM,TO[,WEIGHT]"
-
-# The words for the two ends, with the most telling first.
-_END_WORDS = (
-    ("source|src", "target|tgt|trg|dst|dest|destination"),
-    ("from", "to"),
-    ("origin|orig", "dst|dest|destination|target|to"),
-    ("sender", "receiver|recipient"),
-    ("init", "term"),
-    ("start", "end"),
-)
-_SOURCE, _TARGET = ("|".join(side) for side in zip(*_END_WORDS, strict=True))
-_VERTEX = "(?:node|vertex|n)?(?:id|name|label)?"
-_WEIGHT_NAMES = (
-    "weights?|edgeweight",
-    "costs?|distance|dist|length",
-    "w|wt|len|values?|score|count|strength|capacity|km|miles|met(?:er|re)s|duration|traveltime",
-)
-_INDEX = re.compile(r"|unnamed\d+|index|level\d|row(?:id|names?|number)?|edge(?:id|index|key)")
-_NO_QUANTITY = re.compile(
-    r"(?:osm|uu|u|g|f|e|edge|link|object)?ids?|key|index|idx|code|no|port|name|label"
-    r"|(?:edge|link)?type|kind|class|category|group|layer|relation|interaction|colou?r"
-    r"|time|timestamp|timeset|unixtime|epoch|date|datetime|ts|year|month|day|week|hour"
-    r"|created|updated|since|until|start|end|lat|latitude|lon|lng|longitude|directed|oneway|reversed"
-)
-_DIRECTION_WORDS = {"directed": False, "undirected": True, "mutual": True}
-_YES, _NO = ("true", "1", "yes", "t", "y"), ("false", "0", "no", "f", "n")
-_UNIX_SECONDS = (6e8, 2.2e9)
+SAMPLE_ROWS = 200
+# Seconds since 1970, in the years from 1989 to 2039; and days written as 20200131.
+_UNIX_SECONDS, _DAYS = (6e8, 2.2e9), (19000101, 21001231)
 
 
 @dataclass(frozen=True)
@@ -48,9 +29,7 @@ class Roles:
     source: int
     target: int
     weight: int | None
-    direction: int | None
-    two_way: Mapping[str, bool]
-    """For each value of the direction column, in lower case, whether the edge goes both ways."""
+    direction: Direction | None
     titles: Sequence[str]
     """What messages call each column."""
     notes: tuple[str, ...]
@@ -60,37 +39,79 @@ class Roles:
         return f"source {self.titles[self.source]}, target {self.titles[self.target]}, {weight}"
 
 
+@dataclass(frozen=True)
+class Sample:
+    """A column's name, and its first cells as text."""
+
+    index: int
+    name: str
+    cells: Sequence[str]
+
+    @cached_property
+    def kind(self) -> str:
+        """Numbers count if most cells are. The others then become errors, and are no reason to
+        leave the weights out."""
+        numbers = [cell for cell in self.cells if is_number(cell)]
+        if not numbers or 2 * len(numbers) < sum(map(bool, self.cells)):
+            return "text"
+        whole = all(re.fullmatch(rf"[-+]?\d+|{FLOAT_INTEGER}", cell) for cell in numbers)
+        return "whole" if whole else "fraction"
+
+    @property
+    def holds_dates(self) -> bool:
+        if not all(re.fullmatch(r"\d{8,19}(\.\d+)?", cell) for cell in self.cells):
+            return False
+        low, high = min(map(float, self.cells), default=0), max(map(float, self.cells), default=0)
+        spans = [_DAYS, *([unit * end for end in _UNIX_SECONDS] for unit in (1, 1e3, 1e6, 1e9))]
+        return any(first <= low <= high <= last for first, last in spans)
+
+    @property
+    def is_a_quantity(self) -> bool:
+        """A name rules a column out only if its values agree: dates, or a code's whole numbers."""
+        meaning = "time" if self.name == "t" else naming.meaning(self.name)
+        if self.kind == "text" or meaning == "coordinate":
+            return False
+        return not (self.holds_dates if meaning == "time" else meaning and self.kind == "whole")
+
+    @property
+    def is_distinct(self) -> bool:
+        return len(set(self.cells)) == len(self.cells)
+
+    def shares_a_value(self, other: "Sample") -> bool:
+        return not set(self.cells).isdisjoint(other.cells)
+
+
 def find_roles(
-    names: Sequence[str] | None, cells: Sequence[Sequence[str]], chosen: str | None = None
+    names: Sequence[str] | None,
+    cells: Sequence[Sequence[str]],
+    chosen: str | None = None,
+    directed: bool | None = None,
 ) -> Roles:
-    """Decide what each column is for. `cells` has some of each column's values as text, and
-    `chosen` is the user's `--columns`."""
-    width, notes = len(cells), []
+    """Decide what each column is for. `cells` has some of each column's values as text. `chosen`
+    and `directed` are what the user said."""
+    width, notes = len(cells), list[str]()
     padded = [*(names or ()), *[""] * width][:width]
     titles = [repr(name) if name else f"column {i + 1}" for i, name in enumerate(padded)]
-    direction, two_way = _direction(padded, cells)
+    direction = find_direction(padded, cells)
+    apart = None if direction is None else direction.column
+    columns = [Sample(i, padded[i], cells[i]) for i in range(width) if i != apart or i < 2]
     if chosen is not None:
-        parts = [part.strip() for part in chosen.split(",")]
-        by_number = all(map(str.isdecimal, parts)) and not set(parts) <= set(padded)
-        used = [column_index(part, None if by_number else names, width) for part in parts]
-        if len(used) not in (2, 3) or len(set(used)) != len(used):
-            raise InputError(f"--columns must name two or three different columns, not {chosen!r}")
+        used = _chosen(chosen, names, width)
     elif names is None:
-        used = [i for i in range(width) if i != direction or i < 2]
-        if len(used) > 3:
-            raise InputError(f"there are {width} columns; {CHOOSE}, or name another --input-format")
-        if len(used) == 3 and _are_unix_times(cells[used[2]]):
-            notes.append(
-                "column 3 was read as weights, though it looks like times (else: --columns 1,2)"
-            )
+        used = _by_position(columns, notes)
     else:
-        used = _by_name(padded, cells, direction)
-    direction = None if direction in used else direction
-    unused = [name or i + 1 for i, name in enumerate(padded) if i not in (*used, direction)]
-    if unused and chosen is None:
-        notes.append(f"columns not used: {listed(unused)} (else: --columns)")
+        used = _by_name(columns, notes)
     weight = used[2] if len(used) > 2 else None
-    return Roles(used[0], used[1], weight, direction, two_way, titles, tuple(notes))
+    if weight is not None and chosen is None:
+        direction = reverse_costs(padded, weight) or direction
+    # A reverse cost also marks closed edges, so it still counts when the graph is made undirected.
+    overruled = directed is not None and (directed or not (direction and direction.kind == "costs"))
+    if direction is not None and (direction.column in used or overruled):
+        direction = None
+    read = [*used, None if direction is None else direction.column]
+    if chosen is None and (unused := [n or i + 1 for i, n in enumerate(padded) if i not in read]):
+        notes.append(f"columns not used: {listed(unused)} (else: --columns)")
+    return Roles(used[0], used[1], weight, direction, titles, tuple(notes))
 
 
 def column_index(
@@ -98,7 +119,7 @@ def column_index(
 ) -> int:
     """The column that the user means by a name, or by a number from 1."""
     known = list(names or ())
-    for spell in (str, str.lower):
+    for spell in (str, lambda text: text.lstrip("#% ").lower()):
         if spell(name) in map(spell, known):
             return [*map(spell, known)].index(spell(name))
     if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
@@ -106,168 +127,153 @@ def column_index(
     raise InputError(f"{flag}: {unknown('column', name, known or map(str, range(1, width + 1)))}")
 
 
-def named_endpoints(names: Sequence[str]) -> list[int] | None:
-    """The source and target columns, if their names could hardly be anything else."""
-    plain = [_plain(name) for name in names]
-    patterns = [(f"(?:{a}){_VERTEX}", f"(?:{b}){_VERTEX}") for a, b in _END_WORDS]
-    patterns.append((f"(?:{_SOURCE}){_VERTEX}", f"(?:{_TARGET}){_VERTEX}"))
-    patterns.insert(-2, ("(?:node|vertex|id)[1a]", "(?:node|vertex|id)[2b]"))
-    if not re.search(f"{_SOURCE}|node|vertex|id", " ".join(plain)):
-        return None
-    for pair in patterns:
-        ends = [next((i for i, n in enumerate(plain) if re.fullmatch(p, n)), -1) for p in pair]
-        if min(ends) >= 0:
-            return ends
-    return None
-
-
-def is_known_name(name: str) -> bool:
-    """Whether a name says that its column is something other than an end of the edge."""
-    return _is_no_quantity(name) or _weight_rank(name) is not None
-
-
-def weight_name(names: Sequence[str], numeric: Sequence[bool]) -> int | None:
-    """The name that best means a weight. A weaker name counts only over numbers."""
+def named_weights(columns: Sequence[Sample]) -> list[Sample]:
+    """The columns whose names most surely mean a weight. Text counts only under a name such as
+    weight or cost alone, and is then an error."""
+    ranks = [naming.weight_rank(column.name) for column in columns]
     ranked = [
-        (rank, not is_numeric, index)
-        for index, (name, is_numeric) in enumerate(zip(names, numeric, strict=True))
-        if (rank := _weight_rank(name)) is not None and (is_numeric or rank < 2)
+        (rank, column.kind == "text", column)
+        for rank, column in zip(ranks, columns, strict=True)
+        if rank and (column.kind != "text" or (rank[0] < 2 and not rank[1]))
     ]
-    return min(ranked)[2] if ranked else None
+    best = min((entry[:2] for entry in ranked), default=None)
+    return [entry[2] for entry in ranked if entry[:2] == best]
 
 
-def _by_name(names: list[str], cells: Sequence[Sequence[str]], direction: int | None) -> list[int]:
-    def refusal() -> InputError:
-        return InputError(f"there are {len(names)} columns ({listed(names)}); {CHOOSE}")
-
-    first = next((i for i, name in enumerate(names) if not _INDEX.fullmatch(_plain(name))), 0)
-    free = [i for i in range(first if len(names) > 2 else 0, len(names)) if i != direction]
-    ends = named_endpoints(names) or paired_endpoints(names) or _unnamed_ends(names, free)
-    if ends is None:
-        raise refusal()
-    rest = [i for i in free if i not in ends]
-    numeric = [_are_numbers(cells[i]) for i in rest]
-    if (best := weight_name([names[i] for i in rest], numeric)) is not None:
-        return [*ends, rest[best]]
-    left = [
-        i
-        for i, is_numeric in zip(rest, numeric, strict=True)
-        if is_numeric
-        and not (_is_no_quantity(names[i]) or _are_unix_times(cells[i]))
-        and not (i < min(ends) and _are_keys(cells[i]))
-    ]
-    if len(left) > 1:
-        raise refusal()
-    return [*ends, *left]
+def counts_rows(values: Sequence[str]) -> bool:
+    """Whether they are 0, 1, 2 and so on, or the same from 1."""
+    return any([*values] == [str(i + first) for i in range(len(values))] for first in (0, 1))
 
 
-def paired_endpoints(names: list[str]) -> list[int] | None:
-    """The one pair of names that differ only in a word for an end, as from_stop and to_stop do."""
-    words, pairs = [_words(name) for name in names], []
-    if ["u"] in words and ["v"] in words:
-        return [words.index(["u"]), words.index(["v"])]
-    for source, own in enumerate(words):
-        for place, word in enumerate(own):
-            stem = own[:place] + own[place + 1 :]
-            last = "2" if word == "1" and place > 0 else _TARGET
-            if not (last == "2" or re.fullmatch(_SOURCE, word)) or is_known_name(
-                " ".join(w for w in stem if w not in ("id", "name", "code"))
-            ):
-                continue
-            pairs += [
-                [source, target]
-                for target, other in enumerate(words)
-                if other[:place] + other[place + 1 :] == stem
-                and len(other) == len(own)
-                and re.fullmatch(last, other[place])
-            ]
-    return pairs[0] if len(pairs) == 1 else None
+def _chosen(chosen: str, names: Sequence[str] | None, width: int) -> list[int]:
+    parts = [part.strip() for part in chosen.split(",")]
+    by_number = all(map(str.isdecimal, parts)) and not set(parts) <= set(names or ())
+    used = [column_index(part, None if by_number else names, width) for part in parts]
+    if len(used) not in (2, 3) or len(set(used)) != len(used):
+        raise InputError(f"--columns must name two or three different columns, not {chosen!r}")
+    return used
 
 
-def _unnamed_ends(names: list[str], free: list[int]) -> list[int] | None:
-    """The first two columns that can be ends, unless other columns leave that in doubt."""
-    ranks = {i: _weight_rank(names[i]) for i in free}
-    able = [i for i in free if ranks[i] is None]
-    if len(able) < 2:
-        able = [i for i in free if ranks[i] not in (0, 1)]
-    if len(able) > 2:
-        if _plain(names[able[0]]) in ("id", "key"):  # It may be the edge's, or the source's.
-            return None
-        others = [i for i in able if _describes_the_edge(names[i])]
-        if able[1] in others:
-            return None
-        able = [i for i in able if i not in others]
-    if len(able) not in (2, 3):
-        return None
-    first, second = (_plain(names[i]) for i in able[:2])
-    if re.fullmatch(f"(?:{_TARGET}){_VERTEX}", first) or re.fullmatch(
-        f"(?:{_SOURCE}){_VERTEX}", second
-    ):
-        return [able[1], able[0]]
-    return able[:2]
+def _by_position(columns: list[Sample], notes: list[str]) -> list[int]:
+    if len(columns) > 3:
+        advice = f"{CHOOSE}, or name another --input-format"
+        raise InputError(f"there are {len(columns)} columns; {advice}")
+    first, second, *others = columns
+    for third in others:
+        if third.holds_dates:
+            notes.append(_guess("column 3 was read as weights, though it looks like times", " 1,2"))
+        if counts_rows(first.cells) and third.kind == "whole":
+            note = _guess("column 1 was read as the sources, though it may be an index", " 2,3")
+            is_a_path = first.cells[1:] == second.cells[:-1]
+            notes.append(note if second.shares_a_value(third) and not is_a_path else str(note))
+        if second.kind == "text" != first.kind and first.shares_a_value(third):
+            notes.append(_guess("column 2 was read as targets, and not as kinds of edge", " 1,3"))
+    return [column.index for column in columns]
 
 
-def _direction(
-    names: list[str], cells: Sequence[Sequence[str]]
-) -> tuple[int | None, Mapping[str, bool]]:
-    for index in reversed(range(len(names))):
-        values, name = {cell.lower() for cell in cells[index]} - {""}, _plain(names[index])
-        if len(names) < 3 or not values:
-            continue
-        named = re.fullmatch("(?:edge)?(?:type|direction)", name)
-        if values <= _DIRECTION_WORDS.keys() or (named and values & {"directed", "undirected"}):
-            return index, {**_DIRECTION_WORDS, "": False}
-        flag = re.fullmatch("(?:is)?(?:(directed|oneway)|undirected|bidirectional|twoway)", name)
-        if flag and values & {*_YES, *_NO}:
-            meanings = dict.fromkeys(_YES, not flag[1]) | dict.fromkeys(_NO, bool(flag[1]))
-            return index, {**meanings, "": False}
-    return None, {}
+def _by_name(columns: list[Sample], notes: list[str]) -> list[int]:
+    if not naming.named_endpoints([column.name for column in columns]):
+        _refuse_a_matrix(columns)
+    while len(columns) > 2 and re.fullmatch(r"|unnamed\d+", naming.plain_name(columns[0].name)):
+        columns = columns[1:]  # pandas' or R's names for the rows.
+    names = [column.name for column in columns]
+    pair = naming.named_endpoints(names) or naming.paired_endpoints(names)
+    ends = [columns[end] for end in pair] if pair else _unnamed_ends(columns, notes)
+    if not pair or ":START_ID(" in ends[0].name:
+        notes += _two_kinds(*ends)
+
+    rest = [column for column in columns if column not in ends]
+    weights = named_weights(rest)
+    if len(weights) > 1:
+        notes.append(_guess(f"{weights[0].name!r} was read as the weight, not {weights[1].name!r}"))
+    weights = weights[:1] or _unnamed_weight(rest, ends[0].index, notes)
+    return [column.index for column in (*ends, *weights)]
 
 
-def _weight_rank(name: str) -> int | None:
-    words = _words(name)
-    if "".join(words[:2]) == "traveltime":
-        words = ["traveltime"]
-    if any(map(_NO_QUANTITY.fullmatch, words[-1:])):
-        return None
-    ranks = (r for r, p in enumerate(_WEIGHT_NAMES) if any(re.fullmatch(p, w) for w in words))
-    return next(ranks, None)
+def _unnamed_weight(columns: list[Sample], source: int, notes: list[str]) -> list[Sample]:
+    """The one column that holds a quantity, if there is one."""
+    weights = [column for column in columns if column.is_a_quantity]
+    for key in [c for c in weights if c.index < source and c.kind == "whole" and c.is_distinct]:
+        if len(weights) > 1 or counts_rows(key.cells):
+            weights.remove(key)
+        else:
+            notes.append(_guess(f"{key.name!r} was read as the weight, though it may be an id"))
+    weights = [c for c in weights if naming.meaning(c.name) in ("", "time")] or weights
+    if len(weights) > 1:
+        rivals = listed([repr(column.name) for column in weights])
+        raise InputError(f"any of the columns {rivals} could be the weight; {CHOOSE}")
+    return weights
 
 
-def _is_no_quantity(name: str) -> bool:
-    index = bool(name) and _INDEX.fullmatch(_plain(name)) is not None
-    return index or any(map(_NO_QUANTITY.fullmatch, _words(name)))
+def _unnamed_ends(columns: list[Sample], notes: list[str]) -> list[Sample]:
+    """The first two columns, apart from those that both their names and their cells set aside."""
+    kinds = [column.kind for column in columns]
+    plainly_weighted = kinds in (
+        ["whole", "whole", "fraction"],
+        ["text", "text", "whole"],
+        ["text", "text", "fraction"],
+    )
+    able = columns[:2] if plainly_weighted else [c for c in columns if not _is_no_end(c)]
+    if len(columns) <= 3 and (len(able) < 2 or able[0].kind != able[1].kind):
+        able = [column for column in columns if column not in _surely_named(columns)]
+    may_be_the_edges = len(able) == 3 and naming.plain_name(able[0].name) in ("id", "key")
+    if len(able) not in (2, 3) or (may_be_the_edges and len(columns) > 3):
+        names = listed([column.name for column in columns])
+        raise InputError(f"there are {len(columns)} columns ({names}); {CHOOSE}")
+    first, second, *others = able
+    for third in others if not first.shares_a_value(second) else ():
+        for linked in [c for c in (first, second) if c.kind == "text" and c.shares_a_value(third)]:
+            return [linked, third]
+    plain = [naming.plain_name(end.name) for end in (second, first)]
+    swapped = any(map(re.fullmatch, naming.ANY_ENDS, plain))
+    ends = [second, first] if swapped else [first, second]
+    moved = set(kinds) == {"whole"} and len(columns) == 3 and columns[2] in ends
+    if swapped or moved or (may_be_the_edges and counts_rows(first.cells) and kinds[2] == "whole"):
+        notes.append(_guess(f"{ends[0].name!r} and {ends[1].name!r} were read as the ends"))
+    return ends
 
 
-def _describes_the_edge(name: str) -> bool:
-    """Whether a column's name describes the edge, as a type or a time does. A name such as user_id
-    may be an end instead."""
-    return _is_no_quantity(name) and _words(name)[-1:] not in (["id"], ["name"])
+def _surely_named(columns: list[Sample]) -> list[Sample]:
+    """The weight, if its name leaves two other columns no choice but to be the ends."""
+    weights = [c for c in named_weights(columns) if _is_no_end(c)]
+    return weights[-1:] if len(columns) > 2 else [c for c in weights if c.name.lower() == "weight"]
 
 
-def _are_numbers(values: Sequence[str]) -> bool:
-    """Whether most cells are numbers. The others then become errors, and are no reason to leave the
-    weights out."""
-    filled = [value for value in values if value]
-    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+def _is_no_end(column: Sample) -> bool:
+    meaning, rank = naming.meaning(column.name), naming.weight_rank(column.name)
+    if meaning == "index":
+        return counts_rows(column.cells)
+    is_a_weight = column.kind != "text" and (
+        meaning == "time" or (rank or naming.WEAK) < naming.WEAK
+    )
+    return is_a_weight or meaning in ("coordinate", "kind")
 
 
-def _are_keys(values: Sequence[str]) -> bool:
-    return all(map(str.isdecimal, values)) and len(set(values)) == len(values)
+def _refuse_a_matrix(columns: list[Sample]) -> None:
+    """A name for each row, and then only numbers, is how a matrix of memberships is written."""
+    labels, *rest = columns
+    numbers = all(column.kind != "text" and not naming.weight_rank(column.name) for column in rest)
+    ticks = all(set(column.cells) <= {"0", "1", ""} for column in rest)
+    is_index = counts_rows([re.sub(r"^\D+", "", cell) for cell in labels.cells])
+    named_rows = labels.kind == "text" and labels.is_distinct and len(labels.cells) > 1
+    if len(rest) > 1 and numbers and named_rows and (ticks or not (labels.name or is_index)):
+        raise InputError(
+            "this may be a matrix whose rows and columns have different labels; read it with "
+            f"--input-format adjacency-matrix, or for edges, {CHOOSE}"
+        )
 
 
-def _are_unix_times(values: Sequence[str]) -> bool:
-    """Whether these look like seconds or milliseconds since 1970, in the years from 1989 to
-    2039."""
-    if not values or not all(re.fullmatch(r"\d{9,13}(\.\d+)?", value) for value in values):
-        return False
-    low, high = min(map(float, values)), max(map(float, values))
-    return any(_UNIX_SECONDS[0] < low / unit <= high / unit < _UNIX_SECONDS[1] for unit in (1, 1e3))
+def _two_kinds(source: Sample, target: Sample) -> list[str]:
+    """Say so if the two ends may number different things, as users and films."""
+    kinds = [column.name.rpartition("(")[2].lower() for column in (source, target)]
+    overlap = source.shares_a_value(target) or len(source.cells) >= SAMPLE_ROWS
+    alike = kinds[0][:4] == kinds[1][:4] or min(map(len, kinds)) < 3
+    if alike or not (overlap and source.kind == target.kind == "whole"):
+        return []
+    note = f"an id that is in both {source.name!r} and {target.name!r} was read as one vertex"
+    are_ids = all("id" in column.name.lower() for column in (source, target))
+    return [Guess(f"{note} (if so intended: --columns)") if are_ids else note]
 
 
-def _words(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+", name)]
-
-
-def _plain(name: str) -> str:
-    return "".join(_words(name))
+def _guess(choice: str, columns: str = "") -> Guess:
+    return Guess(f"{choice} (else: --columns{columns})")

@@ -3,6 +3,7 @@
 Each is refused by name, so that no other reader misreads it as a different graph.
 """
 
+import math
 import re
 
 from clgraph.io.source import Source
@@ -55,6 +56,17 @@ _FORMATS = (
 
 def refuse_by_name(source: Source) -> None:
     start = source.text.view[:4096].decode(errors="replace")
+    if source.suffix in (".g6", ".s6", ".d6") or _is_graph6(start):
+        start = ">>graph6<<" if re.match(r"[:&]?[?-~]+\s*$", start, re.MULTILINE) else start
     for mark, name, advice in _FORMATS:
         if re.match(mark, start, re.IGNORECASE):
             raise source.error(f"this is {name}, which clgraph does not read; {advice}")
+
+
+def _is_graph6(start: str) -> bool:
+    """Its header is optional. The first character counts the vertices, and so fixes the length."""
+    line = start.partition("\n")[0].rstrip()
+    if not re.fullmatch(r":?[?-~]{2,}", line) or line.count("|") == 1:
+        return False
+    count = ord(line[0]) - ord("?")
+    return line[0] in ":~" or len(line) == 1 + math.ceil(count * (count - 1) / 12)

@@ -59,22 +59,22 @@ class Format:
     """As for `Algorithm`."""
 
 
-def by_each_edge(edges: Edges, where: str) -> Parsed:
-    """Make a Parsed from edges that each state their own direction. `where` says where they do."""
+def by_each_edge(edges: Edges) -> Parsed:
+    """Make a Parsed from a file whose edges are each directed or undirected."""
     assert edges.two_way is not None
     two_way, count = np.count_nonzero(edges.two_way), len(edges.two_way)
     if 0 < two_way < count:
-        why = f"{where} marks only {two_way:,} of {count:,} edges as undirected; those go both ways"
+        why = (
+            f"the file marks only {two_way:,} of {count:,} edges as undirected; those go both ways"
+        )
         return Parsed(edges, False, why)
-    return Parsed(edges, bool(two_way), f"{where} says so")
+    return Parsed(edges, bool(two_way), "the file says so")
 
 
-def from_table(frame: Any, columns: str | None) -> Parsed:
+def from_table(frame: Any, source: Source) -> Parsed:
     """Make a Parsed from a DataFrame that a file was read into."""
-    edges = from_frame(frame, columns)
-    if edges.two_way is None:
-        return Parsed(edges, False, UNSAID)
-    return by_each_edge(edges, "its column of directions")
+    edges, undirected, why = from_frame(frame, source.columns, source.directed)
+    return Parsed(edges, undirected, why or UNSAID)
 
 
 def mirrored(sources: Array, targets: Array, weights: Array | None) -> tuple[bool, bool]:

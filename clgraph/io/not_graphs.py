@@ -22,8 +22,8 @@ def reason(source: Source) -> str | None:
         return "this is a web page or other markup, and neither GraphML nor GEXF"
     if start.startswith("version https://git-lfs"):
         return "this is a Git LFS pointer, and not the file that it stands for"
-    if all(re.match(r"\s*[\w.-]+\s*=", line.text) for line in sample):
-        return "this is a list of settings, `name = value`, and not of edges"
+    if all(re.match(r"\s*[\w.-]+(?:\s*=|: +[^\t,;]+$)", line.text) for line in sample):
+        return "this is a list of settings, `name = value` or `name: value`, and not of edges"
 
     delimiter = separator(sample)
     rows = [split_fields(line.text, delimiter) for line in sample]
@@ -43,8 +43,5 @@ def reason(source: Source) -> str | None:
     fractions = sum(not value.removeprefix("-").isdigit() for value in values) * 2 > len(values)
     named = not source.suffix and _ANSWER_NAME.search(source.stem)
     if ascending and (fractions or named or values.count(_UNREACHED) > 1):
-        return (
-            "it has one value for each vertex, as an algorithm's answer does, and no edges "
-            "(else: --input-format edge-list)"
-        )
+        return "it has one value for each vertex, as an algorithm's answer does, and no edges"
     return None

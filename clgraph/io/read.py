@@ -9,6 +9,7 @@ from typing import Protocol, get_args
 from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
 from clgraph.graph.csr import Duplicates
 from clgraph.graph.graph import Graph, assemble, edges_of
+from clgraph.graph.notes import warn_of_guesses
 from clgraph.io.foreign import refuse_by_name
 from clgraph.io.format import Format, Parsed
 from clgraph.io.source import Source
@@ -68,6 +69,7 @@ def read_file(
             sheet=None if sheet is None else str(sheet),
             for_edges=True,
             format_given=chosen is not None,
+            directed=directed,
         )
         name = source.name
         try:
@@ -80,7 +82,7 @@ def read_file(
             notes = (*source.notes, *(source.text.notes if "text" in vars(source) else ()))
             del source  # It takes as much memory as everything else together.
             progress.advance(0.1)
-            return _graph(parsed, notes, directed, duplicates), chosen.name
+            graph = _graph(parsed, notes, directed, duplicates)
         except MemoryError:
             raise HostCapacityError(f"{name}: there is not enough memory to read it") from None
         except InputError as error:
@@ -88,6 +90,8 @@ def read_file(
                 raise
             kind = HostCapacityError if isinstance(error, HostCapacityError) else InputError
             raise kind(f"{name}: {error}") from None
+    warn_of_guesses(graph.notes, name)
+    return graph, chosen.name
 
 
 def _detect(known: Formats, source: Source) -> Format:
@@ -106,7 +110,7 @@ def _detect(known: Formats, source: Source) -> Format:
     for format in built_in:
         if bare and format.name not in (*_GUESSED, "edge-list"):
             continue
-        if format.name == _FIRST_GUESS:
+        if format.name == _FIRST_GUESS and source.columns is None:
             refuse_by_name(source)
         if format.recognises(source):
             return format

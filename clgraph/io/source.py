@@ -37,6 +37,7 @@ class Source:
         sheet: str | None = None,
         for_edges: bool = False,
         format_given: bool = False,
+        directed: bool | None = None,
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {type(path).__name__}")
@@ -44,12 +45,18 @@ class Source:
         self.columns, self.header = columns, header
         self.format_given = format_given
         """Whether the user named the format, so that it need not be doubted."""
+        self.directed = directed
+        """The direction that the user asked for, if any. It overrules a column of directions."""
         self._sheet, self._for_edges = sheet, for_edges
         self.path = None if path == "-" else Path(path).expanduser()
         """The file that holds `data` as it is, if there is one, so that it can be mapped."""
         self.notes: list[str] = []
         self._advance, self._members = advance, dict[str, Callable[[], bytes]]()
         self._folder, self._file_name = self.path and self.path.parent, Path(path).name
+        self.parts = _parquet_parts(self.path) if for_edges and self.path else []
+        """The Parquet files of a folder that holds one table. The first stands for the folder."""
+        if self.parts:
+            self.path = self.parts[0]
         if self.path is None or not os.path.isfile(self.path):  # A pipe can be read only once.
             self.data, self.path = self._read(-1), None
         self.head = self._read(_HEAD_BYTES) if self.path else self.data[:_HEAD_BYTES]
@@ -154,3 +161,20 @@ class Source:
             raise type(error)(f"{self.name}: {error}") from None
         self.path, self.head = None, self.data[:_HEAD_BYTES]
         return True
+
+
+def _parquet_parts(folder: Path) -> list[Path]:
+    """The files of a folder, if it is one of Parquet parts. Names that start with . or _ are for
+    bookkeeping."""
+    if not os.path.isdir(folder):
+        return []
+    parts = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file() and not any(name[0] in "._" for name in path.relative_to(folder).parts)
+    ]
+    try:
+        with parts[0].open("rb") as file:
+            return parts if file.read(4) == b"PAR1" else []
+    except (IndexError, OSError):
+        return []

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from clgraph.errors import InputError
-from clgraph.graph.roles import named_endpoints, paired_endpoints
+from clgraph.graph.column_names import named_endpoints, paired_endpoints
 from clgraph.io.packing import damage
 from clgraph.text import listed, unknown
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import clgraph
-from clgraph import Graph, InputError, read_graph, write_graph
+from clgraph import ClgraphWarning, Graph, InputError, read_graph, write_graph
 from support import arcs
 
 CHAIN = {(10, 20): None, (20, 30): None}
@@ -35,7 +35,7 @@ def read(write):
         ("source,target,key / 10,20,0 / 20,30,0", CHAIN),
         ("source,target,edge_id / 10,20,4 / 20,30,5", CHAIN),
         ("source,target,year / 10,20,1999 / 20,30,2004", CHAIN),
-        ("source,target,seen / 10,20,1600000000 / 20,30,1600000050", CHAIN),
+        ("source,target,last_seen / 10,20,1600000000 / 20,30,1600000050", CHAIN),
         ("source,target,type / 10,20,1 / 20,30,2", CHAIN),
         ("source,target,remark / 10,20,old / 20,30,new", CHAIN),
         ("Source,Target,Type / 10,20,Directed / 20,30,Directed", CHAIN),
@@ -67,7 +67,8 @@ def test_a_direction_column(read):
 
 def test_times_in_an_unnamed_column_are_pointed_out(read):
     text = "1 2 1600000000 / 2 3 1600000050"
-    assert "looks like times (else: --columns 1,2)" in " ".join(read(text).notes)
+    with pytest.warns(ClgraphWarning, match=r"looks like times \(else: --columns 1,2\)"):
+        assert read(text).weighted
     assert not read(text, columns="1,2").weighted
 
 
@@ -84,7 +85,6 @@ def test_a_header_behind_a_comment_mark(read):
         "source,target,weight / a,b,heavy / b,c,light",
         "1 2 3 4 5 / 2 3 4 5 6",
         "from to / 7 10 20 / 9 20 30",
-        '"1" 10 20 / "2" 20 30',
         "a b x / b c y",
     ],
 )
@@ -176,7 +176,7 @@ def test_arrays_that_could_be_read_two_ways(tmp_path):
 
     index, weighted = [[0, 1, 2], [1, 2, 3]], [[0, 1, 5], [1, 2, 5], [2, 3, 5]]
     for rows in (index, weighted):
-        with pytest.raises(InputError, match="--input-format"):
+        with pytest.warns(ClgraphWarning, match="--input-format"):
             read(rows)
     assert list(arcs(read(index, format="edge-index"))) == [(0, 1), (1, 2), (2, 3)]
     assert arcs(read(weighted, format="edge-list")) == {(0, 1): 5, (1, 2): 5, (2, 3): 5}

@@ -172,7 +172,7 @@ def test_labels_that_look_alike(write):
         ("value,\n1.5,\n2,\n", None, [1.5, 2]),
         ("name,age\nAl,1\nTotal,1\n", "age", [1, 1]),
         ("value\nabout 3\n1\n2\n", None, "line 2: 'about 3'"),
-        ("name,age\nAl,\nBo,4\nCy,5\n", "age", "line 2: 1 field"),
+        ("name,age\nAl,\nBo,4\nCy,5\n", "age", "line 2: field 2 is empty"),
     ],
 )
 def test_a_column_as_people_type_it(write, content, column, expected):

@@ -62,11 +62,12 @@ def test_another_column_or_attribute_can_be_the_weight(write):
         ("nodedef>name,label\na,First\nb,Second\nedgedef>node1,node2\na,b\n", "GDF.*Gephi"),
         ("NAME: t\nTYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_SECTION\n0 1\n2 0\nEOF\n", "TSPLIB"),
         ("dl n=2\nformat=edgelist1\ndata:\n1 2\n", "UCINET"),
-        ("# a\nb 2\nc 3\n", "LGL.*--input-format lgl"),
+        ("# a\nb\nc\n", "LGL.*--input-format lgl"),
         ("a binds b\nb binds c\n", "SIF.*--input-format sif"),
-        ("name: demo\nversion: two\nlicence: MIT\n", "not look like an edge list"),
-        ("apples 3\npears 4\nplums 9\n", "not look like an edge list"),
-        ("Dear reader\nthank you\nkind regards\n", "not look like an edge list"),
+        ("name: demo\nversion: two\nlicence: MIT\n", "settings.*--input-format edge-list"),
+        ('[{"numberVerification": [{"longNumber": 1}]}, {"nodes": []}]', "CX.*Cytoscape"),
+        ("DQc\n", "graph6.*read_graph6"),
+        (":Fa@x^\n", "sparse6"),
         ('{"name": "demo", "version": 2}', "not node-link"),
     ],
 )
@@ -77,7 +78,7 @@ def test_it_is_refused_by_name_and_not_called_damaged(write, content, message):
 
 
 def test_the_user_can_insist_on_an_edge_list(write):
-    path = write("a b\nc d\ne f\n")
+    path = write("a: b\nc: d\ne: f\n")
     assert read_graph(path, format="edge-list").num_edges == 3
 
 

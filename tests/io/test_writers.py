@@ -1,5 +1,5 @@
-"""A random graph, as other programs write it. clgraph reads the same graph, or refuses and names
-the flag that settles the doubt."""
+"""A random graph, as other programs write it. clgraph reads the same graph, or it refuses or
+warns, and names the flag that settles the doubt."""
 
 import json
 import os
@@ -17,7 +17,10 @@ import scipy.io
 from scipy import sparse
 
 from clgraph import InputError, read_graph
+from clgraph.graph.notes import Guess
 from support import arcs
+
+pytestmark = pytest.mark.filterwarnings("ignore::clgraph.ClgraphWarning")
 
 SEEDS = range(int(os.environ.get("WRITER_SEEDS", "40")))
 LABELS = {
@@ -249,7 +252,8 @@ def check(writer, path, kinds, expected, **how):
 
         if not is_right():
             try:
-                said = " ".join(read_graph(path, **options).notes) * (writer in MAY_ONLY_NOTE)
+                notes = read_graph(path, **options).notes
+                said = " ".join(n for n in notes if isinstance(n, Guess) or writer in MAY_ONLY_NOTE)
             except InputError as error:
                 said = str(error)
             flags = settlements(said, len(drawn.rows[0]))

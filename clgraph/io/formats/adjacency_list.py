@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from clgraph.graph.column_names import named_endpoints
 from clgraph.graph.convert import Edges
-from clgraph.graph.roles import named_endpoints
 from clgraph.io.decoding import Line
 from clgraph.io.format import BY_NAME, UNSAID, Parsed, mirrored
 from clgraph.io.source import Source

@@ -46,7 +46,7 @@ def read(source: Source) -> Parsed:
         if row[3] not in known:
             known[row[3]] = _dictionary(source, line, row[3])
         edges.add(ends[0], ends[1], known[row[3]], two_way=False)
-    ids = list({end for pair in edges.ends for end in pair})
+    ids = list(edges.ids)
     typed = typed_labels(ids).array  # type: ignore[arg-type]
     order = np.argsort(typed)
     parsed = edges.parsed([ids[i] for i in order], Labels(typed[order]), False, source.columns)

@@ -1,87 +1,137 @@
 """What the formats whose edges have named attributes share: choosing the weight among them."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from array import array
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
+from clgraph.graph.column_names import WEAK, weight_rank
 from clgraph.graph.convert import Edges, real_numbers
 from clgraph.graph.labels import Labels
-from clgraph.graph.roles import weight_name
+from clgraph.graph.notes import Guess
+from clgraph.graph.roles import SAMPLE_ROWS, Sample, named_weights
 from clgraph.io.format import Parsed, by_each_edge
-from clgraph.text import is_number, listed, unknown
+from clgraph.text import listed, unknown
 
 # The order in which the commonest names count as the weight.
 _WEIGHTS = ("weight", "value", "cost", "distance", "length")
 _BOOKKEEPING = {"id", "label", "key", "source", "target", "directed", "networkx_key", "edge label"}
+_CHOOSE = "--columns source,target,NAME"
 
 
-@dataclass
+class Attributes:
+    """The attributes of nodes or of edges, kept by name, since that takes far less memory than a
+    dictionary for each."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.columns: dict[Any, tuple[array[int], list[Any]]] = {}
+        """For each name, the rows that have it, and their values."""
+
+    def add(self, attributes: Mapping[Any, Any]) -> None:
+        for name, value in attributes.items():
+            if name not in self.columns:
+                self.columns[name] = array("i"), []
+            rows, values = self.columns[name]
+            rows.append(self.count)
+            values.append(value)
+        self.count += 1
+
+    def values(self, name: Any) -> list[Any]:
+        """The values of the rows that have this attribute."""
+        return self.columns[name][1] if name in self.columns else []
+
+    def filled(self, name: Any, default: Any) -> Array:
+        rows, values = self.columns[name]
+        column = np.full(self.count, default, object)
+        column[np.asarray(rows)] = np.fromiter(values, object, len(values))
+        return column
+
+
 class AttributedEdges:
     """Edges between the ids of a file's nodes, gathered one by one."""
 
-    ends: list[tuple[Hashable, Hashable]] = field(default_factory=list)
-    attributes: list[Mapping[str, Any]] = field(default_factory=list)
-    two_way: list[bool] = field(default_factory=list)
+    def __init__(self) -> None:
+        self._codes: dict[Hashable, int] = {}
+        self._ends, self._two_way = array("i"), array("b")
+        self._attributes = Attributes()
+
+    @property
+    def ids(self) -> Iterable[Hashable]:
+        """Each id at which an edge ends."""
+        return self._codes.keys()
 
     def add(self, source: Any, target: Any, attributes: Mapping[str, Any], two_way: bool) -> None:
-        self.ends.append((source, target))
-        self.attributes.append(attributes)
-        self.two_way.append(two_way)
+        codes = self._codes
+        self._ends.append(codes.setdefault(source, len(codes)))
+        self._ends.append(codes.setdefault(target, len(codes)))
+        self._attributes.add(attributes)
+        self._two_way.append(two_way)
 
     def parsed(
         self, ids: Sequence[Hashable], labels: Labels, undirected: bool, chosen: str | None
     ) -> Parsed:
         """Finish the edges. `labels` name the `ids`, `undirected` is the file's default, and
         `chosen` is the user's `--columns`."""
-        position = {node: index for index, node in enumerate(ids)}
-        if len(position) < len(ids):
-            repeated = next(node for index, node in enumerate(ids) if position[node] != index)
-            raise InputError(f"the node id {repeated!r} is repeated")
-        try:
-            ends = np.array([(position[u], position[v]) for u, v in self.ends], np.int32)
-        except KeyError as error:
-            raise InputError(f"an edge ends at {error.args[0]!r}, which is no node") from None
-        sources, targets = ends.reshape(-1, 2).T
-        key, notes = self._weight_key(chosen)
+        sources, targets = self._positions(ids)[np.asarray(self._ends)].reshape(-1, 2).T
+        key, notes = (self._chosen_key(chosen), []) if chosen is not None else self._weight_key()
         weights = None if key is None else self._weights(key, notes)
         used = "no weight" if key is None else f"weight {key!r}"
         edges = Edges(
             labels, sources, targets, weights, tuple(notes), columns=f"source, target, {used}"
         )
-        if all(own == undirected for own in self.two_way):
+        two_way = np.asarray(self._two_way).astype(bool)
+        if (two_way == undirected).all():
             return Parsed(edges, undirected)
-        return by_each_edge(replace(edges, two_way=np.array(self.two_way)), "the file")
+        return by_each_edge(replace(edges, two_way=two_way))
 
-    def _weight_key(self, chosen: str | None) -> tuple[str | None, list[str]]:
-        examples = {key: value for own in self.attributes for key, value in own.items()}
-        if chosen is not None:
-            parts = [part.strip() for part in chosen.split(",")]
-            if [part.lower() for part in parts[:2]] != ["source", "target"] or len(parts) > 3:
-                raise InputError("for this format, --columns takes source,target[,ATTRIBUTE]")
-            for name in [name for name in parts[2:] if name not in examples]:
-                raise InputError(f"--columns: {unknown('attribute', name, map(str, examples))}")
-            return (parts[2] if parts[2:] else None), []
-        names = [key for key in examples if str(key).lower() not in _BOOKKEEPING]
+    def _positions(self, ids: Sequence[Hashable]) -> Array:
+        if len(set(ids)) < len(ids):
+            last = {node: index for index, node in enumerate(ids)}
+            repeated = next(node for index, node in enumerate(ids) if last[node] != index)
+            raise InputError(f"the node id {repeated!r} is repeated")
+        codes = np.fromiter((self._codes.get(node, -1) for node in ids), np.int64, len(ids))
+        positions = np.full(len(self._codes), -1, np.int32)
+        positions[codes[codes >= 0]] = np.flatnonzero(codes >= 0)
+        for code in np.flatnonzero(positions < 0)[:1]:
+            raise InputError(f"an edge ends at {list(self._codes)[code]!r}, which is no node")
+        return positions
+
+    def _chosen_key(self, chosen: str) -> str | None:
+        parts, names = [part.strip() for part in chosen.split(",")], self._attributes.columns
+        if [part.lower() for part in parts[:2]] != ["source", "target"] or len(parts) > 3:
+            raise InputError("for this format, --columns takes source,target[,ATTRIBUTE]")
+        for name in [name for name in parts[2:] if name not in names]:
+            raise InputError(f"--columns: {unknown('attribute', name, map(str, names))}")
+        return parts[2] if parts[2:] else None
+
+    def _weight_key(self) -> tuple[str | None, list[str]]:
+        names = [key for key in self._attributes.columns if str(key).lower() not in _BOOKKEEPING]
         lowered = {str(key).lower(): key for key in reversed(names)}
-        key = next((lowered[name] for name in _WEIGHTS if name in lowered), None)
-        numeric = [is_number(str(examples[name])) for name in names]
-        if key is None and (best := weight_name([*map(str, names)], numeric)) is not None:
-            key = names[best]
-        if key is None:
-            note = f"attributes not used: {listed(names)} (else: --columns source,target,NAME)"
-            return None, [note] * bool(names)
-        return key, [f"the attribute {key!r} was read as the weight"] * (key.lower() != "weight")
+        keys = [lowered[name] for name in _WEIGHTS if name in lowered][:1]
+        if not keys:
+            samples = [
+                Sample(index, str(key), [*map(str, self._attributes.values(key)[:SAMPLE_ROWS])])
+                for index, key in enumerate(names)
+                if (weight_rank(str(key)) or WEAK) < WEAK
+            ]
+            keys = [names[sample.index] for sample in named_weights(samples)]
+        if not keys:
+            return None, [f"attributes not used: {listed(names)} (else: {_CHOOSE})"] * bool(names)
+        note = f"the attribute {keys[0]!r} was read as the weight"
+        if len(keys) > 1:
+            return keys[0], [Guess(f"{note}, and not {keys[1]!r} (else: {_CHOOSE})")]
+        return keys[0], [note] * (keys[0].lower() != "weight")
 
     def _weights(self, key: str, notes: list[str]) -> Array:
-        if any(key not in own for own in self.attributes):
+        if len(self._attributes.values(key)) < self._attributes.count:
             notes.append(f"edges with no {key} weigh 1")
         try:
-            values = np.fromiter((own.get(key, 1) for own in self.attributes), object)
-            return real_numbers(values, key)
+            return real_numbers(self._attributes.filled(key, 1), key)
         except InputError as error:
             advice = "for no weights: --columns source,target"
             raise InputError(f"an edge's {key} is not a number: {error} ({advice})") from None

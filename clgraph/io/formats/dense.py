@@ -7,22 +7,24 @@ an empty cell are no edge, and so is 0 on the diagonal.
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from clgraph.arrays import Array
+from clgraph.graph.column_names import named_endpoints, weight_rank
 from clgraph.graph.convert import Edges, square_weights
 from clgraph.graph.graph import Graph, dense_graph
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, typed_labels
-from clgraph.graph.roles import named_endpoints
+from clgraph.graph.notes import Guess
+from clgraph.graph.roles import counts_rows
 from clgraph.io.decoding import Line
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.formats.npy import array_in, edges_in
 from clgraph.io.source import Source
-from clgraph.io.text.headers import counts_rows
 from clgraph.io.text.layout import split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows, separator
-from clgraph.text import is_number
+from clgraph.text import is_number, listed
 
 _NO_EDGE = "^(|-|∞|\\+?inf|\\+?infinity)$"
 _EDGE_COMMENT = re.compile(rb"^% *a?sym |^#.*Edges:|^# *source\b", re.MULTILINE)
@@ -56,13 +58,12 @@ def recognises(source: Source) -> bool:
             else map(len, rows)
         )
         square = shape.size >= len(rows) if _sampled(source) else shape.size == len(rows)
+        is_matrix = square and sum(count >= width for count in cells) > 0.7 * len(rows)
         indexed = shape.delimiter and [row[0] for row in rows] == ["0", "1", "2", "3"]
-        if square and indexed and any(row[i : i + 1] != ["0"] for i, row in enumerate(rows)):
-            raise source.error(
-                "this may be a matrix, or edges beside an index; "
-                "say which with --input-format adjacency-matrix or --columns 2,3,4"
-            )
-        return square and sum(count >= width for count in cells) > 0.7 * len(rows)
+        if is_matrix and indexed and any(row[i : i + 1] != ["0"] for i, row in enumerate(rows)):
+            doubt = "it was read as a matrix, though it may be edges beside an index"
+            source.notes.append(Guess(f"{doubt} (else: --columns 2,3,4)"))
+        return is_matrix
     if (
         shape.named_rows
         or shape.size < 2
@@ -83,10 +84,8 @@ def recognises(source: Source) -> bool:
             "say which with --input-format adjacency-matrix or edge-list"
         )
     if shape.size == 2 and hollow and fractions and all(_is_whole(field) for field in ends):
-        raise source.error(
-            "this may be a matrix or two edges; "
-            "say which with --input-format adjacency-matrix or edge-list"
-        )
+        doubt = "it was read as a matrix, though it may be two edges"
+        source.notes.append(Guess(f"{doubt} (else: --input-format edge-list)"))
     return hollow and (shape.size == 3 or fractions)
 
 
@@ -103,23 +102,28 @@ def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
         matrix, labels = square_weights(array), None
     else:
         matrix, labels = _read_text(source, notes)
+    square = labels is None or len(labels) == len(matrix)
     absent, zero = matrix == np.inf, matrix == 0
-    np.fill_diagonal(absent, False)
-    own_zeros = np.count_nonzero(zero.diagonal())
+    if square:  # A zero on the diagonal is no edge, in either kind of matrix.
+        no_loop = absent.diagonal() | zero.diagonal()
+        np.fill_diagonal(absent, False)
+        np.fill_diagonal(zero, False)
     if zero_is_edge is None:
         zero_is_edge = bool(absent.any())
-        if np.count_nonzero(zero) > own_zeros:
+        if zero.any():
             meaning, other = ("an", "adjacency") if zero_is_edge else ("no", "distance")
             notes.append(f"0 was read as {meaning} edge (else: --input-format {other}-matrix)")
-    present = matrix < np.inf if zero_is_edge else (matrix < np.inf) & ~zero
-    np.fill_diagonal(present, present.diagonal() & ~zero.diagonal())
+    present = ~absent if zero_is_edge else ~(absent | zero)
+    if square:
+        np.fill_diagonal(present, ~no_loop)
     labels = labels or Labels(range(len(matrix)))
     weighted = zero_is_edge or bool((present & (matrix != 1)).any())
-    if weighted and np.count_nonzero(present) * 4 > present.size > 2**16:
+    if square and weighted and np.count_nonzero(present) * 4 > present.size > 2**16:
         return dense_graph(np.where(present, matrix, np.inf), labels, tuple(notes))
     rows, columns = np.nonzero(present)
     weights = matrix[rows, columns] if weighted else None
-    return Parsed(Edges(labels, rows, columns, weights, tuple(notes)), False, UNSAID)
+    targets = columns if square else columns + len(matrix)
+    return Parsed(Edges(labels, rows, targets, weights, tuple(notes)), False, UNSAID)
 
 
 def _as_edges(source: Source, array: Array, notes: list[str]) -> Parsed | None:
@@ -134,19 +138,15 @@ def _as_edges(source: Source, array: Array, notes: list[str]) -> Parsed | None:
     whole = np.isfinite(array) & (array == np.floor(array)) if numeric else np.zeros((1, 1), bool)
     if rows != columns:
         if (rows, columns) == (2, 3) and whole.all():
-            raise source.error(
-                "this may be two weighted edges or an edge_index of three; "
-                "say which with --input-format edge-list or edge-index"
-            )
+            doubt = "it was read as two weighted edges, though it may be an edge_index of three"
+            source.notes.append(Guess(f"{doubt} (else: --input-format edge-index)"))
         turned = rows == 2 and columns > 3
         return edges_in(source, array.T, "column") if turned else edges_in(source, array, "row")
     if rows > 1 and (whole[:, :2].all() or whole[:2].all()):
-        if array.diagonal().any() and not source.format_given:
-            raise source.error(
-                f"this may be a matrix or {rows} edges; "
-                "say which with --input-format adjacency-matrix, edge-list or edge-index"
-            )
-        notes.append("it is square, so it was read as a matrix (else: --input-format edge-list)")
+        note = "it is square, so it was read as a matrix"
+        note += " (else: --input-format edge-list or edge-index)"
+        loopless = any((own[0] != own[1]).all() for own in (array, array.T))
+        notes.append(Guess(note) if loopless and array.diagonal().any() else note)
     return None
 
 
@@ -164,7 +164,9 @@ def _is_default_frame(names: list[str], rows: list[list[str]]) -> bool:
 
 
 def _key(label: str) -> str:
-    return unicodedata.normalize("NFKC", label).casefold()
+    """What a label keeps when R makes a column's name of it, as St.Ives of St Ives, or X7 of 7."""
+    plain = re.sub(r"\W", ".", unicodedata.normalize("NFKC", label))
+    return re.sub(r"^X(?=[\d._])", "", plain).casefold()
 
 
 def _is_whole(field: str) -> bool:
@@ -219,13 +221,18 @@ def _shape(source: Source) -> _Shape | None:
             first = sample[titles + 1]
             return replace(shape, size=len(names), first=first, names=names, named_rows=True)
     # Its labels differ somewhere, or it is cut off. A DataFrame's index is not among its columns.
-    if (
-        top[0] == ""
-        and len(top) > 3
-        and 2 * len({*map(_key, heads)} & {*map(_key, top)}) > len(heads)
-    ):
+    matching = len({*map(_key, heads)} & {*map(_key, top[1:])})
+    distinct = len(set(heads)) == len(heads) and not any(map(is_number, top[1:]))
+    numbers = all(_is_cell(field) for row in body for field in row[1:])
+    if top[0] == "" and len(top) > 3 and 2 * matching > len(heads):
         return _Shape(delimiter, len(top) - 1, sample[titles + 1], top[1:], True, notes)
+    alike = distinct and numbers and len(top) > 2 and 2 * matching >= len(heads) == len(top) - 1
+    if alike or (source.format_given and distinct and numbers and not is_number(heads[0])):
+        names = top if len(top) < widest else top[1:]
+        return _Shape(delimiter, len(names), sample[titles + 1], names, True, notes)
     if not any(map(_is_cell, top)) and all(map(_is_cell, body[0])):
+        if any(len(name) > 3 and weight_rank(name) for name in top) and not source.format_given:
+            return None
         return replace(shape, first=sample[titles + 1], names=top, size=len(top))
     if not all(_is_cell(field) for field in top[1:]):
         return None
@@ -242,7 +249,12 @@ def _read_text(source: Source, notes: list[str]) -> tuple[Array, Labels | None]:
     size = shape.size
     text.check_size(size, size * size, shape.first.number)
     table = Ragged.read(text, shape.first.start, PLAIN_COMMENT, shape.delimiter)
-    if len(table.widths) != size:
+    names: Any = table.take(table.starts).to_pylist() if shape.named_rows else shape.names
+    # With other labels on its rows than on its columns, it joins two kinds of vertex.
+    two_mode = (
+        shape.named_rows and shape.names and {*map(_key, names)}.isdisjoint(map(_key, shape.names))
+    )
+    if len(table.widths) != size and not two_mode:
         cause = f"the matrix has {size:,} columns but {len(table.widths):,} rows"
         raise text.error(cause, int(table.lines[-1]))
     cells = table.widths - shape.named_rows
@@ -257,17 +269,23 @@ def _read_text(source: Source, notes: list[str]) -> tuple[Array, Labels | None]:
             )
     rows, places = table.rows_and_places()
     (which,) = np.nonzero((places >= shape.named_rows) & ~table.matching(_NO_EDGE))
-    matrix = np.full((size, size), np.inf)
+    matrix = np.full((len(table.widths), size), np.inf)
     matrix[rows[which], places[which] - shape.named_rows] = table.weights(which)
 
-    names = table.take(table.starts).to_pylist() if shape.named_rows else shape.names
-    if names is not None and len(set(names)) < size:
+    if two_mode:
+        names = [*names, *(shape.names or ())]
+        notes.append("its rows and columns have different labels, so each of them is a vertex")
+    if names is not None and len(set(names)) < len(names):
         raise text.error("two vertices have the same label", shape.first.number)
-    if names is not None and shape.names is not None and names != shape.names:
+    if names is not None and shape.names is not None and names != shape.names and not two_mode:
         spelt = str if set(names) == set(shape.names) or len({*map(_key, names)}) < size else _key
         column = {spelt(name): index for index, name in enumerate(shape.names)}
         for row in [row for row, name in enumerate(names) if spelt(name) not in column][:1]:
-            raise text.error(f"no column is labelled {names[row]!r}", int(table.lines[row]))
+            spare = [name for name in shape.names if spelt(name) not in map(spelt, names)]
+            cause = (
+                f"no column is labelled {names[row]!r}, and no row {listed([*map(repr, spare)], 3)}"
+            )
+            raise text.error(f"{cause}; give them the same labels", int(table.lines[row]))
         matrix = matrix[:, [column[spelt(name)] for name in names]]
     notes += [*shape.notes, *table.notes]
     if not shape.named_rows or (size <= 3 and shape.names and counts_rows(shape.names)):

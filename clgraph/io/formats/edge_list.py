@@ -10,13 +10,14 @@ import numpy as np
 
 from clgraph.arrays import Array
 from clgraph.graph.convert import Edges
+from clgraph.graph.directions import oriented
 from clgraph.graph.labels import PLAIN_INTEGER, Labels, factorize, given_labels
 from clgraph.io.decoding import Line, Text
-from clgraph.io.format import UNSAID, Parsed, by_each_edge
+from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.source import Source
 from clgraph.io.text import counts
-from clgraph.io.text.evidence import check_edges
 from clgraph.io.text.layout import Layout, split_fields
+from clgraph.io.text.line_breaks import with_rows_joined
 from clgraph.io.text.own_text import TEXT_LABELS, unguarded_label
 from clgraph.io.text.sniff import PLAIN_COMMENT, Sniffed, first_rows, sniff
 from clgraph.io.text.table import Table, read_table
@@ -24,18 +25,11 @@ from clgraph.text import is_number
 
 _KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\s+\w+")
 _DIRECTION = re.compile(r"\s*(?:%\s*(?:(sym)|asym)|#\s*(un)?directed)\b", re.IGNORECASE)
-_SUFFIXES = (".el", ".wel", ".edges", ".edgelist", ".ncol")
 _OWN_TITLES = ["'source'", "'target'", "'weight'"]
 _MARKED_ROW = re.compile(rb"^[ \t]*[#%][^\s#%]", re.MULTILINE)
 # With this many edges, it is no accident if each goes from a lower id to a higher.
 _TELLING_EDGES = 100
-
-
-@dataclass(frozen=True)
-class _How:
-    konect: bool
-    trusted: bool
-    """Whether something beside its rows says that the file is an edge list."""
+_FEWEST_SEPARATE_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -59,7 +53,7 @@ def read(source: Source) -> Parsed:
         from clgraph.io.formats.npy import read_edge_rows
 
         return read_edge_rows(source)
-    text = source.text
+    text = with_rows_joined(source.text, source.notes)
     comments = list(takewhile(lambda line: line.text.lstrip().startswith(("#", "%")), text.lines()))
     konect = _KONECT.match(comments[0].text) if comments else None
     if konect and konect[1] == "bip":
@@ -67,8 +61,7 @@ def read(source: Source) -> Parsed:
     # A file that describes itself in comments, or has its vertices beside it, needs no count line.
     listed = source.beside(".v") if source.suffix == ".e" else None
     described = bool(konect or listed or any("Edges:" in line.text for line in comments))
-    trusted = described or source.format_given or source.suffix in _SUFFIXES
-    found, vertices = _rows(source, _How(bool(konect), trusted), may_count=not described)
+    found, vertices = _rows(source, text, bool(konect), may_count=not described)
     table, roles, notes = found.table, found.sniffed.roles, found.notes
 
     declared = counts.commented_vertices(text, comments, len(table), bool(konect))
@@ -93,16 +86,22 @@ def read(source: Source) -> Parsed:
     edges = Edges(*coded, disposable=True, columns=str(roles))
     if roles.weight is not None:
         edges = replace(edges, weights=table.columns[roles.weight])
-    if not (trusted or found.sniffed.named or source.columns is not None):
-        check_edges(text, edges)
+    separate = len(edges.labels) == 2 * len(table) >= 2 * _FEWEST_SEPARATE_ROWS
+    if separate and not (found.numbered or found.sniffed.heading.names):
+        notes.append("no two rows share a vertex, so this may not be a list of edges")
     if source.suffix == ".e" and listed is None:
         notes.append(f"there is no {source.stem}.v, so isolated vertices are unknown")
-    if roles.direction is not None:
-        edges = replace(edges, two_way=table.columns[roles.direction])
-        parsed = by_each_edge(edges, f"the column {roles.titles[roles.direction]}")
-    else:
-        parsed = Parsed(edges, *_direction(source, comments, edges, notes))
-    return replace(parsed, edges=replace(edges, notes=(*notes, *table.notes)))
+    if source.suffix == ".sif" and not source.format_given:
+        notes.append("its rows have no kind of interaction, so it was read as an edge list")
+    if roles.direction is None:
+        undirected, why = _direction(source, comments, edges, notes)
+        return Parsed(replace(edges, notes=(*notes, *table.notes)), undirected, why)
+    column = roles.direction.column
+    edges, where = (
+        replace(edges, notes=(*notes, *table.notes)),
+        f"the column {roles.titles[column]}",
+    )
+    return Parsed(*oriented(edges, roles.direction, table.columns[column], where))
 
 
 def _direction(
@@ -122,7 +121,8 @@ def _direction(
 def _text_labels(found: _Rows, as_text: bool, guarded: bool = False) -> tuple[Labels, Array, Array]:
     from clgraph.io.text.rows import factorize_text
 
-    labels, sources, targets = factorize_text(found.ends[0], found.ends[1], found.notes, as_text)
+    (first, second), quoted = found.ends, found.sniffed.heading.quotes_text
+    labels, sources, targets = factorize_text(first, second, found.notes, as_text, quoted)
     names = labels.array
     if as_text or names.dtype != object:
         return labels, sources, targets
@@ -139,12 +139,12 @@ def _text_labels(found: _Rows, as_text: bool, guarded: bool = False) -> tuple[La
     return labels, sources, targets
 
 
-def _rows(source: Source, how: _How, may_count: bool) -> tuple[_Rows, range | None]:
+def _rows(source: Source, text: Text, konect: bool, may_count: bool) -> tuple[_Rows, range | None]:
     """Read the edges, and the vertices if a first line counts them."""
-    text, header = source.text, source.header
+    header = source.header
     first = counts.count_line(text) if may_count and header is not False else None
     if first is not None:
-        rest = _table(source, how, marks_are_data=False, start=first.line.end)
+        rest = _table(source, text, konect, marks_are_data=False, start=first.line.end)
         if rest is not None and rest.numbered:
             if header:
                 return rest, None
@@ -158,13 +158,13 @@ def _rows(source: Source, how: _How, may_count: bool) -> tuple[_Rows, range | No
             if (whole := _with_first_row(rest, first)) is not None:
                 return whole, None
 
-    found = _table(source, how, marks_are_data=False)
+    found = _table(source, text, konect, marks_are_data=False)
     # Among integer ids a leading # or % is a comment mark. Among names it may start one.
     if not (found and found.numbered) and _marked_row(
-        text, found.table.layout.start if found and found.sniffed.named else 0
+        text, found.table.layout.start if found and found.sniffed.heading.names else 0
     ):
         without = len(found.table) if found else 0
-        found = _table(source, how, marks_are_data=True)
+        found = _table(source, text, konect, marks_are_data=True)
         if found and len(found.table) > without:
             found.notes.append("rows that start with # or % and no space were read as edges")
     if found is None or len(found.table) == 0:
@@ -172,14 +172,16 @@ def _rows(source: Source, how: _How, may_count: bool) -> tuple[_Rows, range | No
     return found, None
 
 
-def _table(source: Source, how: _How, marks_are_data: bool, start: int = 0) -> _Rows | None:
-    text, header, columns = source.text, False if start else source.header, source.columns
+def _table(
+    source: Source, text: Text, konect: bool, marks_are_data: bool, start: int = 0
+) -> _Rows | None:
+    header, columns = False if start else source.header, source.columns
     notes = []
-    if how.konect and columns is None:
+    if konect and columns is None:
         first = first_rows(text, "[#%]")[:1]
         if first and len(split_fields(first[0].text, None)) > 3:
             columns, notes = "1,2,3", ["KONECT's times were not used (else: --columns)"]
-    sniffed = sniff(text, columns, header, marks_are_data, how.trusted or start > 0, start)
+    sniffed = sniff(text, columns, header, source.directed, marks_are_data, start)
     if sniffed is None:
         return None
     found = _Rows(read_table(text, sniffed.layout), sniffed, [*sniffed.notes, *notes])

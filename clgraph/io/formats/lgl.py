@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from clgraph.graph.convert import Edges
+from clgraph.graph.notes import Guess
 from clgraph.io.format import Parsed
 from clgraph.io.source import Source
 from clgraph.text import is_number
@@ -31,7 +32,12 @@ def recognises(source: Source) -> bool:
         return True
     if numbered[0] != numbered[1] or re.search("[,;|]", body[0][0]):
         return False
-    raise source.error("this may be LGL; say so with --input-format lgl, or else with edge-list")
+    if any(len(row) == 1 for row in body):
+        raise source.error("this may be LGL; if so, say --input-format lgl")
+    source.notes.append(
+        Guess("it was read as an edge list, though it may be LGL (else: --input-format lgl)")
+    )
+    return False
 
 
 def read(source: Source) -> Parsed:

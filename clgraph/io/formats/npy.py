@@ -55,7 +55,7 @@ def edges_in(source: Source, rows: Array, unit: str) -> Parsed:
     if rows.dtype.names or source.columns is not None:
         import pandas as pd
 
-        return from_table(pd.DataFrame(rows.ravel() if rows.dtype.names else rows), source.columns)
+        return from_table(pd.DataFrame(rows.ravel() if rows.dtype.names else rows), source)
     if rows.shape[1] not in (2, 3):
         shape = " by ".join(f"{size:,}" for size in rows.shape[:: 1 if unit == "row" else -1])
         raise source.error(

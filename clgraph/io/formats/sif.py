@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from clgraph.graph.column_names import named_endpoints
 from clgraph.graph.convert import Edges
-from clgraph.graph.roles import named_endpoints
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.source import Source
 from clgraph.io.text.layout import split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows
+from clgraph.text import is_number
 
 # Cytoscape's and Pathway Commons' own names for interactions.
 _KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts-with"}
@@ -16,14 +17,16 @@ _KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "int
 def recognises(source: Source) -> bool:
     if source.columns is not None:
         return False
-    if source.suffix == ".sif":
-        return True
-    sample = first_rows(source.text, PLAIN_COMMENT)
-    if not sample or not any(kind in sample[0].text + sample[-1].text for kind in _KINDS):
+    sample, by_name = first_rows(source.text, PLAIN_COMMENT), source.suffix == ".sif"
+    if not sample or not (by_name or any(k in sample[0].text + sample[-1].text for k in _KINDS)):
         return False
     rows = [split_fields(line.text, "\t" if "\t" in line.text else None) for line in sample]
     kinds = {row[1] for row in rows if len(row) > 1}
-    return bool(kinds) and kinds <= _KINDS and all(len(row) != 2 for row in rows)
+    if by_name and not kinds & _KINDS:  # An edge list may have that extension too.
+        weighted = all(len(row) == 3 and is_number(row[2]) for row in rows[1:] or rows)
+        numbered = is_number(rows[-1][0]) and not any(map(is_number, kinds))
+        return any(len(row) > 2 for row in rows) and (numbered or not weighted)
+    return by_name or (bool(kinds) and kinds <= _KINDS and all(len(row) != 2 for row in rows))
 
 
 def read(source: Source) -> Parsed:

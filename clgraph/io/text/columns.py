@@ -52,7 +52,7 @@ class Columns:
 
 def _join(pieces: list[Any], kind: str) -> Any:
     if not pieces:
-        return np.empty(0, {"label": np.int64, "number": np.float64, "flag": np.bool_}[kind])
+        return np.empty(0, {"label": np.int64, "number": np.float64, "flag": np.int8}[kind])
     if all(isinstance(piece, np.ndarray) for piece in pieces):
         whole: Array = pieces[0]
         return whole if len(pieces) == 1 and whole.flags.writeable else np.concatenate(pieces)

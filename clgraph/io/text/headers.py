@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, replace
 
-from clgraph.graph.roles import CHOOSE, is_known_name, named_endpoints, paired_endpoints
+from clgraph.graph.column_names import is_known_name, named_endpoints, paired_endpoints
+from clgraph.graph.notes import Guess
+from clgraph.graph.roles import CHOOSE, counts_rows
 from clgraph.io.decoding import Line, Text
 from clgraph.io.text.layout import split_fields
 from clgraph.text import is_number
@@ -24,6 +26,8 @@ class Heading:
     width: int
     line: int
     notes: tuple[str, ...] = ()
+    quotes_text: bool = False
+    """Whether the header is bare and the labels are quoted, which is how clgraph marks text."""
 
 
 def find_heading(
@@ -37,7 +41,9 @@ def find_heading(
     """Find the header and the start of the data. `columns` and `header` are what the user said."""
     titles = _title_rows([fields for _, fields in rows], width) if header is not False else 0
     (line, first), *others = rows[titles:]
-    notes = (f"the text above line {line.number} was skipped as a title",) * bool(titles)
+    notes: tuple[str, ...] = (f"the text above line {line.number} was skipped as a title",) * bool(
+        titles
+    )
     plain = Heading(None, rows[titles:], line.start, width, line.number, notes)
     below = [fields for _, fields in others]
     by_name = columns is not None and not re.fullmatch(r"[\d,\s]*", columns)
@@ -45,47 +51,80 @@ def find_heading(
         return plain
     if not named_endpoints(first) and (names := _commented_names(text, plain, delimiter, columns)):
         return replace(plain, names=names)
+    quotes_text = '"' not in line.text and all(own.text.startswith('"') for own, _ in others)
     if header is None and not by_name:
-        if not is_header(first, below):
-            return replace(plain, notes=notes + _doubts(text, line, first, below, delimiter))
+        if not is_header(first, [] if quotes_text and named_endpoints(first) else below):
+            return replace(plain, notes=notes + _doubts(line, first, below, delimiter))
         if not named_endpoints(first):
             notes += (f"line {line.number} was read as a header (else: --no-header)",)
     names = [first[0].lstrip("#% "), *first[1:]]
-    headed = Heading(names, others, line.end, max(width, len(names)), line.number, notes)
+    width_with_names = max(width, len(names))
+    headed = Heading(names, others, line.end, width_with_names, line.number, notes, quotes_text)
     one_short = below and len(below[0]) == len(names) + 1 and width <= len(below[0])
     if not one_short or (delimiter and line.text.rstrip("\r ").endswith(delimiter)):
         return headed
     headed = replace(headed, width=len(names) + 1)
-    if columns is not None and not by_name:
-        return headed
-    return _over_wider_rows(text, headed)
+    return (
+        headed if columns is not None and not by_name else _over_wider_rows(text, headed, by_name)
+    )
 
 
 def is_header(first: list[str], rows: list[list[str]]) -> bool:
-    """Whether a row is a header: it has the usual names or pandas' defaults, or words above
-    numbers."""
-    seen = {field for row in rows for field in row}
-    if ends := named_endpoints(first) or paired_endpoints(first):
-        # Vertices may be called node1 and node2, or u and v.
-        stems = {re.sub(r"\d+$", "", name) for name in seen if not is_number(name)}
-        alike = any(re.sub(r"\d+$", "", first[end]) in stems for end in ends)
-        if len(first[ends[0]]) > 1 and not first[ends[0]][-1].isdigit():
-            return True
-        if rows and not alike and len(first[ends[0]]) > 1:
-            return True
-    if len(first) > 2 and first[0] == "" and all(first[1:]):
-        return True  # Over an index. As an edge it would have no source.
-    if _counts_columns(first):
-        return bool(rows) and not any(is_number(field) for row in rows for field in row[:1])
-    if not rows or len(first) < 2 or any(map(is_number, first)):
+    """Whether a row names the columns below it. No row does whose names recur there as vertices."""
+    rows = [row for row in rows if row != first]  # Files joined end to end repeat their header.
+    usual, words = named_endpoints(first), not any(map(is_number, first))
+    ends = usual or paired_endpoints(first)
+    over_numbers = [
+        index
+        for index in range(len(first) if words and rows else 0)
+        if all(len(row) > index and is_number(row[index]) for row in rows)
+    ]
+    if max(over_numbers, default=0) >= 2 or (first[:1] == [""] and first[2:] and all(first[1:])):
+        return True  # As an edge, it would have a word for its weight, or no source.
+    places = ends or [0, 1][: len(first)]
+    vertices = {row[place] for row in rows for place in places if place < len(row)}
+    recurring = [first[place] in vertices for place in places]
+    if ends and re.search(r"\d", first[ends[0]]):  # Vertices may be called node1 and node2.
+        if not words or _are_like_vertices(first, ends, vertices, bool(usual)):
+            return False
+    elif usual:  # But one vertex may well be called source.
+        return not all(recurring)
+    if len(first) < 2 or not rows or any(recurring):
         return False
-    if (
-        any(map(is_known_name, first[2:]))
-        and not seen & set(first)
-        and min(map(len, first[2:])) > 3
-    ):
-        return True
-    return any(all(len(row) > i and is_number(row[i]) for row in rows) for i in range(len(first)))
+    if first[0] == "0" and counts_rows(first):  # pandas' default names.
+        return not any(is_number(row[0]) for row in rows if row)
+    has_known_name = any(map(is_known_name, first[2:])) and min(map(len, first[2:])) > 3
+    known = words and has_known_name and not any(set(first) & set(row) for row in rows)
+    return bool(over_numbers or known or (ends and len(first[ends[0]]) > 1))
+
+
+def _are_like_vertices(first: list[str], ends: list[int], vertices: set[str], usual: bool) -> bool:
+    """Whether two names are written as the vertices are: node1 over node7, or BRCA1 over TP53."""
+    stems = {re.sub(r"\d+$", "", vertex) for vertex in vertices}
+    symbols = any(vertex.isupper() and not vertex.isalpha() for vertex in vertices)
+    return any(
+        re.sub(r"\d+$", "", first[end]) in stems or (symbols and first[end].isupper() and not usual)
+        for end in ends
+    )
+
+
+def _doubts(
+    line: Line, first: list[str], rows: list[list[str]], delimiter: str | None
+) -> tuple[str, ...]:
+    """Say so if a first row that is read as an edge could be a header."""
+    note = f"line {line.number} was read as an edge (else: --header)"
+    ends = [field for row in rows for field in row[:2]]
+    connected = 2 * len(set(ends)) <= len(ends)
+    if not rows:
+        return ()
+    if first[0] == "0" and counts_rows(first) and delimiter is not None:  # Or pandas' names.
+        fractions = len(first) == 3 and all("." in row[-1] for row in rows)
+        return (Guess(note) if len(rows) > 1 and (fractions or not {"0", "1"} & {*ends}) else note,)
+    if any(map(is_number, first)):
+        return ()
+    if set(first).isdisjoint(ends):
+        return (Guess(note) if connected else note,)
+    return (Guess(note),) if named_endpoints(first) and not first[0][-1:].isdigit() else ()
 
 
 def _title_rows(rows: list[list[str]], width: int) -> int:
@@ -106,59 +145,34 @@ def _commented_names(
     """The names in a comment just above the rows, where SNAP, STRING and NumPy put them."""
     above = text.piece(max(plain.start - 4096, 0), plain.start).decode(errors="replace")
     comment = re.fullmatch(r"\s*[#%]+ *(?:\w+: +)?(.*)", above.rstrip().rpartition("\n")[2])
-    names = split_fields(comment[1], delimiter) if comment else []
-    if len(names) != plain.width:
+    splits = (split_fields(comment[1], own) for own in (delimiter, "\t")) if comment else ()
+    names = next((own for own in splits if len(own) == plain.width), None)
+    if names is None:
         return None
-    wanted = {name.strip().lower() for name in (columns or "").split(",")}
-    if wanted <= {name.lower() for name in names} and not all(map(str.isdecimal, wanted)):
-        return names
+    wanted = {name.strip("#% ").lower() for name in (columns or "").split(",")}
+    if wanted & {name.lower() for name in names} and not all(map(str.isdecimal, wanted)):
+        return None if wanted <= {field.lower() for field in plain.body[0][1]} else names
     ends = named_endpoints(names) or paired_endpoints(names)
     # A sentence can have "from" and "to" in it too.
-    others = [
-        name for index, name in enumerate(names[: max(ends or [0])]) if index not in (ends or ())
-    ]
+    others = [name for i, name in enumerate(names[: max(ends or [0])]) if i not in (ends or ())]
     return names if ends and all(map(is_known_name, others)) else None
 
 
-def _over_wider_rows(text: Text, heading: Heading) -> Heading:
+def _over_wider_rows(text: Text, heading: Heading, by_name: bool) -> Heading:
     """R's `write.table` gives its first column, the row names, no name of its own."""
     assert heading.names is not None
-    heads = [fields[0] for _, fields in heading.body if fields]
-    quoted = all(line.text.lstrip().startswith('"') for line, _ in heading.body)
-    fractions = any(
-        re.fullmatch(r"-?\d*\.\d*[1-9]", f) for _, row in heading.body for f in row[2:3]
+    rows = [fields for _, fields in heading.body if len(fields) > 2]
+    heads = [row[0] for row in rows]
+    could_be_ends = all(
+        is_number(row[1]) == is_number(row[2]) and not re.fullmatch(r"-?\d*\.\d*[1-9]", row[2])
+        for row in rows
     )
-    if len(set(heads)) < len(heads) or fractions:
+    if len(set(heads)) < len(heads) or not could_be_ends:
         return heading
-    if not quoted and not counts_rows(heads):
+    if not (counts_rows(heads) or all(line.text.lstrip()[0] == '"' for line, _ in heading.body)):
         cause = "the header has one name fewer than the rows have fields, so the first column may"
+        if by_name:
+            return heading
         raise text.error(f"{cause} be row names; {CHOOSE}, by number", heading.line)
     note = "the header is one name short, so column 1 was read as row names (else: --columns)"
     return replace(heading, names=["", *heading.names], notes=(*heading.notes, note))
-
-
-def _doubts(
-    text: Text, line: Line, first: list[str], rows: list[list[str]], delimiter: str | None
-) -> tuple[str, ...]:
-    """Return any doubts about a first row that is read as an edge."""
-    seen, note = {f for row in rows for f in row}, f"line {line.number} was read as an edge"
-    if _counts_columns(first) and rows:
-        ends = {field for row in rows for field in row[:2]}
-        strangers = len(rows) > 1 and not ends & {"0", "1", "2"}
-        fractions = len(first) == 3 and len(rows) > 1 and all("." in row[-1] for row in rows)
-        if delimiter is not None and (strangers or fractions):
-            cause = "this may be an edge, or pandas' names for the columns"
-            raise text.error(f"{cause}; say which with --no-header or --header", line.number)
-        return (f"{note} (else: --header)",) * (delimiter is not None)
-    if rows and not any(is_number(field) or field in seen for field in first):
-        return (f"{note} (else: --header)",)
-    return ()
-
-
-def counts_rows(values: list[str]) -> bool:
-    """Whether they are 0, 1, 2 and so on, or the same from 1."""
-    return any(values == [str(i + first) for i in range(len(values))] for first in (0, 1))
-
-
-def _counts_columns(names: list[str]) -> bool:
-    return len(names) > 1 and names[0] == "0" and counts_rows(names)

@@ -21,7 +21,7 @@ class Layout:
     """Fields in a row."""
     columns: Mapping[int, Kind]
     """The fields to read."""
-    flags: Mapping[str, bool] = field(default_factory=dict)
+    flags: Mapping[str, int] = field(default_factory=dict)
     """What each value of a flag column means, in lower case."""
     notation: Notation | None = None
     """How numbers are written, once that is known."""

@@ -68,7 +68,7 @@ def read_names(data: bytes, layout: Layout) -> Block | None:
             meanings = as_flags(column, layout.flags)
             if (meanings < 0).any():
                 return None
-            block.columns[index] = meanings > 0
+            block.columns[index] = meanings
         elif kind is not None:
             block.columns[index] = to_numpy(column) if kind == "number" else as_labels(column)
     return block

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
+from clgraph.graph.directions import FORWARD, NO_DIRECTION
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, are_exact_integers
 from clgraph.io.arrow import from_numpy, matches, to_numpy
 from clgraph.io.decoding import Text
@@ -66,8 +67,11 @@ class Rows:
             found = counted(int(self._widths[row]), "field")
             uneven = layout.comment != "%" and not layout.tag and int(misfits.sum()) > 1
             hint = " (for a vertex and its neighbours per line: --input-format adjacency-list)"
-            if self._quoted and self._text.split_lines[self.line_of(row) - 1].count(b'"') % 2:
-                raise self._error(row, f"{found}, and a quote left open: a field cannot span lines")
+            line = self._text.split_lines[self.line_of(row) - 1].decode()
+            if line.count('"') % 2:
+                raise self._error(row, f"{found}, and a quote that is never closed")
+            if layout.delimiter and self._widths[row] < fewest <= line.count(layout.delimiter) + 1:
+                raise self._column_error(row, f"field {self._widths[row] + 1} is empty")
             cause = f"{found}, where {layout.width} are expected" + hint * uneven
             raise (self._column_error if self._widths[row] > 1 else self._error)(row, cause)
         block = Block({}, plain=False)
@@ -125,9 +129,9 @@ class Rows:
         given = self._widths > column
         values = self._unquoted(self._fields.take(from_numpy(self._firsts + column * given)))
         meanings = as_flags(values, self._layout.flags)
-        self._refuse((meanings < 0) & given, values, "does not say whether the edge is directed")
-        flags: Array = (meanings > 0) & given
-        return flags
+        for row in np.flatnonzero((meanings < 0) & given)[:1]:
+            raise self._error(row, f"{values[int(row)].as_py()!r} {NO_DIRECTION}")
+        return np.where(given, meanings, np.int8(FORWARD))
 
     def _column_error(self, row: int, cause: str) -> InputError:
         return self._error(row, cause + self._layout.advice)
@@ -142,16 +146,27 @@ class Rows:
 
 
 def factorize_text(
-    sources: Any, targets: Any, notes: list[str] | None = None, as_text: bool = False
+    sources: Any,
+    targets: Any,
+    notes: list[str] | None = None,
+    as_text: bool = False,
+    quoted: bool = False,
 ) -> tuple[Labels, Array, Array]:
     """Like `labels.factorize`, for columns of which at least one is Arrow text. Unless they are to
-    stay `as_text`, labels that are all whole numbers become integers."""
+    stay `as_text`, labels that are all whole numbers become integers. Those that were `quoted` as
+    text do so only if they are all plain digits."""
     with ThreadPoolExecutor(2) as pool:
         (first, source_codes), (second, target_codes) = pool.map(_encoded, (sources, targets))
     names, codes = _encoded(pa.concat_arrays([first, second]))
-    integers = None if as_text else _whole_numbers(names, [] if notes is None else notes)
+    integers = None if as_text else _whole_numbers(names, floats_too=not quoted)
+    for own in (codes[: len(first)], codes[len(first) :]):
+        # A program writes a whole column in one way, so 1 and 1.0 in one column are two names.
+        if integers is not None and len(np.unique(integers[own])) < len(own):
+            integers = None
     rank: Array
     if integers is not None:
+        if notes is not None and (floats := matches(names, "[.e]")).any():
+            notes.append(f"ids such as {names[int(floats.argmax())].as_py()} were read as integers")
         labels, rank = np.unique(integers, return_inverse=True)
     else:
         order = to_numpy(pc.sort_indices(names)).astype(np.int64)
@@ -162,12 +177,12 @@ def factorize_text(
     return Labels(labels), rank[source_codes], rank[len(first) :][target_codes]
 
 
-def _whole_numbers(names: Any, notes: list[str]) -> Array | None:
+def _whole_numbers(names: Any, floats_too: bool) -> Array | None:
     for kind in (pa.int64(), pa.uint64()):
         if (integers := _integers(names, kind)) is not None:
             return integers
     pattern = f"^(?:{PLAIN_INTEGER}|{FLOAT_INTEGER})$"
-    if not (matches(names[:8], pattern).all() and matches(names, pattern).all()):
+    if not (floats_too and matches(names[:8], pattern).all() and matches(names, pattern).all()):
         return None
     written_as_float = matches(names, "[.e]")
     floats = to_numpy(names.take(from_numpy(np.flatnonzero(written_as_float))).cast(pa.float64()))
@@ -176,9 +191,6 @@ def _whole_numbers(names: Any, notes: list[str]) -> Array | None:
         return None
     integers = np.empty(len(names), np.int64)
     integers[written_as_float], integers[~written_as_float] = floats, plain
-    notes.append(
-        f"ids such as {names[int(written_as_float.argmax())].as_py()} were read as integers"
-    )
     return integers
 
 
@@ -195,8 +207,8 @@ def _lines(data: bytes) -> Any:
     return pa.Array.from_buffers(pa.large_string(), len(offsets) - 1, buffers)
 
 
-def as_flags(values: Any, meanings: Mapping[str, bool]) -> Array:
-    """1 or 0 for each value, and -1 for one that has no meaning."""
+def as_flags(values: Any, meanings: Mapping[str, int]) -> Array:
+    """The meaning of each value, or -1 for one that has none."""
     names, codes = numbered(values)
     table = np.array([meanings.get(name.lower(), -1) for name in names.to_pylist()], np.int8)
     flags: Array = table[codes]

@@ -9,15 +9,15 @@ from itertools import islice
 
 from clgraph.errors import InputError
 from clgraph.graph.labels import PLAIN_INTEGER
-from clgraph.graph.roles import Roles, find_roles, named_endpoints, paired_endpoints
+from clgraph.graph.roles import SAMPLE_ROWS, Roles, find_roles
 from clgraph.io.decoding import Line, Text
-from clgraph.io.text.evidence import check_layout
-from clgraph.io.text.headers import find_heading
+from clgraph.io.text.headers import Heading, find_heading
 from clgraph.io.text.layout import BLANKS, Kind, Layout, split_fields
 from clgraph.text import is_number
 
-_SAMPLE_ROWS = 200
 _WIDE_ROW = 1000
+# Words in a cell that tabs set apart, and not in a comment at the end of the row.
+_PHRASE = re.compile(r"^[^#]*\t[^#\t]*[^\W\d][^#\t]* [^#\s]")
 _ANY_MARK, PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
 
 
@@ -25,8 +25,7 @@ _ANY_MARK, PLAIN_COMMENT = "[#%]", r"[#%](?:[\s#%]|$)"
 class Sniffed:
     layout: Layout
     roles: Roles
-    named: bool
-    """Whether the names of the columns say that they hold edges."""
+    heading: Heading
     notes: tuple[str, ...]
 
 
@@ -34,12 +33,11 @@ def sniff(
     text: Text,
     columns: str | None,
     header: bool | None,
+    directed: bool | None,
     marks_are_data: bool,
-    trusted: bool,
     start: int = 0,
 ) -> Sniffed | None:
-    """Work out the layout, or return None if there are no rows. A `trusted` file is known to be a
-    plain edge list."""
+    """Work out the layout, or return None if there are no rows."""
     comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
     sample = [line for line in first_rows(text, comment) if line.start >= start]
     if not sample:
@@ -57,29 +55,31 @@ def sniff(
 
     heading = find_heading(text, rows, width, delimiter, columns, header)
     names, width = heading.names, heading.width
-    doubts = (
-        check_layout(text, heading) if names is None and columns is None and not trusted else ()
-    )
     padded = [[*fields, *[""] * width][:width] for _, fields in heading.body]
     try:
-        roles = find_roles(names, [[row[i] for row in padded] for i in range(width)], columns)
+        cells = [[row[i] for row in padded] for i in range(width)]
+        roles = find_roles(names, cells, columns, directed)
     except InputError as error:
         raise text.error(str(error), heading.line) from None
-    kinds: dict[int | None, Kind] = {roles.source: "label", roles.target: "label"}
-    kinds |= {roles.weight: "number", roles.direction: "flag"}
+    kinds: dict[int, Kind] = {roles.source: "label", roles.target: "label"}
+    if roles.weight is not None:
+        kinds[roles.weight] = "number"
+    if (direction := roles.direction) is not None:
+        kinds[direction.column] = "number" if direction.kind == "costs" else "flag"
+    as_sif = names is None and width == 3 and not any(map(is_number, cells[1] + cells[2]))
+    sif_advice = "; if the middle one is the kind of edge, as in SIF: --input-format sif"
     layout = Layout(
         start=heading.start,
         width=width,
-        columns={column: kind for column, kind in kinds.items() if column is not None},
-        flags=roles.two_way,
-        advice=" (for other columns: --columns)",
+        columns=kinds,
+        flags={} if direction is None else direction.ways,
+        advice=f" (for other columns: --columns{sif_advice * as_sif})",
         delimiter=delimiter,
         comment=comment,
         marks="#%" if marks_are_data else "",
         short_rows=names is not None or columns is not None,
     )
-    named = bool(names and (named_endpoints(names) or paired_endpoints(names)))
-    return Sniffed(layout, roles, named, heading.notes + doubts + roles.notes)
+    return Sniffed(layout, roles, heading, heading.notes + roles.notes)
 
 
 def first_rows(text: Text, comment: str) -> list[Line]:
@@ -87,7 +87,7 @@ def first_rows(text: Text, comment: str) -> list[Line]:
     if comment not in text.samples:
         is_row = re.compile(rf"(?![{BLANKS}]*{comment}|[{BLANKS},;]*$)").match
         rows = text.samples[comment] = []
-        for line in islice((line for line in text.lines() if is_row(line.text)), _SAMPLE_ROWS):
+        for line in islice((line for line in text.lines() if is_row(line.text)), SAMPLE_ROWS):
             rows.append(line)
             if len(rows) >= 50 and line.end - rows[0].start > 2**20:
                 break
@@ -106,11 +106,12 @@ def _separator(sample: Sequence[Line]) -> str | None:
     body = sample[len(sample) // 2 :]  # Past any title and header.
     spaced = [split_fields(line.text, None) for line in body]
     if all(len(f) >= 2 and _is_integer(f[0]) and _is_integer(f[1]) for f in spaced):
-        tabbed = all(
-            split_fields(line.text, "\t") == f for line, f in zip(body, spaced, strict=True)
-        )
-        top = sample[0].text
-        return "\t" if tabbed and "\t" in top and (" " in top.strip() or top[0] == "\t") else None
+        tabbed = [split_fields(line.text, "\t") for line in body]
+        if any(own[:2] != fields[:2] for own, fields in zip(tabbed, spaced, strict=True)):
+            return None
+        top, has_phrases = sample[0].text, any(_PHRASE.search(line.text) for line in body)
+        headed = tabbed == spaced and "\t" in top and (" " in top.strip() or top[0] == "\t")
+        return "\t" if headed or has_phrases else None
     weighted = (
         len(f) == 3 and re.fullmatch("[^,;]*", f[0] + f[1]) and is_number(f[2]) for f in spaced
     )
