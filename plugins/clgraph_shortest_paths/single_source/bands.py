@@ -23,5 +23,8 @@ def _estimate(graph: Graph) -> float:
         return 1.0
     ends = csr.offsets.searchsorted(arcs, "right")
     degree = float((csr.offsets[ends] - csr.offsets[ends - 1]).mean())
-    delta = max(2 * float(weights[len(weights) // 2]) / degree, float(weights[0]))
+    # The median gives a steadier estimate for evenly spread weights, and far too high a one where
+    # most edges are heavy and the paths keep to the light ones.
+    median, lightest = (float(weights[int(len(weights) / share)]) for share in (2, degree + 1))
+    delta = max(min(2 * median / degree, 4 * lightest), float(weights[0]))
     return min(max(delta, 1e-30), 1e30)

@@ -10,6 +10,10 @@
 // A band is widened until relaxing it is this many times the work of splitting the pile.
 #define WORK_PER_SPLIT 4
 #define LEAST_WORK_ALONE 300
+// A band that is far too wide relaxes its edges again and again, as Bellman-Ford does. So whenever
+// the search has done this many passes' worth of work, its band is cut to this fraction.
+#define PASSES_PER_NARROWING 4
+#define NARROWING 256
 
 typedef enum { CLEAR, RELAX, SPLIT, REBUILD, DONE } step_t;
 
@@ -25,8 +29,8 @@ typedef struct {
     step_t step;
     uint near_side, far_side; // The lists that a step adds to.
     uint size, chunk;         // The step's entries, and how many make a task.
-    ulong band_work, spent;
-    value_t delta, threshold, old_threshold;
+    ulong band_work, spent, work_since_narrowing;
+    value_t delta, least_delta, threshold, old_threshold;
 } __attribute__((aligned(4 * LINE_WORDS))) state_t;
 
 typedef struct {
@@ -81,6 +85,7 @@ INLINE void close_output(const search_t *s, uint core, const output_t *out) {
 INLINE void start(const search_t *s) {
     global state_t *state = s->state;
     state->step = CLEAR, state->near_side = state->far_side = 0, state->band_work = 0;
+    state->work_since_narrowing = 0, state->least_delta = s->least_delta;
     state->delta = s->least_delta / 2, state->threshold = -s->least_delta;
     for (uint list = 0; list < 4 * s->cores; list++)
         empty_list(near_list(s, 0, list));
@@ -149,11 +154,20 @@ INLINE void next_band(const search_t *s, value_t lowest) {
     else if (state->band_work < WORK_PER_SPLIT * size + s->least_work)
         state->delta *= 2; // The splits cost more than a wider band would waste.
     else if (state->band_work > 4 * (WORK_PER_SPLIT * size + s->least_work))
-        state->delta = fmax(state->delta / 2, (value_t)s->least_delta);
+        state->delta = fmax(state->delta / 2, state->least_delta);
     state->threshold += size ? state->delta : 0;
     state->step = !size ? DONE : whole ? SPLIT : REBUILD;
     state->far_side ^= 1, state->band_work = 0;
     state->size = min(size, (ulong)s->problem.count);
+}
+
+// Lowers the threshold within a band. The lists must then be made anew.
+INLINE void narrow_band(global state_t *state) {
+    const value_t start = fmax(state->threshold - state->delta, state->old_threshold);
+    state->delta = fmax(state->delta / NARROWING, (value_t)1e-30f);
+    state->least_delta = fmin(state->least_delta, state->delta);
+    state->threshold = fmin(start + state->delta, state->threshold);
+    state->work_since_narrowing = 0;
 }
 
 // Ends a step and chooses the next. Returns about how much work that is.
@@ -170,13 +184,17 @@ INLINE ulong plan_step(const search_t *s) {
     }
     const uint before = state->step == RELAX ? state->size : 0;
     state->near_side ^= 1, state->band_work += edges + before, state->spent += edges + 64;
+    state->work_since_narrowing += edges + before;
     if (size == 0) {
         next_band(s, lowest);
         state->chunk = 4 * MOST_PER_CHUNK;
         return state->step == SPLIT ? state->size / 2 : 0;
     }
-    state->step = whole ? RELAX : REBUILD, state->size = size, state->chunk = MOST_PER_CHUNK;
     const problem_t *p = &s->problem;
+    if (state->work_since_narrowing >
+        PASSES_PER_NARROWING * ((ulong)p->offsets[p->count] + p->count))
+        narrow_band(state), whole = false;
+    state->step = whole ? RELAX : REBUILD, state->size = size, state->chunk = MOST_PER_CHUNK;
     const float degree = before ? (float)edges / before : (float)p->offsets[p->count] / p->count;
     return whole ? size * (degree + 2) : 0;
 }

@@ -116,3 +116,20 @@ def test_a_near_queue_that_overflows_is_rebuilt(sssp):
     weights = [*[1] * 40, *((41 - first) / 1e3), *[1] * 40]
     graph = Graph.from_edges(sources, targets, weights)
     assert sssp(graph, 0).distances[81:121] == pytest.approx(2.001)
+
+
+@pytest.mark.parametrize("spread", ["mostly heavy", "eighteen decades", "heavy and then light"])
+def test_no_spread_of_weights_makes_the_search_quadratic(device, spread):
+    """Each vertex is joined to the next twelve. A launch ends after 2^26 edges per core, which
+    is over fifty passes here, so one launch shows that the work was not quadratic."""
+    rng, count = np.random.default_rng(1), 100_000
+    sources = np.repeat(np.arange(count), 12)
+    light = rng.integers(1, 100, len(sources))
+    weights = {
+        "mostly heavy": np.where(rng.random(len(sources)) < 0.6, 1e9, light),
+        "eighteen decades": 10 ** rng.uniform(-9, 9, len(sources)),
+        "heavy and then light": np.where(sources < 0.6 * count, 1e9, light),
+    }[spread]
+    graph = Graph.from_edges(sources, sources + np.tile(np.arange(1, 13), count), weights)
+    how = {"device": device, "dtype": "float64", "tuned_for": "cpu", "verify": True}
+    assert clgraph.sssp(graph, 0, **how)._counters.launches == 1
