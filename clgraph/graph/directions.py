@@ -110,11 +110,14 @@ def _with_reverse_costs(edges: Edges, back: Array, where: str) -> Edges:
 
 def _lightest_reverse(edges: Edges) -> Array:
     """For each row, the least weight of the rows that go the other way, or NaN if there is none."""
-    weights = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
-    there = edges.sources.astype(np.int64) << 32 | edges.targets
-    back = edges.targets.astype(np.int64) << 32 | edges.sources
-    keys, groups = np.unique(np.append(there, back), return_inverse=True)
-    lightest = np.full(len(keys), np.nan)
-    np.fmin.at(lightest, groups[: len(there)], weights)
-    found: Array = lightest[groups[len(there) :]]
+    sources, targets = edges.sources, edges.targets
+    pairs = np.minimum(sources, targets).astype(np.int64) << 32 | np.maximum(sources, targets)
+    order = pairs.argsort()
+    repeats = np.diff(pairs[order]) == 0
+    rows = order[np.r_[repeats, False] | np.r_[False, repeats]]  # The others have no reverse.
+    groups = np.cumsum(np.diff(pairs[rows], prepend=-1) != 0)
+    slots = 2 * groups + (sources[rows] < targets[rows])
+    lightest, found = np.full(2 * len(rows) + 2, np.nan), np.full(len(pairs), np.nan)
+    np.fmin.at(lightest, slots, 1.0 if edges.weights is None else edges.weights[rows])
+    found[rows] = lightest[slots ^ 1]
     return found

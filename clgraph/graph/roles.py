@@ -216,6 +216,8 @@ def _unnamed_ends(columns: list[Sample], notes: list[str]) -> list[Sample]:
     able = columns[:2] if plainly_weighted else [c for c in columns if not _is_no_end(c)]
     if len(columns) <= 3 and (len(able) < 2 or able[0].kind != able[1].kind):
         able = [column for column in columns if column not in _surely_named(columns)]
+    if len(able) > 3 and able[0].kind == "text" and able[0].shares_a_value(able[1]):
+        able = able[:2]
     may_be_the_edges = len(able) == 3 and naming.plain_name(able[0].name) in ("id", "key")
     if len(able) not in (2, 3) or (may_be_the_edges and len(columns) > 3):
         names = listed([column.name for column in columns])
@@ -251,7 +253,7 @@ def _is_no_end(column: Sample) -> bool:
 
 def _refuse_a_matrix(columns: list[Sample]) -> None:
     """A name for each row, and then only numbers, is how a matrix of memberships is written."""
-    labels, *rest = columns
+    labels, *rest = [column for column in columns if any(column.cells)] or columns
     numbers = all(column.kind != "text" and not naming.weight_rank(column.name) for column in rest)
     ticks = all(set(column.cells) <= {"0", "1", ""} for column in rest)
     is_index = counts_rows([re.sub(r"^\D+", "", cell) for cell in labels.cells])

@@ -84,6 +84,7 @@ def unweighted(*pairs):
             'from,to,remark,km / a,b,"old\nc,d,new,9",1 / b,c,,2',
             {("a", "b"): 1, ("b", "c"): 2},
         ),
+        ("boss,hand,hours,remark / a,b,5,x / b,c,7,y", {("a", "b"): 5, ("b", "c"): 7}),
         ("from,to / a,b,5 / b,c,7", {("a", "b"): 5, ("b", "c"): 7}),
     ],
 )
@@ -176,6 +177,11 @@ def test_a_refusal_names_its_cause_and_a_way_out(read, text, cause, way_out, edg
         read(text)
     graph = read(text, **way_out)
     assert graph.num_edges == 2 if edges is None else arcs(graph) == edges
+
+
+def test_a_matrix_beside_an_empty_column_is_not_read_as_edges(read):
+    with pytest.raises(InputError, match="may be a matrix"):
+        read(",,a,b,c / ,a,0,5,7 / ,b,5,0,9 / ,c,7,9,0")
 
 
 def test_a_matrix_as_r_names_its_columns(read):
