@@ -164,8 +164,9 @@ def _by_position(columns: list[Sample], notes: list[str]) -> list[int]:
             notes.append(_guess("column 3 was read as weights, though it looks like times", " 1,2"))
         if counts_rows(first.cells) and third.kind == "whole":
             note = _guess("column 1 was read as the sources, though it may be an index", " 2,3")
-            is_a_path = first.cells[1:] == second.cells[:-1]
-            notes.append(note if second.shares_a_value(third) and not is_a_path else str(note))
+            widths = {max(map(len, column.cells)) for column in (second, third)}
+            alike = second.shares_a_value(third) and len(widths) == 1
+            notes.append(note if alike and first.cells[1:] != second.cells[:-1] else str(note))
         if second.kind == "text" != first.kind and first.shares_a_value(third):
             notes.append(_guess("column 2 was read as targets, and not as kinds of edge", " 1,3"))
     return [column.index for column in columns]
