@@ -2,23 +2,24 @@
 
 import sys
 import time
-from contextvars import ContextVar
 from typing import Any
 
+from clgraph.notebooks import NotebookBar, in_a_notebook
 from clgraph.text import duration_text
+from clgraph.wording import on_command_line
 
 _QUIET_SECONDS = 1.0
 _LINE_SECONDS = 10.0
 
-# The command line also reports to a log file, as plain lines. A library call does not.
-report_to_logs: ContextVar[bool] = ContextVar("report_to_logs", default=False)
-
+_NOTEBOOK_SECONDS = 0.25
 
 _shown: "Progress | None" = None
 
 
 class Progress:
-    """Shows a progress bar on stderr if work takes long. Use it as a context manager.
+    """Shows a progress bar on stderr, or in a notebook's cell, if work takes long.
+
+    Use it as a context manager.
 
     Inside another `Progress`, it shows nothing of its own.
     """
@@ -53,10 +54,15 @@ class Progress:
             or not sys.stderr
         ):
             return
-        if sys.stderr.isatty():
+        if in_a_notebook():
+            if now - self._last_line >= _NOTEBOOK_SECONDS:
+                self._bar, self._last_line = self._bar or NotebookBar(self._title), now
+                self._bar.show(self._done / self._total, self._left(now))
+        elif sys.stderr.isatty():
             self._bar = self._bar or self._open_bar()
             self._bar.update(self._bar.task_ids[0], completed=self._done, left=self._left(now))
-        elif report_to_logs.get() and now - self._last_line >= _LINE_SECONDS:
+        # The command line also reports to a log file, as plain lines. A library call does not.
+        elif on_command_line.get() and now - self._last_line >= _LINE_SECONDS:
             self._last_line, share = now, self._done / self._total
             print(f"clgraph: {self._title}: {share:.0%}, {self._left(now)}", file=sys.stderr)
 

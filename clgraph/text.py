@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 _UNITS = ("B", "KiB", "MiB", "GiB", "TiB", "PiB")
+_MOST_NAMES_TO_COMPARE = 20_000
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 _FORMULA = re.compile(r"'*(?![-+]\d+\.?\d*\Z)(?:\s*[-=+@]|[\t\r])")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[,.'\u00a0\u202f]\d{3})+(?:[.,]\d+)?")
@@ -66,9 +67,19 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
+def nearest_names(name: object, known: Iterable[str], most: int = 3) -> str:
+    """Return " (did you mean ...?)" with the names nearest to a mistyped one, or ""."""
+    wanted, names = str(name), list(known)
+    close = [own for own in names if own.lower() == wanted.lower()]
+    if len(names) > _MOST_NAMES_TO_COMPARE:  # One typo leaves the start or the end of a name.
+        alike = (own for own in names if own[:2] == wanted[:2] or own[-2:] == wanted[-2:])
+        names = sorted(alike, key=lambda own: len({*own} ^ {*wanted}))[:_MOST_NAMES_TO_COMPARE]
+    close = close[:most] or difflib.get_close_matches(wanted, names, most)
+    return f" (did you mean {' or '.join(map(repr, close))}?)" if close else ""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Word the error for a name that is not among `known`, with the nearest match."""
     names = list(known)
-    close = difflib.get_close_matches(str(name), names, n=1)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    hint = nearest_names(name, names, most=1)
     return f"unknown {kind} {name!r}{hint}; choose from: {', '.join(names) or 'none'}"

@@ -64,3 +64,13 @@ def cli(capsysbinary):
         return status, out.decode(), err.decode()
 
     return run
+
+
+@pytest.fixture
+def in_flags():
+    """Have messages name flags, as they do on the command line."""
+    from clgraph.wording import on_command_line
+
+    token = on_command_line.set(True)
+    yield
+    on_command_line.reset(token)

@@ -7,6 +7,9 @@ from typer.core import TyperGroup
 
 from clgraph.cli.display import notice
 
+# Plugins were free to use these names before clgraph did, so they keep them.
+_LATER_COMMANDS = ("analyze",)
+
 
 def _declared() -> Any:
     from importlib.metadata import entry_points
@@ -15,13 +18,14 @@ def _declared() -> Any:
 
 
 class Commands(TyperGroup):
-    """Looks for a plugin's command only if no built-in one has the name, or help lists them all."""
+    """Looks for a plugin's command only if no built-in one had the name first, or if help lists
+    them all."""
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(dict.fromkeys([*super().list_commands(ctx), *sorted(_declared().names)]))
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if cmd_name not in self.commands:
+        if cmd_name not in self.commands or cmd_name in _LATER_COMMANDS:
             for entry in _declared().select(name=cmd_name):
                 try:
                     app = typer.Typer(add_completion=False)

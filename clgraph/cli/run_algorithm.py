@@ -26,6 +26,7 @@ from clgraph.io.results.writers import (
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.drivers.selection import select_device
 from clgraph.text import seconds_text
+from clgraph.wording import errors_for_the_caller
 
 _DEVICE_HELP = "auto, gpu, cpu, host, a number from `clgraph devices`, or part of a name."
 _FORMAT_HELP = "table and json print the summary; the others print every row of the answer."
@@ -68,7 +69,8 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         settings = parsed(own | tunables, flags, data)
         settings |= {"device": device, "variant": variant, "verify": verify}
         settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
-        result = _run(algorithm, data, settings, cluster, output, format, raw_labels)
+        with errors_for_the_caller(own):
+            result = _run(algorithm, data, settings, cluster, output, format, raw_labels)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from clgraph.engine.cluster_model import ClusterRun
-from clgraph.engine.planning import Plan, plan, without_rivals
+from clgraph.engine.options import declared
+from clgraph.engine.planning import Plan, accepted, plan, take_keywords, without_rivals
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.engine.verification import call_verifier
@@ -26,6 +27,7 @@ from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.drivers.selection import others_for, select_device
 from clgraph.runtime.job import started
 from clgraph.runtime.queue import DeviceBusyError
+from clgraph.wording import errors_for_the_caller, warn, with_flags
 
 
 def run(
@@ -46,15 +48,28 @@ def run(
     `tuned_for` forces the "cpu" or "gpu" kernel shape on any device. `options` are the algorithm's
     own, and the variant's tunables. With `verify`, a wrong result raises VerificationError.
     `cluster` is a Dask Client, a scheduler's address or "local".
+
+    For a graph, `weight` names the column or attribute that is the weight, or is None for no
+    weights, and `directed` overrules the graph's own direction.
     """
     settings = {
         "variant": variant,
         "tuned_for": tuned_for,
         "compute_units": compute_units,
     } | options
-    if cluster is not None:
-        return run_on_cluster(name, data, cluster, settings | {"device": device, "verify": verify})
-    data = _accepted(name, data, verify)
+    with errors_for_the_caller():
+        if cluster is not None:
+            settings |= {"device": device, "verify": verify}
+            return run_on_cluster(name, data, cluster, settings)
+        data = accepted(
+            registry().algorithm(name).input, data, take_keywords(name, settings), verify
+        )
+        return _run_here(name, data, device, verify, settings)
+
+
+def _run_here(
+    name: str, data: Any, device: str | int | Device | None, verify: bool, settings: dict[str, Any]
+) -> Result:
     planned = None
     try:
         planned = plan(name, data, settings | {"device": device})
@@ -99,18 +114,9 @@ def _run_elsewhere(
             continue
         for reason in reasons:
             message = f"{reason}; so it ran on {other or 'the host'}"
-            warnings.warn(message, ClgraphWarning, stacklevel=3)
+            warnings.warn(message, ClgraphWarning, stacklevel=4)
         return result
     return None
-
-
-def _accepted(name: str, given: Any, verify: bool) -> Any:
-    """Verifiers see only the converted data, so the conversion is verified here."""
-    kind = registry().algorithm(name).input
-    data = kind.accept(given)
-    if verify and data is not given:
-        call_verifier(kind.verify_conversion, given, data)
-    return data
 
 
 def run_on_cluster(
@@ -129,7 +135,8 @@ def run_on_cluster(
         settings = settings | {"device": "auto"}
     elif isinstance(device, Device):  # Only its name means anything on another machine.
         settings = settings | {"device": str(device)}
-    data = _accepted(name, data, bool(settings.get("verify")))
+    kind, settings = registry().algorithm(name).input, dict(settings)
+    data = accepted(kind, data, take_keywords(name, settings), bool(settings.get("verify")))
     connect = partial(backend.connect, cluster, device)
     return methods[name].run(ClusterRun(data=data, settings=settings, connect=connect, brief=brief))
 
@@ -159,7 +166,7 @@ def execute(planned: Plan, verify: bool) -> Result:
             raise VerificationError(f"{where} gave a wrong result: {error}") from None
     result.verified = bool(verify)
     if result.shortfall:
-        warnings.warn(result.shortfall, ClgraphWarning, stacklevel=3)
+        warn(with_flags(result.shortfall, declared(algorithm.options)), stacklevel=4)
     return result
 
 

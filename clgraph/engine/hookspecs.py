@@ -6,7 +6,7 @@ from typing import Any
 import pluggy
 
 from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
-from clgraph.engine.model import Algorithm, Variant
+from clgraph.engine.model import Algorithm, ComponentFinder, Variant
 from clgraph.io.format import Format
 
 hookspec = pluggy.HookspecMarker("clgraph")
@@ -40,4 +40,10 @@ def clgraph_cluster_methods() -> Iterable[ClusterMethod]:
 @hookspec
 def clgraph_cluster_backends() -> Iterable[ClusterBackend]:
     """Yield this plugin's way to reach a cluster. Only one is ever in use."""
+    return ()
+
+
+@hookspec
+def clgraph_component_finders() -> Iterable[ComponentFinder]:
+    """Yield this plugin's way to find a graph's components. The built-in one comes first."""
     return ()

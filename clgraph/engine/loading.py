@@ -11,7 +11,7 @@ import pluggy
 from clgraph.engine import hookspecs
 from clgraph.engine.api_version import API_VERSION
 from clgraph.engine.cluster_model import ClusterBackend, ClusterMethod
-from clgraph.engine.model import Algorithm, Variant
+from clgraph.engine.model import Algorithm, ComponentFinder, Variant
 from clgraph.engine.options import declared, reserved_names
 from clgraph.engine.tracebacks import where_raised
 from clgraph.io.format import Format
@@ -40,6 +40,7 @@ class Plugin:
     formats: list[Format] = field(default_factory=list)
     cluster_methods: list[ClusterMethod] = field(default_factory=list)
     cluster_backends: list[ClusterBackend] = field(default_factory=list)
+    component_finders: list[ComponentFinder] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -69,6 +70,8 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         methods = _collect(manager.hook.clgraph_cluster_methods(), ClusterMethod)
         stage = "calling clgraph_cluster_backends"
         backends = _collect(manager.hook.clgraph_cluster_backends(), ClusterBackend)
+        stage = "calling clgraph_component_finders"
+        finders = _collect(manager.hook.clgraph_component_finders(), ComponentFinder)
         stage = "checking what it declares"
         for format in formats:
             check_name(format.name)
@@ -85,6 +88,7 @@ def load_plugin(entry: EntryPoint) -> Plugin:
     else:
         plugin.algorithms, plugin.variants, plugin.formats = algorithms, variants, formats
         plugin.cluster_methods, plugin.cluster_backends = methods, backends
+        plugin.component_finders = finders
     return plugin
 
 

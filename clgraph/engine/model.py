@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from clgraph.arrays import fingerprint
+from clgraph.arrays import Array, fingerprint
 from clgraph.engine.result import Result
 from clgraph.engine.verification import compare_results
 from clgraph.runtime.device import Device
@@ -56,11 +56,25 @@ class Input(Generic[D]):
     """Given a seed, returns the inputs on which `clgraph plugins check` runs variants."""
     details: Callable[[D], Mapping[str, str]] = lambda data: {}
     """Returns named lines for the summary that say how the data was read."""
-    verify_conversion: Callable[[Any, D], None] = lambda given, data: None
-    """With `verify`, it is called with what the user passed and with what `accept` made of it. It
-    raises VerificationError if they differ."""
+    verify_conversion: Callable[..., None] = lambda given, data: None
+    """With `verify`, it is called with what the user passed, with what `accept` made of it, and
+    with any `keywords` that were given. It raises VerificationError if they differ."""
     sample: str = ""
     """The `sample` of algorithms that do not name their own."""
+    keywords: tuple[str, ...] = ()
+    """The keywords of `clgraph.run` that say how to convert the data. An algorithm's option or a
+    tunable of the same name keeps that name."""
+    convert: Callable[..., Any] = lambda given, **keywords: given
+    """If any `keywords` were given, it is called with the data and with those, before `accept`."""
+
+
+@dataclass(frozen=True)
+class ComponentFinder:
+    """Declares how to find a graph's components, for `--largest-component` and for `info`."""
+
+    find: Callable[[Any, bool], Array]
+    """Called with a Graph, and with whether strong components are meant. Returns for each vertex
+    the position of the first vertex of its component."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import numpy as np
 
 from clgraph.errors import InputError
 from clgraph.text import unknown
+from clgraph.wording import parameter
 
 O = TypeVar("O")  # noqa: E741
 
@@ -64,18 +65,18 @@ class Option:
         try:
             value = self.converter.check(value, data)
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise InputError(f"{parameter(self.name)}: {error}") from None
         if self.minimum is not None and value < self.minimum:
-            raise InputError(f"{self.name} must be at least {self.minimum}, not {value}")
+            raise InputError(f"{parameter(self.name)} must be at least {self.minimum}, not {value}")
         if self.maximum is not None and value > self.maximum:
-            raise InputError(f"{self.name} must be at most {self.maximum}, not {value}")
+            raise InputError(f"{parameter(self.name)} must be at most {self.maximum}, not {value}")
         return value
 
     def parse(self, text: Any, data: Any) -> Any:
         try:
             return self.converter.parse(text, data)
         except InputError as error:
-            raise InputError(f"--{self.name.replace('_', '-')}: {error}") from None
+            raise InputError(f"{parameter(self.name)}: {error}") from None
 
 
 _declared: dict[type, dict[str, Option]] = {}

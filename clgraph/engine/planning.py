@@ -3,13 +3,15 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from clgraph.engine.choice import choose_variant, own_choice
-from clgraph.engine.model import Variant
+from clgraph.engine.model import Input, Variant
 from clgraph.engine.options import INTEGER, Option, checked, declared
 from clgraph.engine.registry import registry
 from clgraph.engine.tuning import resolved
+from clgraph.engine.verification import call_verifier
 from clgraph.errors import (
     ClgraphWarning,
     InputError,
@@ -42,6 +44,22 @@ class Plan:
     """How long `auto` took to choose."""
 
 
+def take_keywords(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Remove and return the settings that say how to convert an algorithm's data."""
+    algorithm = registry().algorithm(name)
+    given = [key for key in algorithm.input.keywords if key in settings]
+    own = declared(algorithm.options).keys() | all_tunables(name).keys() if given else set()
+    return {key: settings.pop(key) for key in given if key not in own}
+
+
+def accepted(kind: Input[Any], given: Any, keywords: Mapping[str, Any], verify: bool) -> Any:
+    """Verifiers see only the converted data, so the conversion is verified here."""
+    data = kind.accept(kind.convert(given, **keywords) if keywords else given)
+    if verify and data is not given:
+        call_verifier(partial(kind.verify_conversion, **keywords), given, data)
+    return data
+
+
 def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Plan:
     """Decide what `clgraph.run(name, data, **settings)` would do, without starting that run.
 
@@ -53,7 +71,7 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
     algorithm, options = registry().algorithm(name), dict(settings)
     device, variant = options.pop("device", "auto"), options.pop("variant", "auto")
     tuned_for, _ = options.pop("tuned_for", None), options.pop("verify", None)
-    data = algorithm.input.accept(data)
+    data = accepted(algorithm.input, data, take_keywords(name, options), verify=False)
     if tuned_for not in (None, "cpu", "gpu"):
         raise InputError(unknown("kernel shape", tuned_for, ("cpu", "gpu")))
     units = _COMPUTE_UNITS.check(options.pop("compute_units", None), data)

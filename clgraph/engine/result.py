@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from clgraph.arrays import Array
+from clgraph.notebooks import html_summary
 from clgraph.runtime.counters import Counters
 from clgraph.text import printable, seconds_text
+from clgraph.wording import for_the_caller
 
 
 class _OwnCounters:
@@ -59,14 +61,25 @@ class Result:
 
     def __repr__(self) -> str:
         """Show the summary, without the indented lines that go into detail."""
+        title, lines = self._title_and_lines()
+        width = max((len(name) for name, _ in lines), default=0)
+        body = (f"  {name:<{width}}  {printable(text)}" for name, text in lines)
+        return "\n".join([title, *body])
+
+    def _repr_html_(self) -> str | None:
+        """A class with a repr of its own keeps it in a notebook too."""
+        if type(self).__repr__ is not Result.__repr__:
+            return None
+        return html_summary(*self._title_and_lines(), None, 0)
+
+    def _title_and_lines(self) -> tuple[str, list[tuple[str, str]]]:
         title = type(self).__name__
         if self.variant:
             title += f": {self.variant} on {self.device}, {seconds_text(self.seconds)}"
         lines = [(name, text) for name, text in self.summary().items() if name[:1] != " "]
         lines += [("note", note) for note in self._notes]
-        width = max((len(name) for name, _ in lines), default=0)
-        body = (f"  {name:<{width}}  {printable(str(text))}" for name, text in lines)
-        return "\n".join([title + ", verified" * self.verified, *body])
+        worded = [(name, for_the_caller(str(text))) for name, text in lines]
+        return title + ", verified" * self.verified, worded
 
     @property
     def shortfall(self) -> str | None:

@@ -12,6 +12,7 @@ from clgraph.arrays import Array
 from clgraph.errors import ClgraphWarning, InputError
 from clgraph.graph.csr import check_size
 from clgraph.graph.labels import Labels, factorize, given_labels, label_array
+from clgraph.graph.rows import Rows, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +30,34 @@ class Edges:
     """Which edges go both ways, if each edge says so itself."""
     columns: str = ""
     """Which of a table's columns became the source, the target and the weight."""
+    rows: Rows | None = None
+    """The table that the edges come from, if there is one worth keeping."""
+    vertex_table: Table | None = None
+
+    def with_rows(self, table: Table, weight_name: str | None, **more: Any) -> "Edges":
+        """Keep the edges as they are now, as rows. `table` holds their other columns."""
+        sources, targets = (np.array(end, np.int32) for end in (self.sources, self.targets))
+        weights = more.pop("weights", self.weights)
+        return replace(self, rows=Rows(sources, targets, table, weights, weight_name, **more))
+
+    def by_its_rows(self, rows: Rows) -> "Edges":
+        """Return the directed edges of other rows."""
+        _, sources, targets, weights = rows.listed(directed=True)
+        return replace(
+            self, sources=sources, targets=targets, weights=weights, rows=rows, disposable=False
+        )
 
     def once(self) -> "Edges":
         """For edges that are listed in both directions, keep one of each pair."""
         kept = self.sources <= self.targets
         weights = None if self.weights is None else self.weights[kept]
-        return Edges(self.labels, self.sources[kept], self.targets[kept], weights, self.notes)
+        return replace(
+            self,
+            sources=self.sources[kept],
+            targets=self.targets[kept],
+            weights=weights,
+            rows=self.rows and self.rows.take(kept),
+        )
 
     def mirrored(self, which: Array | bool) -> "Edges":
         """Return the edges with the reverse of some of them added."""
@@ -45,6 +68,7 @@ class Edges:
             targets=np.append(self.targets, self.sources[extra]),
             weights=None if weights is None else np.append(weights, weights[extra]),
             two_way=None,
+            rows=self.rows and self.rows.going_back(which),
         )
 
 

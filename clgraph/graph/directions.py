@@ -11,8 +11,8 @@ from clgraph.arrays import Array
 from clgraph.graph.column_names import plain_name
 from clgraph.graph.convert import Edges
 from clgraph.graph.notes import Guess
+from clgraph.graph.rows import BACKWARD, BOTH, FORWARD, NEITHER, Rows
 
-FORWARD, BOTH, BACKWARD = range(3)
 NO_DIRECTION = "does not say which way the edge goes (to read the rows as they stand: --directed)"
 
 _WORDS = {"directed": FORWARD, "undirected": BOTH, "mutual": BOTH}
@@ -61,12 +61,19 @@ def oriented(
 
     `values` holds each row's way, or its reverse cost. `where` is what messages call the column.
     """
+    assert edges.rows is not None
     if direction.kind == "costs":
-        return _with_reverse_costs(edges, values, where), False, f"{where} gives the way back"
+        rows = with_reverse_costs(edges.rows, values)
+        note = (
+            f"as in pgRouting, a negative cost closes that way (to leave out {where}: --directed)"
+        )
+        notes = edges.notes + (note,) * bool(np.any(rows.ways != BOTH))
+        return replace(edges.by_its_rows(rows), notes=notes), False, f"{where} gives the way back"
     if (backward := values == BACKWARD).any():
         ends = edges.sources, edges.targets
         sources, targets = np.where(backward, ends[::-1], ends)
-        edges = replace(edges, sources=sources, targets=targets)
+        rows = replace(edges.rows, ways=np.where(backward, BACKWARD, FORWARD).astype(np.int8))
+        edges = replace(edges, sources=sources, targets=targets, rows=rows)
     both = values == BOTH
     if not both.any() or (both.all() and direction.kind == "edges"):
         return edges, bool(both.any()), f"{where} says so"
@@ -90,21 +97,11 @@ def oriented(
     return edges.mirrored(two_way & ~listed), False, why
 
 
-def _with_reverse_costs(edges: Edges, back: Array, where: str) -> Edges:
-    assert edges.weights is not None
-    weights = np.append(edges.weights, back)
-    usable = weights >= 0
-    sources, targets = (
-        np.append(edges.sources, edges.targets),
-        np.append(edges.targets, edges.sources),
-    )
-    note = f"as in pgRouting, a negative cost closes that way (to leave out {where}: --directed)"
+def with_reverse_costs(rows: Rows, back: Array) -> Rows:
+    assert rows.weights is not None
+    by_open_ways = np.array([NEITHER, FORWARD, BACKWARD, BOTH], np.int8)
     return replace(
-        edges,
-        sources=sources[usable],
-        targets=targets[usable],
-        weights=weights[usable],
-        notes=edges.notes + (note,) * (not usable.all()),
+        rows, ways=by_open_ways[(rows.weights >= 0) + 2 * (back >= 0)], back_weights=back
     )
 
 

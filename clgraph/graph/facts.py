@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from clgraph.arrays import Array
+from clgraph.arrays import Array, sort_in_place
+from clgraph.graph.derived.exports import vertex_columns
+from clgraph.graph.derived.parts import arc_sources, edge_keys
 from clgraph.graph.graph import Graph
 
 
@@ -19,6 +21,7 @@ def facts(graph: Graph) -> dict[str, Any]:
     if csr.weights is not None and len(csr.weights):
         weights = {"least": float(csr.weights.min()), "most": float(csr.weights.max())}
         weights["zero"] = bool((csr.weights == 0).any())
+    pairs, links = count * (count - 1), graph.num_edges - loops
     return {
         "vertices": count,
         "edges": graph.num_edges,
@@ -27,9 +30,21 @@ def facts(graph: Graph) -> dict[str, Any]:
         "labels": "text" if graph.vertices.dtype == object else "integers",
         "self_loops": loops,
         "isolated": int(np.count_nonzero(outgoing + incoming == 0)),
+        "density": links * (1 if graph.directed else 2) / pairs if pairs else 0.0,
+        "reciprocity": _reciprocity(graph) if graph.directed else None,
+        "vertex_attributes": list(vertex_columns(graph._parts())),
         "weights": weights,
         "degrees": {way: _distribution(graph, values) for way, values in degrees.items() if count},
     }
+
+
+def _reciprocity(graph: Graph) -> float | None:
+    """The share of the edges whose reverse is an edge too. As in NetworkX, a loop has none."""
+    csr = graph.outgoing
+    pairs = edge_keys(arc_sources(csr), csr.targets, directed=False)
+    sort_in_place(pairs)
+    mutual = 2 * int(np.count_nonzero(pairs[1:] == pairs[:-1]))
+    return mutual / graph.num_edges if graph.num_edges else None
 
 
 def _distribution(graph: Graph, degrees: Array) -> dict[str, Any]:

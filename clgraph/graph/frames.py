@@ -10,8 +10,9 @@ from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.graph.column_names import named_endpoints, weight_rank
 from clgraph.graph.convert import Edges, from_columns, real_numbers
-from clgraph.graph.directions import FORWARD, NO_DIRECTION, Direction, oriented
-from clgraph.graph.roles import CHOOSE, SAMPLE_ROWS, Roles, Sample, find_roles
+from clgraph.graph.directions import NO_DIRECTION, Direction, oriented
+from clgraph.graph.roles import CHOOSE, SAMPLE_ROWS, Roles, Sample, find_roles, table_names
+from clgraph.graph.rows import FORWARD, column_of
 from clgraph.text import listed, unknown
 
 
@@ -34,20 +35,38 @@ def from_named_columns(
             f"column {likely[0]!r} was" if len(likely) == 1 else f"columns {listed(likely)} were"
         )
         edges = replace(edges, notes=(f"the {which} not used (else: weight={likely[0]!r})",))
-    used = "no weight" if weight is None else f"weight {weight!r}"
-    return replace(edges, columns=f"source {source!r}, target {target!r}, {used}")
+    given = list(frame.columns)
+    used = [given.index(name) for name in (source, target, weight) if name is not None]
+    titles, names = [*map(repr, given)], table_names([*map(str, given)], used)
+    roles = Roles(used[0], used[1], None if weight is None else used[2], None, titles, (), names)
+    return _with_rows(replace(edges, columns=str(roles)), frame, roles)
+
+
+def _with_rows(edges: Edges, frame: Any, roles: Roles) -> Edges:
+    import pandas as pd
+
+    # Since pandas 3, a shallow copy is safe from later changes to the caller's frame.
+    others = frame.iloc[:, roles.others].copy(deep=int(pd.__version__.partition(".")[0]) < 3)
+    names = [roles.names[index] for index in roles.others]
+    weights = None if roles.weight is None else frame.iloc[:, roles.weight]
+    if weights is not None:
+        plain = isinstance(weights.dtype, np.dtype) and weights.dtype.kind in "iuf"
+        weights = np.array(weights if plain else edges.weights)
+    return roles.with_rows(
+        edges, lambda: {name: column_of(others.iloc[:, i]) for i, name in enumerate(names)}, weights
+    )
 
 
 def from_frame(
-    frame: Any, chosen: str | None = None, directed: bool | None = None
+    frame: Any, chosen: str | None = None, directed: bool | None = None, weight: str | None = None
 ) -> tuple[Edges, bool, str]:
     """Make edges from the columns that `find_roles` picks, as it does for a file. Also return
     whether they are undirected, and why, if a column says."""
     frame = with_its_index(frame)
-    roles = roles_of(frame, chosen, directed)
+    roles = roles_of(frame, chosen, directed, weight)
     sources, targets = (frame.iloc[:, index] for index in (roles.source, roles.target))
     weights = None if roles.weight is None else _weights(frame.iloc[:, roles.weight], CHOOSE)
-    edges = from_columns(sources, targets, weights, None)
+    edges = _with_rows(from_columns(sources, targets, weights, None), frame, roles)
     edges, direction = replace(edges, notes=roles.notes, columns=str(roles)), roles.direction
     if direction is None:
         return edges, False, ""
@@ -63,7 +82,9 @@ def with_its_index(frame: Any) -> Any:
     return frame.reset_index(allow_duplicates=True) if indexed else frame
 
 
-def roles_of(frame: Any, chosen: str | None = None, directed: bool | None = None) -> Roles:
+def roles_of(
+    frame: Any, chosen: str | None = None, directed: bool | None = None, weight: str | None = None
+) -> Roles:
     names = [str(name) for name in frame.columns]
     if (
         chosen is None
@@ -79,7 +100,7 @@ def roles_of(frame: Any, chosen: str | None = None, directed: bool | None = None
         raise InputError("an edge needs two vertices, and there are fewer columns")
     cells = [_first_cells(frame, index) for index in range(len(names))]
     numbered = names == [str(index) for index in range(len(names))]
-    return find_roles(None if numbered else names, cells, chosen, directed)
+    return find_roles(None if numbered else names, cells, chosen, directed, weight)
 
 
 def _may_be_a_matrix(frame: Any) -> bool:

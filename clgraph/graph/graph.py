@@ -1,7 +1,10 @@
 """The immutable Graph that every algorithm takes."""
 
+import os
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, TypeVar, get_args
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,11 +13,20 @@ from clgraph.errors import InputError
 from clgraph.graph import convert, frames, libraries
 from clgraph.graph.convert import Edges
 from clgraph.graph.csr import Csr, Duplicates, RepeatedEdgeError, build_csr, narrowest, transpose
+from clgraph.graph.derived import conditions, exports, operations, vertex_table
+from clgraph.graph.derived.building import built, repeated_edge
+from clgraph.graph.derived.parts import Parts
+from clgraph.graph.derived.wiring import Wiring, wiring_of
 from clgraph.graph.labels import Labels
 from clgraph.graph.look_alikes import look_alike_notes
-from clgraph.text import counted, unknown
+from clgraph.graph.rows import Rows, Table
+from clgraph.notebooks import html_summary
+from clgraph.text import counted, listed
 
 T = TypeVar("T")
+
+_WIRING = "clgraph.wiring"
+_SHOWN_ROWS = 5
 
 
 class Graph:
@@ -22,7 +34,9 @@ class Graph:
 
     Make one with a `from_*` constructor, `read_graph` or `generate`. A repeated edge counts once,
     and keeps its smallest weight unless `duplicates` is "sum" or "error". Self-loops stay, and a
-    weight of zero is an edge.
+    weight of zero is an edge. An edge of weight inf is closed: no algorithm uses it.
+
+    A graph that was made from a table keeps its rows. Methods such as `where` return a new graph.
     """
 
     _labels: Labels
@@ -33,6 +47,11 @@ class Graph:
     _notes: tuple[str, ...]
     _origin: Mapping[str, str]
     _derived: dict[Hashable, Any]
+    _rows: Rows | None = None
+    _vertex_table: Table | None = None
+    _duplicates: Duplicates = "min"
+    _with_closed: "Graph | None" = None
+    """If this is the graph that algorithms see, the one that has its closed edges too."""
 
     def __init__(self) -> None:
         raise InputError("make a Graph with Graph.from_edges, another from_* method or read_graph")
@@ -209,6 +228,119 @@ class Graph:
         data = np.ones(len(csr.targets)) if csr.weights is None else csr.weights.astype(np.float64)
         return csr_array((data, csr.targets.copy(), csr.offsets.copy()), shape=(count, count))
 
+    def to_pandas(self) -> Any:
+        """Return the rows as a DataFrame: `source`, `target` and every other column.
+
+        A graph that kept no table, such as one from `from_edges`, lists its stored edges.
+        """
+        return exports.row_frame(self._parts())
+
+    def vertex_table(self) -> Any:
+        """Return the vertices' attributes as a DataFrame, indexed by label."""
+        return exports.vertex_frame(self._parts())
+
+    def to_networkx(self) -> Any:
+        """Return a NetworkX Graph or DiGraph. A merged edge has its lightest row's attributes."""
+        return exports.as_networkx(self._parts())
+
+    def to_igraph(self) -> Any:
+        """Return an igraph Graph, like `to_networkx`. The labels are the attribute `name`."""
+        return exports.as_igraph(self._parts())
+
+    def with_vertices(self, table: Any, *, key: str | None = None) -> "Graph":
+        """Return the graph with a DataFrame's or a file's columns as its vertices' attributes.
+
+        The labels are in the column `key`. By default that is the index or the column that names
+        the most vertices. New labels become isolated vertices, after the others.
+        """
+        if isinstance(table, str | os.PathLike):
+            from clgraph.io.tables import read_table_file
+
+            table, key = read_table_file(table, key)
+        parts, notes = vertex_table.with_vertices(self._parts(), table, key)
+        return self._derive(parts, notes)
+
+    def with_weights(self, weights: Any) -> "Graph":
+        """Return the same vertices and rows, weighted by a column's name, by a value for each row
+        of `to_pandas()`, or by None. A weight of inf closes its row."""
+        graph = self._derive(operations.with_weights(self._parts(), weights, self._wiring))
+        graph._notes = tuple(note for note in graph._notes if " not used" not in note)
+        if "columns" in self._origin:
+            name = weights if isinstance(weights, str) else "weight"
+            ends = re.sub(", (no weight|weight .*)$", "", self._origin["columns"])
+            used = "no weight" if weights is None else f"weight {name!r}"
+            graph._origin = {**self._origin, "columns": f"{ends}, {used}"}
+        if _WIRING in (known := (self._with_closed or self)._derived):
+            graph._derived[_WIRING] = known[_WIRING]
+        return graph
+
+    def where(self, condition: Any) -> "Graph":
+        """Return the rows that pass, and all the vertices.
+
+        `condition` is a mask of the rows of `to_pandas()`, or text such as "rating > 0": a column,
+        one of ==, !=, <, <=, > and >=, and a value. An empty cell passes only !=.
+        """
+        parts = self._parts()
+        mask = conditions.rows_that_pass(parts, condition)
+        title = condition.strip() if isinstance(condition, str) else "a mask"
+        note = f"{title} keeps {np.count_nonzero(mask):,} of {counted(len(mask), 'row')}"
+        return self._derive(operations.where(parts, mask, self._wiring), [note])
+
+    def subgraph(self, vertices: Any) -> "Graph":
+        """Return the graph among some labels, or among a mask's vertices, in the graph's order.
+
+        A pandas Series of booleans is matched by its labels.
+        """
+        count, mask = self.num_vertices, conditions.vertices_among(self._labels, vertices)
+        note = f"a subgraph of {np.count_nonzero(mask):,} of {counted(count, 'vertex', 'vertices')}"
+        return self._derive(operations.subgraph(self._parts(), mask), [note])
+
+    def reversed(self) -> "Graph":
+        """Return the graph with every row turned round."""
+        incoming = (self._with_closed or self).incoming
+        return self._derive(operations.reversed_(self._parts(), incoming), ["it is reversed"])
+
+    def undirected(self) -> "Graph":
+        """Return the graph with every edge going both ways. Opposite edges merge as repeats do."""
+        if not self._directed:
+            return self._with_closed or self
+        try:
+            graph = self._derive(operations.undirected(self._parts()))
+        except RepeatedEdgeError as error:
+            raise repeated_edge(self._labels, error) from None
+        graph._origin = {**self._origin, "direction": "undirected, since that was asked for"}
+        return graph
+
+    def _parts(self) -> Parts:
+        whole = self._with_closed or self
+        tables = whole._rows, whole._vertex_table
+        return Parts(
+            whole._labels,
+            whole._directed,
+            whole.outgoing,
+            whole.num_edges,
+            *tables,
+            whole._duplicates,
+        )
+
+    def _wiring(self) -> Wiring:
+        return (self._with_closed or self).derived(_WIRING, lambda: wiring_of(self._parts()))
+
+    def _derive(self, parts: Parts, notes: Sequence[str] = ()) -> "Graph":
+        graph = from_parts(parts)
+        graph._notes = (*map(str, (self._with_closed or self)._notes), *notes)
+        graph._origin = self._origin
+        return graph
+
+    def _repr_html_(self) -> str:
+        parts = self._parts()
+        first = np.arange(min(parts.num_rows, _SHOWN_ROWS))
+        head = exports.row_frame(replace(parts, rows=parts.all_rows().take(first)))
+        lines = [*self._origin.items(), *(("note", note) for note in self._notes)]
+        if attributes := exports.vertex_columns(parts):
+            lines.append(("vertex attributes", listed(list(attributes))))
+        return html_summary(f"Graph: {self}", lines, head, parts.num_rows)
+
     def __str__(self) -> str:
         vertices = counted(self.num_vertices, "vertex", "vertices")
         kind = ("directed" if self.directed else "undirected") + ", weighted" * self.weighted
@@ -225,61 +357,22 @@ class Graph:
 
 def assemble(edges: Edges, directed: bool, duplicates: Duplicates = "min") -> Graph:
     """Make a Graph from edges whose positions are known to be in range."""
-    if duplicates not in get_args(Duplicates):
-        raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
-    if not isinstance(directed, bool | np.bool_):
-        raise InputError(f"directed must be True or False, not {directed!r}")
-    if directed and edges.two_way is not None and edges.two_way.any():
-        edges = edges.mirrored(edges.two_way)
-    labels, notes = edges.labels, (*edges.notes, *look_alike_notes(edges.labels))
-    try:
-        csr, distinct = build_csr(
-            len(labels),
-            edges.sources,
-            edges.targets,
-            edges.weights,
-            directed,
-            duplicates,
-            edges.disposable,
-        )
-    except RepeatedEdgeError as error:
-        raise InputError(
-            f"the edge from {labels.label(error.source)!r} to {labels.label(error.target)!r} is "
-            "repeated; set duplicates to min or sum to merge it"
-        ) from None
-    if distinct < len(edges.sources):
-        note = f"merged {counted(len(edges.sources) - distinct, 'repeated edge')}"
-        if duplicates == "sum":
-            note += ", adding their weights"
-        elif edges.weights is not None:
-            note += ", keeping the smallest weight"
-        notes = (*notes, note)
-    if (
-        csr.weights is not None
-        and ((abs(csr.weights) >= 2.0**53) & (abs(csr.weights) <= 2.0**64)).any()
-    ):
-        notes = (*notes, "weights are float64, which may round whole numbers from 2^53")
-    graph = _new(labels, bool(directed), csr=csr, num_edges=distinct, notes=notes)
-    graph._origin = {"columns": edges.columns} if edges.columns else {}
+    parts, notes = built(edges, directed, duplicates)
+    graph = from_parts(parts)
+    graph._notes, graph._origin = notes, {"columns": edges.columns} if edges.columns else {}
+    return graph
+
+
+def from_parts(parts: Parts) -> Graph:
+    graph = _new(parts.labels, parts.directed, csr=parts.csr, num_edges=parts.num_edges)
+    graph._rows, graph._vertex_table = parts.rows, parts.vertex_table
+    graph._duplicates = parts.duplicates
     return graph
 
 
 def dense_graph(weights: Array, labels: Labels, notes: tuple[str, ...] = ()) -> Graph:
     notes = (*notes, *look_alike_notes(labels))
     return _new(labels, True, dense=frozen(narrowest(weights)), notes=notes)
-
-
-def sparse_graph(labels: Labels, directed: bool, csr: Csr, edges: int) -> Graph:
-    """Make a Graph from arrays that have been checked already."""
-    return _new(labels, directed, csr=csr, num_edges=edges)
-
-
-def edges_of(graph: Graph) -> Edges:
-    """List the graph's edges, with an undirected one only once."""
-    csr = graph.outgoing
-    sources = np.repeat(np.arange(graph.num_vertices, dtype=np.int32), np.diff(csr.offsets))
-    edges = Edges(graph._labels, sources, csr.targets, csr.weights, graph.notes)
-    return edges if graph.directed else edges.once()
 
 
 def _new(

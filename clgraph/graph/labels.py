@@ -12,6 +12,7 @@ import numpy as np
 
 from clgraph.arrays import Array, as_words, frozen, on_all_cores, spans
 from clgraph.errors import InputError
+from clgraph.text import nearest_names
 
 PLAIN_INTEGER = "0|-?[1-9][0-9]{0,19}"
 # A whole number as a program writes a float: 2.0, R's 1e+05, or NumPy's 2.000e+00.
@@ -97,7 +98,25 @@ class Labels:
             if len(self) > 3:
                 shown += ["..."] * (len(self) > 4) + [repr(self.label(len(self) - 1))]
             hint = f"its vertices are {', '.join(shown)}"
-        raise InputError(f"vertex {label!r} is not in the graph; {hint}")
+        texts = (
+            (own for own in self.array.tolist() if isinstance(own, str)) if self._objects else ()
+        )
+        near = nearest_names(label, texts) if twin is None else ""
+        raise InputError(f"vertex {label!r} is not in the graph{near}; {hint}")
+
+    def position_of_text(self, text: str) -> int:
+        """Like `position`, for a label as it is typed on a command line."""
+        found = self.find_text(text)
+        typed = int(text) if re.fullmatch(PLAIN_INTEGER, text) and not self._objects else text
+        return self.position(typed) if found is None else found
+
+    def take(self, positions: Array) -> "Labels":
+        """Return the labels at some distinct positions."""
+        values = self._values
+        labels = Labels(
+            positions + values.start if isinstance(values, range) else values[positions]
+        )
+        return labels.also_known_as([self._aliases[i] for i in positions] if self._aliases else ())
 
     def positions(self, labels: Array) -> Array:
         """Return the position of each of `labels`. One that is not in the graph is an error."""

@@ -5,15 +5,18 @@ hold, and then the names. The manual's table of rules states all of it.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from clgraph.errors import InputError
 from clgraph.graph import column_names as naming
+from clgraph.graph.convert import Edges
 from clgraph.graph.directions import Direction, find_direction, reverse_costs
 from clgraph.graph.labels import FLOAT_INTEGER
 from clgraph.graph.notes import Guess
+from clgraph.graph.rows import Columns, Table, distinct_names
 from clgraph.text import is_number, listed, unknown
 
 CHOOSE = "choose with --columns FROM,TO[,WEIGHT]"
@@ -33,6 +36,27 @@ class Roles:
     titles: Sequence[str]
     """What messages call each column."""
     notes: tuple[str, ...]
+    names: Sequence[str] = ()
+    """What the graph's table calls each column."""
+
+    @property
+    def others(self) -> list[int]:
+        """The columns that are neither an end nor the weight."""
+        used = (self.source, self.target, self.weight)
+        return [index for index in range(len(self.names)) if index not in used]
+
+    def with_rows(self, edges: Edges, others: Callable[[], Columns], weights: Any = None) -> Edges:
+        """Keep the edges as rows. `others` reads the other columns, by their `names`, and `weights`
+        are the edges' weights in their column's own type."""
+        weights = edges.weights if weights is None else weights
+        name = None if self.weight is None else self.names[self.weight]
+
+        def in_order() -> Columns:
+            found = (others() if self.others else {}) | ({} if name is None else {name: weights})
+            return {own: found[own] for own in self.names if own in found}
+
+        ends = self.names[self.source], self.names[self.target]
+        return edges.with_rows(Table(in_order), name, weights=weights, end_names=ends)
 
     def __str__(self) -> str:
         weight = "no weight" if self.weight is None else f"weight {self.titles[self.weight]}"
@@ -86,21 +110,28 @@ def find_roles(
     cells: Sequence[Sequence[str]],
     chosen: str | None = None,
     directed: bool | None = None,
+    weight_name: str | None = None,
 ) -> Roles:
-    """Decide what each column is for. `cells` has some of each column's values as text. `chosen`
-    and `directed` are what the user said."""
+    """Decide what each column is for. `cells` has some of each column's values as text. `chosen`,
+    `directed` and `weight_name` are what the user said. An empty `weight_name` says that the
+    weights will be dropped, so that no column has to be guessed at."""
     width, notes = len(cells), list[str]()
     padded = [*(names or ()), *[""] * width][:width]
     titles = [repr(name) if name else f"column {i + 1}" for i, name in enumerate(padded)]
     direction = find_direction(padded, cells)
     apart = None if direction is None else direction.column
     columns = [Sample(i, padded[i], cells[i]) for i in range(width) if i != apart or i < 2]
+    said = [column_index(weight_name, names, width, "--weight")] if weight_name else []
+    columns = [column for column in columns if column.index not in said or width < 3]
     if chosen is not None:
         used = _chosen(chosen, names, width)
     elif names is None:
-        used = _by_position(columns, notes)
+        used = _by_position(columns[: 2 if said else None], notes)
     else:
-        used = _by_name(columns, notes)
+        used = _by_name(columns, notes, weight_name)
+    used = [*used[:2], *said] if said else used
+    if len(set(used)) < len(used):
+        raise InputError(f"--weight: {titles[used[2]]} is an end of the edges")
     weight = used[2] if len(used) > 2 else None
     if weight is not None and chosen is None:
         direction = reverse_costs(padded, weight) or direction
@@ -111,7 +142,20 @@ def find_roles(
     read = [*used, None if direction is None else direction.column]
     if chosen is None and (unused := [n or i + 1 for i, n in enumerate(padded) if i not in read]):
         notes.append(f"columns not used: {listed(unused)} (else: --columns)")
-    return Roles(used[0], used[1], weight, direction, titles, tuple(notes))
+    return Roles(
+        used[0], used[1], weight, direction, titles, tuple(notes), table_names(padded, used)
+    )
+
+
+def table_names(given: Sequence[str], used: Sequence[int]) -> list[str]:
+    """A distinct name for each column. `used` has the ends, and then any weight."""
+    unnamed = dict(zip(used, ("source", "target", "weight"), strict=False))
+    names = [name or unnamed.get(index, f"column_{index + 1}") for index, name in enumerate(given)]
+    others = [index for index in range(len(names)) if index not in used[:2]]
+    taken = ("source", "target", names[used[0]], names[used[1]])
+    for index, name in zip(others, distinct_names([names[i] for i in others], taken), strict=True):
+        names[index] = name
+    return names
 
 
 def column_index(
@@ -172,7 +216,7 @@ def _by_position(columns: list[Sample], notes: list[str]) -> list[int]:
     return [column.index for column in columns]
 
 
-def _by_name(columns: list[Sample], notes: list[str]) -> list[int]:
+def _by_name(columns: list[Sample], notes: list[str], weight_name: str | None) -> list[int]:
     if not naming.named_endpoints([column.name for column in columns]):
         _refuse_a_matrix(columns)
     while len(columns) > 2 and re.fullmatch(r"|unnamed\d+", naming.plain_name(columns[0].name)):
@@ -183,12 +227,13 @@ def _by_name(columns: list[Sample], notes: list[str]) -> list[int]:
     if not pair or ":START_ID(" in ends[0].name:
         notes += _two_kinds(*ends)
 
-    rest = [column for column in columns if column not in ends]
+    rest = [column for column in columns if not weight_name and column not in ends]
     weights = named_weights(rest)
     if len(weights) > 1:
         notes.append(_guess(f"{weights[0].name!r} was read as the weight, not {weights[1].name!r}"))
-    weights = weights[:1] or _unnamed_weight(rest, ends[0].index, notes)
-    return [column.index for column in (*ends, *weights)]
+    if not weights and weight_name is None:
+        weights = _unnamed_weight(rest, ends[0].index, notes)
+    return [column.index for column in (*ends, *weights[:1])]
 
 
 def _unnamed_weight(columns: list[Sample], source: int, notes: list[str]) -> list[Sample]:
@@ -275,7 +320,11 @@ def _two_kinds(source: Sample, target: Sample) -> list[str]:
         return []
     note = f"an id that is in both {source.name!r} and {target.name!r} was read as one vertex"
     are_ids = all("id" in column.name.lower() for column in (source, target))
-    return [Guess(f"{note} (if so intended: --columns)") if are_ids else note]
+    return [
+        Guess(f"{note} (else: --two-mode; if so intended: --columns)")
+        if are_ids
+        else f"{note} (else: --two-mode)"
+    ]
 
 
 def _guess(choice: str, columns: str = "") -> Guess:

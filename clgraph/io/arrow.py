@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from clgraph.arrays import Array
+from clgraph.graph.rows import column_of, missing
+from clgraph.wording import warn
 
 
 def to_numpy(values: Any) -> Array:
@@ -49,3 +51,32 @@ def matches(values: Any, pattern: str) -> Array:
 
 def _bits(flags: Array) -> Any:
     return pa.py_buffer(np.packbits(flags, bitorder="little"))
+
+
+def as_column(values: Any) -> Any:
+    """Convert to a column of a graph's table: a NumPy array of numbers, or else one of pandas'."""
+    if values.null_count == 0 and (
+        pa.types.is_integer(values.type) or pa.types.is_floating(values.type)
+    ):
+        return to_numpy(values)
+
+    import pandas as pd
+
+    def with_gaps(kind: Any) -> Any:
+        if pa.types.is_integer(kind) or (pa.types.is_boolean(kind) and values.null_count):
+            return pd.array(np.empty(0, kind.to_pandas_dtype())).dtype
+        is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind)
+        # Before pandas 3, text is kept in Arrow's compact form only if that is asked for.
+        return pd.StringDtype("pyarrow") if is_text and pd.__version__ < "3" else None
+
+    return column_of(values.to_pandas(types_mapper=with_gaps))
+
+
+def as_arrow(name: str, column: Any) -> Any:
+    """Convert a column of a graph's table. Objects that Arrow has no type for become text."""
+    try:
+        return pa.array(column, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        warn(f"the column {name!r} holds objects that a file cannot, so it was written as text", 5)
+        cells = zip(column.tolist(), missing(column), strict=True)
+        return pa.array([None if is_gap else str(cell) for cell, is_gap in cells], pa.string())

@@ -73,7 +73,7 @@ def by_each_edge(edges: Edges) -> Parsed:
 
 def from_table(frame: Any, source: Source) -> Parsed:
     """Make a Parsed from a DataFrame that a file was read into."""
-    edges, undirected, why = from_frame(frame, source.columns, source.directed)
+    edges, undirected, why = from_frame(frame, source.columns, source.directed, source.weight)
     return Parsed(edges, undirected, why or UNSAID)
 
 

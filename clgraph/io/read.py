@@ -3,18 +3,21 @@
 import os
 import re
 import warnings
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol, get_args
 
 from clgraph.errors import ClgraphError, ClgraphWarning, HostCapacityError, InputError
 from clgraph.graph.csr import Duplicates
-from clgraph.graph.graph import Graph, assemble, edges_of
+from clgraph.graph.derived.two_mode import with_two_modes
+from clgraph.graph.graph import Graph, assemble
 from clgraph.graph.notes import warn_of_guesses
+from clgraph.graph.views import with_direction
 from clgraph.io.foreign import refuse_by_name
 from clgraph.io.format import Format, Parsed
 from clgraph.io.source import Source
 from clgraph.progress import Progress
 from clgraph.text import unknown
+from clgraph.wording import errors_for_the_caller, for_the_caller
 
 _ALIASES = {
     **dict.fromkeys(
@@ -44,17 +47,32 @@ class Formats(Protocol):
     def format(self, name: str) -> Format: ...
 
 
-def read_file(
-    known: Formats,
-    path: str | os.PathLike[str],
-    directed: bool | None,
-    format: str | None,
-    duplicates: Duplicates,
-    columns: str | None,
-    header: bool | None,
-    sheet: str | None,
-) -> tuple[Graph, str]:
-    """Return the graph and the name of its format. `clgraph.read_graph` describes the arguments."""
+@dataclass(frozen=True, kw_only=True)
+class Asked:
+    """What the user said about a file. `clgraph.read_graph` describes each."""
+
+    directed: bool | None = None
+    format: str | None = None
+    duplicates: Duplicates = "min"
+    columns: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    weight: str | None = None
+    two_mode: bool = False
+
+
+def read_file(known: Formats, path: str | os.PathLike[str], asked: Asked) -> tuple[Graph, str]:
+    """Return the graph and the name of its format."""
+    with errors_for_the_caller():
+        graph, format, name = _read(known, path, asked)
+    graph._notes = tuple(map(for_the_caller, graph.notes))
+    graph._origin = {key: for_the_caller(text) for key, text in graph._origin.items()}
+    warn_of_guesses(graph.notes, name)
+    return graph, format
+
+
+def _read(known: Formats, path: str | os.PathLike[str], asked: Asked) -> tuple[Graph, str, str]:
+    duplicates, format = asked.duplicates, asked.format
     if duplicates not in get_args(Duplicates):
         raise InputError(unknown("duplicates rule", duplicates, get_args(Duplicates)))
     if format is not None and format not in known.formats:
@@ -63,18 +81,20 @@ def read_file(
     with Progress("reading", 1.5) as progress:
         source = Source(
             path,
-            columns,
-            header,
+            asked.columns,
+            asked.header,
             progress.advance,
-            sheet=None if sheet is None else str(sheet),
+            sheet=None if asked.sheet is None else str(asked.sheet),
             for_edges=True,
             format_given=chosen is not None,
-            directed=directed,
+            directed=asked.directed,
+            weight=asked.weight,
+            two_mode=asked.two_mode,
         )
         name = source.name
         try:
             chosen = chosen or _detect(known, source)
-            if not chosen.tabular and (columns is not None or header is not None):
+            if not chosen.tabular and (asked.columns is not None or asked.header is not None):
                 raise source.error(
                     f"--columns and --header apply to edge lists, and this is {chosen.name}"
                 )
@@ -82,7 +102,12 @@ def read_file(
             notes = (*source.notes, *(source.text.notes if "text" in vars(source) else ()))
             del source  # It takes as much memory as everything else together.
             progress.advance(0.1)
-            graph = _graph(parsed, notes, directed, duplicates)
+            graph = _graph(parsed, notes, asked)
+            if asked.weight == "":
+                graph = graph.with_weights(None)
+            elif asked.weight is not None and not (chosen.tabular and _has_chosen(graph)):
+                graph = graph.with_weights(asked.weight)
+            return graph, chosen.name, name
         except MemoryError:
             raise HostCapacityError(f"{name}: there is not enough memory to read it") from None
         except InputError as error:
@@ -90,8 +115,11 @@ def read_file(
                 raise
             kind = HostCapacityError if isinstance(error, HostCapacityError) else InputError
             raise kind(f"{name}: {error}") from None
-    warn_of_guesses(graph.notes, name)
-    return graph, chosen.name
+
+
+def _has_chosen(graph: Graph) -> bool:
+    """Whether its reader followed `source.weight`, which one written before that cannot."""
+    return graph._rows is not None and graph._rows.weight_name is not None
 
 
 def _detect(known: Formats, source: Source) -> Format:
@@ -101,7 +129,7 @@ def _detect(known: Formats, source: Source) -> Format:
     if len(added) > 1:
         names = " or ".join(format.name for format in added)
         raise source.error(f"it may be {names}; say which with --input-format")
-    if source.columns is not None or source.header is not None:
+    if any(own is not None for own in (source.columns, source.header, source.weight or None)):
         built_in = [format for format in built_in if format.name not in _GUESSED]
     for format in added:
         return format
@@ -127,24 +155,27 @@ def _claims(format: Format, source: Source) -> bool:
         return False
 
 
-def _graph(
-    parsed: Parsed | Graph, notes: tuple[str, ...], directed: bool | None, duplicates: Duplicates
-) -> Graph:
+def _graph(parsed: Parsed | Graph, notes: tuple[str, ...], asked: Asked) -> Graph:
+    directed, duplicates = asked.directed, asked.duplicates
     if isinstance(parsed, Graph):
-        if directed in (None, parsed.directed):
-            parsed._notes = notes + parsed.notes
-            return _with_direction(parsed, directed, "")
-        parsed = Parsed(edges_of(parsed), not parsed.directed)
+        if asked.two_mode:
+            raise InputError("--two-mode applies to lists of edges")
+        parsed._notes = notes + parsed.notes
+        if directed is False and parsed.directed and duplicates != "min":
+            parsed._duplicates = duplicates
+        return _with_reason(with_direction(parsed, directed), directed, "")
     edges = replace(parsed.edges, notes=notes + parsed.edges.notes)
     if directed is not None:
         edges = replace(edges, notes=tuple(n for n in edges.notes if not _ON_DIRECTION.search(n)))
+    if asked.two_mode:
+        edges = with_two_modes(edges)
     if directed and parsed.undirected:
         edges = edges.mirrored(True)
     graph = assemble(edges, not parsed.undirected if directed is None else directed, duplicates)
-    return _with_direction(graph, directed, parsed.why)
+    return _with_reason(graph, directed, parsed.why)
 
 
-def _with_direction(graph: Graph, asked: bool | None, why: str) -> Graph:
+def _with_reason(graph: Graph, asked: bool | None, why: str) -> Graph:
     """Record whether the graph is directed, and why."""
     kind = "directed" if graph.directed else "undirected"
     if asked is not None:

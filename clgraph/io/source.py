@@ -38,6 +38,8 @@ class Source:
         for_edges: bool = False,
         format_given: bool = False,
         directed: bool | None = None,
+        weight: str | None = None,
+        two_mode: bool = False,
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {type(path).__name__}")
@@ -47,6 +49,10 @@ class Source:
         """Whether the user named the format, so that it need not be doubted."""
         self.directed = directed
         """The direction that the user asked for, if any. It overrules a column of directions."""
+        self.weight = weight
+        """The column that the user chose as the weight, if any. It overrules `columns`. If it is
+        empty, the weights will be dropped."""
+        self._two_mode = two_mode
         self._sheet, self._for_edges = sheet, for_edges
         self.path = None if path == "-" else Path(path).expanduser()
         """The file that holds `data` as it is, if there is one, so that it can be mapped."""

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
 from importlib import import_module
@@ -12,18 +11,20 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.errors import ClgraphWarning, InputError
+from clgraph.errors import InputError
 from clgraph.files import check_writable, writing
 from clgraph.graph.graph import Graph
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER
 from clgraph.io.formats import binary
+from clgraph.io.results.frames import FrameTable
 from clgraph.io.results.writers import write_delimited, write_parquet
 from clgraph.io.text.own_text import TEXT_LABELS, guarded_label
 from clgraph.text import counted
+from clgraph.wording import parameter, warn
 
 _LISTS = (".txt", ".el", ".wel", ".edges", ".edgelist")
 _SHEETS = {".csv": ",", ".tsv": "\t"}
-_KINDS = (".clg", ".parquet", ".mtx", *_SHEETS, *_LISTS)
+_KINDS = (".clg", ".parquet", ".mtx", ".graphml", ".gexf", *_SHEETS, *_LISTS)
 _CODECS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _KEEPS_ALL = "a .clg file keeps everything"
 
@@ -40,14 +41,22 @@ def check_graph_destination(path: Path) -> str:
     return kind
 
 
-def write_graph(graph: Graph, path: str | os.PathLike[str], *, raw_labels: bool = False) -> None:
-    """Write a graph as .clg, .parquet, .mtx, .csv, .tsv or an edge list such as .txt.
+def write_graph(
+    graph: Graph, path: str | os.PathLike[str], *, raw_labels: bool = False, rows: bool = False
+) -> None:
+    """Write a graph as .clg, .parquet, .mtx, .graphml, .gexf, .csv, .tsv or a list such as .txt.
+
+    With `rows`, a .csv, .tsv or .parquet file gets the table of `graph.to_pandas()`, and not only
+    the distinct edges and their weights.
 
     Unless `raw_labels` is set, a label that a spreadsheet would run gets an apostrophe in .csv and
     .tsv files.
     """
     path = Path(path)
     kind, codec = check_graph_destination(path), _CODECS.get(path.suffix.lower())
+    if rows and kind not in (".parquet", *_SHEETS):
+        raise InputError(f"{parameter('rows')} applies to .csv, .tsv and .parquet files")
+    graph = graph._with_closed or graph
     with (
         writing(path) as raw,
         import_module(codec).open(raw, "wb") if codec else nullcontext(raw) as file,
@@ -56,6 +65,12 @@ def write_graph(graph: Graph, path: str | os.PathLike[str], *, raw_labels: bool 
             binary.write(graph, file)
         elif kind == ".mtx":
             _write_matrix_market(graph, file)
+        elif kind in (".graphml", ".gexf"):
+            from clgraph.io.formats.xml_writers import write_gexf, write_graphml
+
+            (write_gexf if kind == ".gexf" else write_graphml)(graph, file)
+        elif rows:
+            _write_rows(graph, file, kind, raw_labels)
         else:
             _write_edges(graph, file, kind, raw_labels)
 
@@ -94,6 +109,20 @@ def _write_matrix_market(graph: Graph, file: BinaryIO) -> None:
     write_delimited(_Edges(graph, np.arange(1, count + 1), numbered=True), file, " ", header=False)
 
 
+def _write_rows(graph: Graph, file: BinaryIO, kind: str, raw_labels: bool) -> None:
+    table = FrameTable(graph.to_pandas())
+    if kind in _SHEETS:
+        write_delimited(table, file, _SHEETS[kind], raw_labels=raw_labels)
+    else:
+        write_parquet(table, file, _direction_mark(graph))
+
+
+def _direction_mark(graph: Graph) -> dict[bytes, bytes]:
+    from clgraph.io.formats.parquet import DIRECTED
+
+    return {DIRECTED: str(graph.directed).lower().encode()}
+
+
 def _write_edges(graph: Graph, file: BinaryIO, kind: str, raw_labels: bool) -> None:
     csr, named = graph.outgoing, graph.vertices.dtype == object
     joined = np.diff(csr.offsets) > 0
@@ -103,9 +132,7 @@ def _write_edges(graph: Graph, file: BinaryIO, kind: str, raw_labels: bool) -> N
         _notice(f"a list of edges leaves out {lone}; {_KEEPS_ALL}")
     labels = _as_text(graph.vertices) if named else graph.vertices
     if kind == ".parquet":
-        from clgraph.io.formats.parquet import DIRECTED
-
-        write_parquet(_Edges(graph, labels), file, {DIRECTED: str(graph.directed).lower().encode()})
+        write_parquet(_Edges(graph, labels), file, _direction_mark(graph))
         return
     for label in labels[joined] if named else ():
         if not label or any(mark in label for mark in "\r\n\0"):
@@ -144,4 +171,4 @@ def _guarded(labels: Array, like_numbers: bool) -> Array:
 
 
 def _notice(message: str) -> None:
-    warnings.warn(message, ClgraphWarning, stacklevel=4)
+    warn(message, stacklevel=4)

@@ -17,10 +17,19 @@ from clgraph.engine.cluster_model import (
 from clgraph.engine.graphs.input import GRAPH, GraphLike
 from clgraph.engine.graphs.result import Column, VertexResult
 from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
+from clgraph.engine.graphs.tables import row_columns, scores_by_row, uses_weights
 from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
-from clgraph.engine.graphs.weights import uses_weights
 from clgraph.engine.hookspecs import hookimpl
-from clgraph.engine.model import Algorithm, Case, Estimate, Input, Rate, Variant, Workload
+from clgraph.engine.model import (
+    Algorithm,
+    Case,
+    ComponentFinder,
+    Estimate,
+    Input,
+    Rate,
+    Variant,
+    Workload,
+)
 from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
 from clgraph.engine.planning import Plan, plan
@@ -66,6 +75,7 @@ __all__ = [
     "ClusterMethod",
     "ClusterRun",
     "Column",
+    "ComponentFinder",
     "Converter",
     "Copier",
     "Counters",
@@ -126,6 +136,8 @@ __all__ = [
     "remove_file",
     "require_api",
     "require_memory",
+    "row_columns",
+    "scores_by_row",
     "search_sources",
     "select_device",
     "select_devices",

@@ -123,7 +123,7 @@ def test_an_algorithm_gets_its_flags_from_its_options(install, cli):
     assert "A factor for the count." in cli("run", "count", "--help")[1]
     assert cli(*line, "--times", "-1")[::2] == (
         2,
-        "clgraph: error: times must be at least 0, not -1.0\n",
+        "clgraph: error: --times must be at least 0, not -1.0\n",
     )
 
 

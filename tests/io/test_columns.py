@@ -14,6 +14,8 @@ import clgraph
 from clgraph import ClgraphWarning, Graph, InputError, read_graph, write_graph
 from support import arcs
 
+pytestmark = pytest.mark.usefixtures("in_flags")
+
 CHAIN = {(10, 20): None, (20, 30): None}
 WEIGHTED = {(10, 20): 0.5, (20, 30): 1.5}
 

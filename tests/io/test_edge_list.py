@@ -7,6 +7,8 @@ import pytest
 from clgraph import InputError, read_graph
 from support import arcs, public
 
+pytestmark = pytest.mark.usefixtures("in_flags")
+
 NUMBERED = {(1, 2): 0.5, (2, 30): 0, (30, 1): 7}
 NAMED = {("Zürich", "New York"): 1.5, ("New York", "NA"): 2}
 

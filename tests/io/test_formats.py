@@ -23,6 +23,8 @@ import clgraph
 from clgraph import ClgraphError, Graph, InputError, read_graph
 from support import arcs, command, posix_only
 
+pytestmark = pytest.mark.usefixtures("in_flags")
+
 INF = np.inf
 ARCS = {(0, 1): 2.5, (0, 2): 1, (0, 3): 4, (1, 2): 7, (1, 3): 2, (3, 0): 3}
 LIST = "".join(f"{u} {v} {w}\n" for (u, v), w in ARCS.items()).encode()
@@ -217,7 +219,7 @@ def test_graphalytics_files_go_together(write):
         (SERIALISED[:-4], "cut off"),
         (BYTES["clg"][:-4], "cut off"),
         (BYTES["clg"][:8192] + b"\2" + BYTES["clg"][8193:], "targets are damaged"),
-        (BYTES["clg"][:8] + b"\2" + BYTES["clg"][9:], "format version 2"),
+        (BYTES["clg"][:8] + b"\3" + BYTES["clg"][9:], "format version 3"),
         (BYTES["parquet"][:-9], "cut-off Parquet"),
         (saved(FRAME.mask(FRAME == 7).to_parquet), "row 4 has no 'Weight'"),
         (BYTES["zstd"][:-3], "cut-off zstd"),

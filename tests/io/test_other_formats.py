@@ -7,6 +7,8 @@ import pytest
 from clgraph import InputError, read_graph
 from support import arcs
 
+pytestmark = pytest.mark.usefixtures("in_flags")
+
 TNTP = (
     "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n\n"
     "~\tinit_node\tterm_node\tcapacity\tlength\t;\n\t1\t2\t900\t6\t;\n\t2\t3\t900\t4\t;\n"

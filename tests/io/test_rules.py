@@ -15,6 +15,8 @@ import clgraph
 from clgraph import ClgraphWarning, Graph, InputError, read_graph
 from support import arcs, public
 
+pytestmark = pytest.mark.usefixtures("in_flags")
+
 SQUARE = {(0, 1): 2, (1, 2): 1, (2, 0): 1, (0, 2): 5}
 ROUTES = {("a", "b"): 5, ("b", "c"): 5, ("a", "c"): 30}
 TOWNS = ["St Ives", "Ely", "Le Mans"]

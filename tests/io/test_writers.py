@@ -20,7 +20,10 @@ from clgraph import InputError, read_graph
 from clgraph.graph.notes import Guess
 from support import arcs
 
-pytestmark = pytest.mark.filterwarnings("ignore::clgraph.ClgraphWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::clgraph.ClgraphWarning"),
+    pytest.mark.usefixtures("in_flags"),
+]
 
 SEEDS = range(int(os.environ.get("WRITER_SEEDS", "40")))
 LABELS = {

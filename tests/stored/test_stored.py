@@ -20,6 +20,17 @@ def test_a_graph():
     assert arcs(graph) == {("a", "é"): 0.1, ("é", "c"): 2}
 
 
+def test_a_graph_with_tables():
+    graph = clgraph.read_graph(HERE / "graph-2.clg.gz")
+    assert arcs(graph) == {("a", "é"): 0.1, ("é", "c"): 2}
+    assert graph.to_pandas().fillna("").values.tolist() == [
+        ["a", "é", 0.1, "007", 1],
+        ["é", "c", 2, "", 2],
+        ["a", "é", 5, "B", 3],
+    ]
+    assert graph.vertex_table().zip.dropna().to_dict() == {"c": "010", "alone": "020"}
+
+
 def test_results():
     (cell,), complete = records.load(HERE / "results-1.json")
     assert (complete, cell.status, cell.task.algorithm, len(cell.samples)) == (True, "ok", "bfs", 2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, get_type_hints
+from typing import Any, NoReturn, get_type_hints
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from clgraph.arrays import Array, plain_values
 from clgraph.engine.result import Result
 from clgraph.errors import ClgraphError
 from clgraph.graph.graph import Graph
+from clgraph.io.results.writers import as_frame
 
 _DEFAULT_TOP = 5
 
@@ -48,13 +49,26 @@ class VertexResult(Result):
     options: Any = field(repr=False)
 
     def columns(self) -> dict[str, Array]:
-        labels = self.graph.vertices
-        table = {"vertex": labels}
-        for column, values in self._arrays():
-            table[column.name] = (
-                np.ma.masked_array(labels[values], values < 0) if column.positions else values
-            )
-        return table
+        cells = {column.name: self._as_cells(column, values) for column, values in self._arrays()}
+        return {"vertex": self.graph.vertices, **cells}
+
+    def to_series(self) -> Any:
+        """Return the main value as a pandas Series, indexed by label. Positions become labels."""
+        import pandas as pd
+
+        column, values = self._arrays()[0]
+        cells = as_frame({column.name: self._as_cells(column, values)})[column.name]
+        return cells.set_axis(pd.Index(self.graph.vertices, name="vertex", tupleize_cols=False))
+
+    def __getitem__(self, label: object) -> Any:
+        """Return one vertex's main value. A position becomes a label, and -1 then None."""
+        column, values = self._arrays()[0]
+        value = values[self.graph.position(label)].item()
+        return (self.graph.label(value) if value >= 0 else None) if column.positions else value
+
+    def __iter__(self) -> NoReturn:
+        """Without this, Python would iterate by `__getitem__`, as if the labels were 0, 1, 2."""
+        raise TypeError(f"{type(self).__name__} is not iterable; use to_series() or to_frame()")
 
     def array(self) -> Array:
         return self._arrays()[0][1]
@@ -102,6 +116,10 @@ class VertexResult(Result):
             text = f"{value:.6g}" if isinstance(value, float) else f"{value:,}"
             lines[f"top {place}"] = f"{text:<11} {entry['vertex']}"
         return lines
+
+    def _as_cells(self, column: Column, values: Array) -> Array:
+        labels = self.graph.vertices
+        return np.ma.masked_array(labels[values], values < 0) if column.positions else values
 
     def _marked(self) -> list[tuple[Column, Array]]:
         """Each column, and its values."""

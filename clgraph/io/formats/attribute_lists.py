@@ -49,7 +49,7 @@ def read(source: Source) -> Parsed:
     ids = list(edges.ids)
     typed = typed_labels(ids).array  # type: ignore[arg-type]
     order = np.argsort(typed)
-    parsed = edges.parsed([ids[i] for i in order], Labels(typed[order]), False, source.columns)
+    parsed = edges.parsed([ids[i] for i in order], Labels(typed[order]), False, source)
     return replace(parsed, why=UNSAID)
 
 

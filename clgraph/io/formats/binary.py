@@ -1,10 +1,12 @@
 """clgraph's own binary form, `.clg`: the CSR arrays and labels, ready to be mapped.
 
-All numbers are little-endian. The file starts with MAGIC, the format's version (1), the length of
+All numbers are little-endian. The file starts with MAGIC, the format's version, the length of
 a JSON header and its CRC-32, each a uint32. The header has `directed`, `edges` and `arrays`: the
 `dtype`, `count` and `crc32` of each, in order. Every array starts at a multiple of 4,096 bytes.
 They are `offsets`, `targets`, maybe `weights`, and then `first_label` (consecutive integers),
 `labels` (any integers) or `label_json` (a JSON list, in UTF-8).
+
+That is version 1. A graph with tables has version 2, which adds those of `stored_tables.py`.
 """
 
 import json
@@ -17,12 +19,14 @@ import numpy as np
 from clgraph.arrays import Array
 from clgraph.errors import InputError
 from clgraph.graph.csr import MAX_VERTICES, Csr
-from clgraph.graph.graph import Graph, sparse_graph
+from clgraph.graph.derived.parts import Parts
+from clgraph.graph.graph import Graph, from_parts
 from clgraph.graph.labels import Labels, given_labels
+from clgraph.io.formats import stored_tables
 from clgraph.io.formats.offsets import check_csr
 from clgraph.io.source import Source
 
-MAGIC, VERSION = b"\x89CLGRAPH", 1
+MAGIC, VERSIONS = b"\x89CLGRAPH", (1, 2)
 _START, _PAGE = struct.Struct("<8sIII"), 4096
 _TYPES = {
     "offsets": ("<i4", "<i8"),
@@ -31,6 +35,7 @@ _TYPES = {
     "first_label": ("<i8",),
     "labels": ("<i8", "<u8"),
     "label_json": ("|u1",),
+    **stored_tables.TYPES,
 }
 
 
@@ -47,15 +52,17 @@ def write(graph: Graph, file: BinaryIO) -> None:
         arrays["first_label"] = np.array([graph._labels._values.start], np.int64)
     else:
         arrays["labels"] = labels
+    about, of_tables = stored_tables.stored(graph)
+    version, arrays = VERSIONS[bool(of_tables)], arrays | of_tables
     arrays = {k: np.ascontiguousarray(a, a.dtype.newbyteorder("<")) for k, a in arrays.items()}
     listed = {
         k: {"dtype": a.dtype.str, "count": len(a), "crc32": zlib.crc32(a.data)}
         for k, a in arrays.items()
     }
     header = json.dumps(
-        {"directed": graph.directed, "edges": graph.num_edges, "arrays": listed}
+        {"directed": graph.directed, "edges": graph.num_edges, "arrays": listed, **about}
     ).encode()
-    size = file.write(_START.pack(MAGIC, VERSION, len(header), zlib.crc32(header)) + header)
+    size = file.write(_START.pack(MAGIC, version, len(header), zlib.crc32(header)) + header)
     for array in arrays.values():
         size += file.write(bytes(-size % _PAGE))
         size += file.write(array.view(np.uint8).data)
@@ -65,8 +72,8 @@ def read(source: Source) -> Graph:
     if not source.head.startswith(MAGIC) or len(source.head) < _START.size:
         raise source.error("it does not start as a .clg file does")
     _, version, size, checksum = _START.unpack_from(source.head)
-    if version != VERSION:
-        raise source.error(f"it has format version {version}, and this release reads {VERSION}")
+    if version not in VERSIONS:
+        raise source.error(f"it has format version {version}, and this release reads 1 and 2")
     whole = source._as_array()
     header = whole[_START.size : _START.size + size].tobytes()
     if zlib.crc32(header) != checksum:
@@ -78,7 +85,10 @@ def read(source: Source) -> Graph:
         labels = _labels(arrays, len(csr.offsets) - 1)
         check_csr(source, csr.offsets, csr.targets)
         _check_rows(csr, labels)
-        return sparse_graph(labels, bool(about["directed"]), csr, int(about["edges"]))
+        directed, edges = bool(about["directed"]), int(about["edges"])
+        graph = from_parts(Parts(labels, directed, csr, edges, None, None, "min"))
+        stored_tables.restore(graph, about, arrays)
+        return graph
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:

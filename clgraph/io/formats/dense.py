@@ -129,7 +129,7 @@ def read(source: Source, zero_is_edge: bool | None = None) -> Parsed | Graph:
 def _as_edges(source: Source, array: Array, notes: list[str]) -> Parsed | None:
     """Read the array as a list of edges, or return None for a matrix. The smallest arrays can be
     either."""
-    if array.dtype.names or source.columns is not None:
+    if array.dtype.names or source.columns is not None or source.weight:
         return edges_in(source, array, "row")
     if array.ndim != 2:
         return None

@@ -11,20 +11,21 @@ import numpy as np
 from clgraph.arrays import Array
 from clgraph.graph.convert import Edges
 from clgraph.graph.directions import oriented
-from clgraph.graph.labels import PLAIN_INTEGER, Labels, factorize, given_labels
+from clgraph.graph.labels import PLAIN_INTEGER, Labels, are_exact_integers, factorize, given_labels
 from clgraph.io.decoding import Line, Text
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.source import Source
 from clgraph.io.text import counts
 from clgraph.io.text.layout import Layout, split_fields
 from clgraph.io.text.line_breaks import with_rows_joined
+from clgraph.io.text.other_columns import reader_of
 from clgraph.io.text.own_text import TEXT_LABELS, unguarded_label
 from clgraph.io.text.sniff import PLAIN_COMMENT, Sniffed, first_rows, sniff
 from clgraph.io.text.table import Table, read_table
 from clgraph.text import is_number
 
 _KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\s+\w+")
-_DIRECTION = re.compile(r"\s*(?:%\s*(?:(sym)|asym)|#\s*(un)?directed)\b", re.IGNORECASE)
+_DIRECTION = re.compile(r"\s*(?:%\s*(?:(sym|bip)|asym)|#\s*(un)?directed)\b", re.IGNORECASE)
 _OWN_TITLES = ["'source'", "'target'", "'weight'"]
 _MARKED_ROW = re.compile(rb"^[ \t]*[#%][^\s#%]", re.MULTILINE)
 # With this many edges, it is no accident if each goes from a lower id to a higher.
@@ -56,8 +57,8 @@ def read(source: Source) -> Parsed:
     text = with_rows_joined(source.text, source.notes)
     comments = list(takewhile(lambda line: line.text.lstrip().startswith(("#", "%")), text.lines()))
     konect = _KONECT.match(comments[0].text) if comments else None
-    if konect and konect[1] == "bip":
-        raise text.error("a bipartite KONECT file numbers its two sides apart; renumber one side")
+    if konect and konect[1] == "bip" and not source._two_mode:
+        raise text.error("a bipartite KONECT file numbers its two sides apart; use --two-mode")
     # A file that describes itself in comments, or has its vertices beside it, needs no count line.
     listed = source.beside(".v") if source.suffix == ".e" else None
     described = bool(konect or listed or any("Edges:" in line.text for line in comments))
@@ -65,6 +66,7 @@ def read(source: Source) -> Parsed:
     table, roles, notes = found.table, found.sniffed.roles, found.notes
 
     declared = counts.commented_vertices(text, comments, len(table), bool(konect))
+    declared = None if source._two_mode else declared
     if listed is not None:
         coded = _among(found, listed)
     elif any(line.text.strip() == TEXT_LABELS for line in comments):
@@ -86,6 +88,10 @@ def read(source: Source) -> Parsed:
     edges = Edges(*coded, disposable=True, columns=str(roles))
     if roles.weight is not None:
         edges = replace(edges, weights=table.columns[roles.weight])
+    # A bare list of numbered edges has nothing to keep, and may be very long.
+    if found.sniffed.heading.names or roles.others or not found.numbered:
+        others = reader_of(table, {i: roles.names[i] for i in roles.others}, source.path)
+        edges = roles.with_rows(edges, others, _as_typed(found))
     separate = len(edges.labels) == 2 * len(table) >= 2 * _FEWEST_SEPARATE_ROWS
     if separate and not (found.numbered or found.sniffed.heading.names):
         notes.append("no two rows share a vertex, so this may not be a list of edges")
@@ -102,6 +108,17 @@ def read(source: Source) -> Parsed:
         f"the column {roles.titles[column]}",
     )
     return Parsed(*oriented(edges, roles.direction, table.columns[column], where))
+
+
+def _as_typed(found: _Rows) -> Array | None:
+    """The weights as integers, if they were written so."""
+    weight, rows = found.sniffed.roles.weight, found.sniffed.heading.body
+    if weight is None or not all(
+        row[weight:][:1] and row[weight].lstrip("-").isdigit() for _, row in rows
+    ):
+        return None
+    weights: Array = found.table.columns[weight]
+    return weights.astype(np.int64) if are_exact_integers(weights) else None
 
 
 def _direction(
@@ -181,7 +198,7 @@ def _table(
         first = first_rows(text, "[#%]")[:1]
         if first and len(split_fields(first[0].text, None)) > 3:
             columns, notes = "1,2,3", ["KONECT's times were not used (else: --columns)"]
-    sniffed = sniff(text, columns, header, source.directed, marks_are_data, start)
+    sniffed = sniff(text, columns, header, source, marks_are_data, start)
     if sniffed is None:
         return None
     found = _Rows(read_table(text, sniffed.layout), sniffed, [*sniffed.notes, *notes])

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from clgraph.graph.labels import typed_labels
+from clgraph.graph.rows import attribute_table, attributes_of
 from clgraph.io.format import Parsed
 from clgraph.io.formats.attributed import AttributedEdges
 from clgraph.io.source import Source
@@ -29,14 +30,19 @@ def read(source: Source) -> Parsed:
     undirected = not graph.graph.get(_DIRECTED)
     for tail, head, data in graph.edges(data=True):
         edges.add(tail, head, data, not data.pop(_DIRECTED, not undirected))
-    ids = list(graph)
+    ids, of_nodes = list(graph), attributes_of(list(graph.nodes.values()))
+    labels = [*map(str, ids)]
     for key in ("label", "name"):
-        names = [str(data[key]) for _, data in graph.nodes(data=True) if key in data]
+        names = [str(name) for name in of_nodes.get(key, ()) if name is not None]
         if len(set(names)) == len(ids):
-            return edges.parsed(ids, typed_labels(names), undirected, source.columns)
+            labels = names
+            of_nodes.pop(key, None)
+            break
         if names:
             source.notes.append(f"the {key}s are not one per vertex, so they were not used")
-    return edges.parsed(ids, typed_labels([*map(str, ids)]), undirected, source.columns)
+    return edges.parsed(
+        ids, typed_labels(labels), undirected, source, attribute_table(of_nodes, ())
+    )
 
 
 def _for_networkx(text: str) -> str:

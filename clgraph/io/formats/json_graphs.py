@@ -13,6 +13,7 @@ from typing import Any
 
 from clgraph.graph.column_names import named_endpoints, paired_endpoints
 from clgraph.graph.labels import given_labels, typed_labels
+from clgraph.graph.rows import attribute_table, attributes_of
 from clgraph.io.format import UNSAID, Parsed, from_table
 from clgraph.io.formats.attributed import AttributedEdges
 from clgraph.io.source import Source
@@ -93,7 +94,8 @@ def _node_link(source: Source, document: dict[str, Any], links: list[Any]) -> Pa
         raise source.error("a node's id is repeated")
     texts = all(isinstance(name, str) for name in names)
     labels = typed_labels(names) if texts else given_labels(names)  # type: ignore[arg-type]
-    parsed = edges.parsed(ids, labels, undirected, source.columns)
+    of_nodes = {name: own for name, own in attributes_of(nodes).items() if name != key}
+    parsed = edges.parsed(ids, labels, undirected, source, attribute_table(of_nodes, ()))
     return replace(parsed, why=parsed.why or UNSAID) if stated is None else parsed
 
 
@@ -138,7 +140,7 @@ def _neighbours(source: Source, document: Any) -> Parsed | None:
             for attributes in own.values() if keyed else [own]:
                 edges.add(tail, str(head), attributes, two_way=False)
     names = list(document)
-    return replace(edges.parsed(names, typed_labels(names), False, source.columns), why=UNSAID)
+    return replace(edges.parsed(names, typed_labels(names), False, source), why=UNSAID)
 
 
 def _table(source: Source, document: Any) -> Parsed:

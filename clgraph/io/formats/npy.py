@@ -52,7 +52,7 @@ def read_edge_columns(source: Source) -> Parsed:
 def edges_in(source: Source, rows: Array, unit: str) -> Parsed:
     if rows.dtype.names is None and rows.ndim != 2:
         raise source.error(f"an array of edges has two dimensions, and this has {rows.ndim}")
-    if rows.dtype.names or source.columns is not None:
+    if rows.dtype.names or source.columns is not None or source.weight:
         import pandas as pd
 
         return from_table(pd.DataFrame(rows.ravel() if rows.dtype.names else rows), source)

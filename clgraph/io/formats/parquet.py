@@ -12,11 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
+from clgraph.errors import InputError
 from clgraph.graph.convert import Edges, real_numbers
 from clgraph.graph.csr import check_size
 from clgraph.graph.directions import NO_DIRECTION, oriented
 from clgraph.graph.roles import SAMPLE_ROWS, find_roles
-from clgraph.io.arrow import to_numpy
+from clgraph.graph.rows import Columns
+from clgraph.io.arrow import as_column, to_numpy
 from clgraph.io.format import UNSAID, Parsed
 from clgraph.io.source import Source
 from clgraph.io.text.rows import as_flags, factorize_text
@@ -27,7 +29,7 @@ _FLOAT64_DIGITS = 15
 
 
 def read(source: Source) -> Parsed:
-    with _damage(source, "Parquet"):
+    with _damage(source.name, "Parquet"):
         if source.parts:
             return _read_parts(source, source.parts)
         file = pyarrow.parquet.ParquetFile(
@@ -42,7 +44,7 @@ def read(source: Source) -> Parsed:
 def read_feather(source: Source) -> Parsed:
     from pyarrow import feather
 
-    with _damage(source, "Feather"):
+    with _damage(source.name, "Feather"):
         table = feather.read_table(pa.BufferReader(source.data))
         table.validate(full=True)
         check_size(0, table.num_rows)
@@ -69,11 +71,11 @@ def _read_parts(source: Source, parts: list[Path]) -> Parsed:
 
 
 @contextmanager
-def _damage(source: Source, kind: str) -> Iterator[None]:
+def _damage(name: str, kind: str) -> Iterator[None]:
     try:
         yield
     except (OSError, pa.ArrowException, UnicodeError, KeyError) as error:
-        raise source.error(f"damaged or cut-off {kind} data: {error}") from None
+        raise InputError(f"{name}: damaged or cut-off {kind} data: {error}") from None
 
 
 def _require_room(files: list[Any]) -> None:
@@ -86,7 +88,7 @@ def _edges(source: Source, schema: Any, first: Any, load: Callable[[list[str]], 
     """`first` holds the first rows, and `load` reads whole columns by name."""
     names = _names(schema)
     cells = [[] if first is None else _as_text(first[name]) for name in names]
-    roles = find_roles(names, cells, source.columns, source.directed)
+    roles = find_roles(names, cells, source.columns, source.directed, source.weight)
     direction = roles.direction
     used = [
         roles.source,
@@ -107,6 +109,19 @@ def _edges(source: Source, schema: Any, first: Any, load: Callable[[list[str]], 
     else:
         edges = Edges(*factorize_text(sources, targets, notes, stated is not None), weights)
     edges = replace(edges, notes=tuple(notes), columns=str(roles))
+
+    def others(file_name: str = source.name) -> Columns:
+        with _damage(file_name, "table"):
+            rest = load([names[index] for index in roles.others])
+            rest.validate(full=True)
+        return {roles.names[index]: as_column(rest[names[index]]) for index in roles.others}
+
+    typed = None if roles.weight is None else table[names[roles.weight]]
+    whole = to_numpy(typed) if typed is not None and pa.types.is_integer(typed.type) else None
+    # A folder's files are not held in memory, and may change before they are next read.
+    edges = roles.with_rows(
+        edges, others().copy if source.parts and roles.others else others, whole
+    )
     if direction is None:
         return Parsed(edges, stated == b"false", "" if stated else UNSAID)
 

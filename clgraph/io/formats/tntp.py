@@ -16,6 +16,7 @@ from clgraph.graph.roles import find_roles
 from clgraph.io.format import Parsed
 from clgraph.io.source import Source
 from clgraph.io.text.layout import Kind, Layout
+from clgraph.io.text.other_columns import reader_of
 from clgraph.io.text.table import read_table
 
 _COLUMNS = (
@@ -49,7 +50,7 @@ def read(source: Source) -> Parsed:
     names = names if len(names) == width else list(_COLUMNS[:width])
     default = "1,2,4" if width > 3 else "1,2"
     try:
-        roles = find_roles(names, [[]] * width, source.columns or default)
+        roles = find_roles(names, [[]] * width, source.columns or default, None, source.weight)
     except InputError as error:
         raise text.error(str(error), line.number) from None
     kinds: dict[int, Kind] = {roles.source: "label", roles.target: "label"}
@@ -70,4 +71,6 @@ def read(source: Source) -> Parsed:
     if (first := int(stated.get("FIRST THRU NODE", 1))) > 1:
         notes.append(f"the nodes below {first:,} are zones, but paths here may pass through them")
     weights = None if roles.weight is None else table.columns[roles.weight]
-    return Parsed(Edges(*coded, weights, (*notes, *table.notes), columns=str(roles)), False)
+    edges = Edges(*coded, weights, (*notes, *table.notes), columns=str(roles))
+    others = reader_of(table, {index: roles.names[index] for index in roles.others}, None)
+    return Parsed(roles.with_rows(edges, others), False)

@@ -5,6 +5,7 @@ a vertex for an edge's mistyped end, and fail on attributes that have no bearing
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any, TypeAlias
@@ -19,6 +20,7 @@ from clgraph.io.source import Source
 Marks: TypeAlias = dict[str, str]
 """The attributes in an element's opening tag."""
 
+_YED_LABEL = "yed_label"
 _TWO_WAY = {"true": False, "1": False, "directed": False}
 _TWO_WAY |= dict.fromkeys(("false", "0", "undirected", "mutual"), True)
 
@@ -37,13 +39,13 @@ def read_graphml(source: Source) -> Parsed:
     ids = found.node_ids()
     # igraph and yEd number the nodes themselves, and keep the user's names beside those ids.
     generated = all(re.fullmatch(r"n\d+(::n\d+)*", node) for node in ids)
-    for key, what in (("name", "attribute 'name'"), ("NodeLabel", "labels in yEd")):
+    for key, what in (("name", "attribute 'name'"), (_YED_LABEL, "labels in yEd")):
         names = found.nodes.values(key) if generated else []
         if names and len(set(names)) == len(ids):
             source.notes.append(f"the vertices go by their {what}, and their ids find them too")
             labels = typed_labels(names).also_known_as(ids)
-            return found.parsed(labels)
-    if found.nodes.values("NodeLabel"):
+            return found.parsed(labels, skipped=[key])
+    if found.nodes.values(_YED_LABEL):
         source.notes.append("the vertices go by their ids, and not by their labels in yEd")
     return found.parsed(typed_labels(ids))
 
@@ -54,7 +56,7 @@ def read_gexf(source: Source) -> Parsed:
     ids, labels = found.node_ids(), found.nodes.values("label")
     if labels and labels != ids:
         source.notes.append("the vertices go by their ids, and not by their labels")
-    return found.parsed(typed_labels(ids))
+    return found.parsed(typed_labels(ids), skipped=["label"] * (labels == ids))
 
 
 class _Document:
@@ -67,10 +69,11 @@ class _Document:
         self.defaults: list[bool] = []
         """For each graph that is open, whether its edges are undirected unless they say."""
         self.undirected: bool | None = None
-        self.titles: dict[str | None, str] = {}
-        self.edge_defaults: dict[str, str] = {}
-        self.declared = ""
-        """The title of the edges' attribute whose declaration is open."""
+        self.titles: dict[str, dict[str | None, str]] = {"node": {}, "edge": {}}
+        self.default_values: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.declared: list[tuple[str, str]] = []
+        """The owners and the title of the attribute whose declaration is open."""
+        self.in_node = False
         self.edge: Marks = {}
         self.values: dict[str, Any] = {}
         """The attributes of the node or edge that is open."""
@@ -100,8 +103,17 @@ class _Document:
             raise self.source.error("a node's id is missing or is repeated")
         return self.ids
 
-    def parsed(self, labels: Labels) -> Parsed:
-        return self.edges.parsed(self.ids, labels, bool(self.undirected), self.source.columns)
+    def parsed(self, labels: Labels, skipped: Sequence[str] = ()) -> Parsed:
+        """`skipped` are the nodes' attributes that only repeat their labels."""
+        nodes = self.nodes.table(skipped=skipped)
+        return self.edges.parsed(self.ids, labels, bool(self.undirected), self.source, nodes)
+
+    def declare(self, key: str | None, title: str, type: str, owners: Sequence[str]) -> None:
+        """Note an attribute of "node", of "edge" or of both."""
+        self.declared = [(owner, title) for owner in owners if owner in self.titles]
+        for owner, _ in self.declared:
+            self.titles[owner][key] = title
+            (self.nodes if owner == "node" else self.edges.attributes).types[title] = type
 
     def begin_graph(self, default: str | None) -> None:
         """A graph within another is a group of its nodes."""
@@ -123,7 +135,7 @@ class _Document:
                 "an edge lies outside the graph", self._parser.CurrentLineNumber
             )
         two_way = self.defaults[-1] if direction is None else self.two_way(direction)
-        values = self.edge_defaults | self.values if self.edge_defaults else self.values
+        values = self.default_values["edge"] | self.values
         self.edges.add(self.edge.get("source"), self.edge.get("target"), values, two_way)
         self.values = {}
 
@@ -131,8 +143,22 @@ class _Document:
         self.begin_text()
 
     def close_default(self) -> None:
-        if (text := self.end_text()) and self.declared:
-            self.edge_defaults[self.declared] = text
+        if text := self.end_text():
+            for owner, title in self.declared:
+                self.default_values[owner][title] = text
+
+    def open_node(self, marks: Marks) -> None:
+        self.close_node()  # A group's own attributes come before its members.
+        self.ids.append(marks.get("id"))
+        self.values, self.in_node = {}, True
+
+    def close_node(self) -> None:
+        if self.in_node:
+            self.nodes.add(self.default_values["node"] | self.values)
+            self.values, self.in_node = {}, False
+
+    def title_of(self, key: str) -> str:
+        return self.titles["node" if self.in_node else "edge"].get(key, key)
 
     def begin_text(self) -> None:
         self._pieces.clear()
@@ -154,35 +180,24 @@ class _Document:
 class _GraphML(_Document):
     key = ""
     """The title of the `data` element that is open."""
-    in_node = False
 
     def open_key(self, marks: Marks) -> None:
-        title = self.titles[marks.get("id")] = marks.get("attr.name") or marks.get("id", "")
-        self.declared = title if marks.get("for", "all") in ("edge", "all") else ""
+        owner, title = marks.get("for", "all"), marks.get("attr.name") or marks.get("id", "")
+        owners = ["node", "edge"] if owner == "all" else [owner]
+        self.declare(marks.get("id"), title, marks.get("attr.type", ""), owners)
 
     def open_graph(self, marks: Marks) -> None:
-        self.close_node()  # A group's own attributes come before its members.
+        self.close_node()
         self.begin_graph(marks.get("edgedefault"))
 
     def open_hyperedge(self, _: Marks) -> None:
         raise self.source.error("it has hyperedges, and an edge here joins two vertices")
 
-    def open_node(self, marks: Marks) -> None:
-        self.close_node()
-        self.ids.append(marks.get("id"))
-        self.values, self.in_node = {}, True
-
-    def close_node(self) -> None:
-        if self.in_node:
-            self.nodes.add(self.values)
-            self.values, self.in_node = {}, False
-
     def close_edge(self) -> None:
         self.add_edge(self.edge.get("directed"))
 
     def open_data(self, marks: Marks) -> None:
-        key = marks.get("key", "")
-        self.key = self.titles.get(key, key)
+        self.key = self.title_of(marks.get("key", ""))
         self.begin_text()
 
     def close_data(self) -> None:
@@ -194,15 +209,15 @@ class _GraphML(_Document):
 
     def close_NodeLabel(self) -> None:
         if text := self.end_text().strip():
-            self.values.setdefault("NodeLabel", text)
+            self.values.setdefault(_YED_LABEL, text)
 
     def open_EdgeLabel(self, _: Marks) -> None:
         self.end_text()  # What yEd draws on an edge is no attribute of it.
 
 
 class _Gexf(_Document):
-    of_edges = False
-    """Whether the attributes that are being declared are the edges'."""
+    owner = ""
+    """Whose attributes are being declared."""
 
     def open_graph(self, marks: Marks) -> None:
         self.begin_graph(marks.get("defaultedgetype"))
@@ -211,27 +226,25 @@ class _Gexf(_Document):
             self.source.notes.append(note)
 
     def open_attributes(self, marks: Marks) -> None:
-        self.of_edges = marks.get("class") == "edge"
+        self.owner = marks.get("class", "")
 
     def open_attribute(self, marks: Marks) -> None:
-        self.declared = (marks.get("title") or marks.get("id", "")) if self.of_edges else ""
-        if self.of_edges:
-            self.titles[marks.get("id")] = self.declared
+        title = marks.get("title") or marks.get("id", "")
+        self.declare(marks.get("id"), title, marks.get("type", ""), [self.owner])
 
     def open_node(self, marks: Marks) -> None:
-        self.ids.append(marks.get("id"))
-        self.nodes.add({"label": marks.get("label", marks.get("id"))})
-        self.values = {}
+        super().open_node(marks)
+        self.values["label"] = marks.get("label", marks.get("id"))
 
     def open_attvalue(self, marks: Marks) -> None:
-        key = marks.get("for", marks.get("id", ""))
-        title = self.titles.get(key, key)
+        title = self.title_of(marks.get("for", marks.get("id", "")))
         repeated = title in self.values
         self.values[title] = "one of several, over time" if repeated else marks.get("value")
 
     def close_edge(self) -> None:
         if self.edge.get("weight"):
             self.values["weight"] = self.edge["weight"]
+            self.edges.attributes.types["weight"] = "double"
         self.add_edge(self.edge.get("type"))
 
 

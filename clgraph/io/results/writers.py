@@ -1,5 +1,7 @@
 """Writing a result's table. The extension picks the format."""
 
+import csv
+import io
 import itertools
 import json
 import math
@@ -7,7 +9,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Protocol, TypeAlias
+from typing import Any, BinaryIO, Protocol, TypeAlias, cast
 
 import numpy as np
 
@@ -39,11 +41,11 @@ def check_destination(path: Path) -> None:
     check_writable(path)
 
 
-def write_result(result: Answer, path: Path, raw_labels: bool) -> None:
+def write_result(result: Answer | Tabular, path: Path, raw_labels: bool) -> None:
     kind = path.suffix.lower()
     with writing(path) as file:
         if kind == ".npy":
-            np.save(file, result.array(), allow_pickle=False)
+            np.save(file, cast(Answer, result).array(), allow_pickle=False)
         elif kind in _DELIMITERS:
             write_delimited(result, file, _DELIMITERS[kind], raw_labels=raw_labels)
         else:
@@ -65,8 +67,12 @@ def write_delimited(
     import pyarrow.csv
 
     names, pieces = _header_and_pieces(result)
-    file.write(f"{delimiter.join(names)}\n".encode() * header)
     guard = _Guard(formulas=not raw_labels, controls=file.isatty())
+    titles = io.StringIO()
+    csv.writer(titles, delimiter=delimiter, lineterminator="\n").writerow(
+        guard(np.array(names, object))
+    )
+    file.write(titles.getvalue().encode() * header)
     for piece in pieces:
         table = _as_arrow({name: guard(column) for name, column in piece.items()})
         # Arrow quotes either every text cell or none, and refuses none where one needs it.
@@ -92,10 +98,10 @@ class _Guard:
     def __call__(self, column: Array) -> Array:
         if column.dtype.kind not in "OU" or not (self._formulas or self._controls):
             return column
-        cells, safe = np.ma.getdata(column).tolist(), {}
+        cells, safe = [*map(str, np.ma.getdata(column).tolist())], {}
         for label in set(cells):
-            text = not_a_formula(str(label)) if self._formulas else str(label)
-            self.changed |= text != str(label)
+            text = not_a_formula(label) if self._formulas else label
+            self.changed |= text != label
             safe[label] = printable(text) if self._controls else text
         texts = np.array([safe[label] for label in cells], object)
         return np.ma.masked_array(texts, np.ma.getmask(column))

@@ -51,9 +51,9 @@ class Columns:
 
 
 def _join(pieces: list[Any], kind: str) -> Any:
-    if not pieces:
+    if not pieces and kind != "text":
         return np.empty(0, {"label": np.int64, "number": np.float64, "flag": np.int8}[kind])
-    if all(isinstance(piece, np.ndarray) for piece in pieces):
+    if pieces and all(isinstance(piece, np.ndarray) for piece in pieces):
         whole: Array = pieces[0]
         return whole if len(pieces) == 1 and whole.flags.writeable else np.concatenate(pieces)
 
@@ -64,4 +64,4 @@ def _join(pieces: list[Any], kind: str) -> Any:
     # Return the columns. Only plain integers were converted, so turning them back into text gives
     # what was typed.
     arrays = [from_numpy(piece) if isinstance(piece, np.ndarray) else piece for piece in pieces]
-    return pa.chunked_array([array.cast(pa.string()) for array in arrays])
+    return pa.chunked_array([array.cast(pa.string()) for array in arrays], pa.string())

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from clgraph.io.text.notation import Notation
 
-Kind: TypeAlias = Literal["label", "number", "flag"]
+Kind: TypeAlias = Literal["label", "number", "flag", "text"]
 
 BLANKS = " \t\r\n\f\v\u00a0"
 _QUOTED = '"(?:[^"]|"")*"'
@@ -39,6 +39,11 @@ class Layout:
     """Whether a blank line is a row."""
     tag: str | None = None
     """The letter that must be every row's first field."""
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether a block that holds only numbers can be read as such."""
+        return set(self.columns.values()) <= {"label", "number"}
 
     def delimiter_in(self, data: bytes) -> str:
         """The one character that separates a block's fields, if the block is a plain one."""

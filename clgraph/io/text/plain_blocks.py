@@ -17,7 +17,7 @@ def read_numbers(data: bytes, layout: Layout) -> Block | None:
     """Parse a block that holds only numbers, one separator apart. Return None for any other."""
     delimiter = layout.delimiter_in(data)
     allowed = f"0123456789.eE+-\r\n{delimiter}{layout.tag or ''}".encode()
-    if layout.flags or data[:64].translate(None, allowed):
+    if not layout.is_numeric or data[:64].translate(None, allowed):
         return None
     # Arrow itself refuses the stray characters that come before the digits.
     if np.frombuffer(data, np.uint8).max() > ord("9") and data.translate(None, allowed):
@@ -69,6 +69,8 @@ def read_names(data: bytes, layout: Layout) -> Block | None:
             if (meanings < 0).any():
                 return None
             block.columns[index] = meanings
+        elif kind == "text":
+            block.columns[index] = column
         elif kind is not None:
             block.columns[index] = to_numpy(column) if kind == "number" else as_labels(column)
     return block

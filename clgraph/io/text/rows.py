@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from clgraph.arrays import Array
 from clgraph.errors import InputError
-from clgraph.graph.directions import FORWARD, NO_DIRECTION
+from clgraph.graph.directions import NO_DIRECTION
 from clgraph.graph.labels import FLOAT_INTEGER, PLAIN_INTEGER, Labels, are_exact_integers
+from clgraph.graph.rows import FORWARD
 from clgraph.io.arrow import from_numpy, matches, to_numpy
 from clgraph.io.decoding import Text
 from clgraph.io.text.blocks import Block
@@ -59,8 +60,8 @@ class Rows:
         if layout.tag:
             tags = self._column(0)
             self._refuse(~matches(tags, f"^{layout.tag}$"), tags, f"is not {layout.tag!r}")
-        needed = [column for column, kind in layout.columns.items() if kind != "flag"]
-        fewest = max(needed) + 1 if layout.short_rows else layout.width
+        needed = [column for column, kind in layout.columns.items() if kind in ("label", "number")]
+        fewest = max(needed, default=0) + 1 if layout.short_rows else layout.width
         misfits = (self._widths < fewest) | (self._widths > layout.width)
         if misfits.any():
             row = int(misfits.argmax())
@@ -78,6 +79,9 @@ class Rows:
         for column, kind in layout.columns.items():
             if kind == "flag":
                 block.columns[column] = self._flags(column)
+                continue
+            if kind == "text":
+                block.columns[column] = self._texts(column)
                 continue
             values = self._column(column)
             if (empty := to_numpy(pc.binary_length(values)) == 0).any():
@@ -123,6 +127,11 @@ class Rows:
         numbers = as_floats(plain, values, self._column_error, "the weight ")
         self._refuse(np.isnan(numbers), values, "is not a number, so it cannot be a weight")
         return numbers
+
+    def _texts(self, column: int) -> Any:
+        """A row that ends before this column has an empty cell in it."""
+        places = np.ma.masked_array(self._firsts + column, self._widths <= column)
+        return self._unquoted(self._fields.take(from_numpy(places)).fill_null(""))
 
     def _flags(self, column: int) -> Array:
         """A row may end before this column."""

@@ -11,6 +11,7 @@ from clgraph.errors import InputError
 from clgraph.graph.labels import PLAIN_INTEGER
 from clgraph.graph.roles import SAMPLE_ROWS, Roles, find_roles
 from clgraph.io.decoding import Line, Text
+from clgraph.io.source import Source
 from clgraph.io.text.headers import Heading, find_heading
 from clgraph.io.text.layout import BLANKS, Kind, Layout, split_fields
 from clgraph.text import is_number
@@ -33,11 +34,12 @@ def sniff(
     text: Text,
     columns: str | None,
     header: bool | None,
-    directed: bool | None,
+    source: Source,
     marks_are_data: bool,
     start: int = 0,
 ) -> Sniffed | None:
-    """Work out the layout, or return None if there are no rows."""
+    """Work out the layout, or return None if there are no rows. `source` has the rest of what the
+    user said."""
     comment = PLAIN_COMMENT if marks_are_data else _ANY_MARK
     sample = [line for line in first_rows(text, comment) if line.start >= start]
     if not sample:
@@ -53,12 +55,14 @@ def sniff(
         cause = "an edge needs two vertices, set apart by spaces, tabs, commas or semicolons"
         raise text.error(f"{cause}; found {sample[0].text[:60]!r}", sample[0].number)
 
-    heading = find_heading(text, rows, width, delimiter, columns, header)
+    heading = find_heading(
+        text, rows, width, delimiter, columns or _as_a_name(source.weight), header
+    )
     names, width = heading.names, heading.width
     padded = [[*fields, *[""] * width][:width] for _, fields in heading.body]
     try:
         cells = [[row[i] for row in padded] for i in range(width)]
-        roles = find_roles(names, cells, columns, directed)
+        roles = find_roles(names, cells, columns, source.directed, source.weight)
     except InputError as error:
         raise text.error(str(error), heading.line) from None
     kinds: dict[int, Kind] = {roles.source: "label", roles.target: "label"}
@@ -80,6 +84,11 @@ def sniff(
         short_rows=names is not None or columns is not None,
     )
     return Sniffed(layout, roles, heading, heading.notes + roles.notes)
+
+
+def _as_a_name(weight: str | None) -> str | None:
+    """A weight that is asked for by name shows that there is a header."""
+    return None if not weight or weight.isdecimal() else weight
 
 
 def first_rows(text: Text, comment: str) -> list[Line]:

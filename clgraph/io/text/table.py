@@ -104,7 +104,7 @@ def _read_whole_numbers(data: bytes, layout: Layout) -> Block | None:
     delimiter = layout.delimiter_in(data)
     if (
         layout.tag
-        or layout.flags
+        or not layout.is_numeric
         or data[:256].translate(None, f"0123456789\r\n{delimiter}".encode())
     ):
         return None

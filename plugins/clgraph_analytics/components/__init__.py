@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clgraph import Device, Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    ComponentFinder,
+    Rate,
+    Variant,
+    Workload,
+    hookimpl,
+)
 from clgraph_analytics.components.afforest import AFFOREST
 from clgraph_analytics.components.forward_backward import FORWARD_BACKWARD
 from clgraph_analytics.components.problem import ComponentsOptions, ComponentsResult, reference
@@ -56,3 +65,11 @@ def clgraph_algorithms() -> Algorithm[Graph, ComponentsOptions, ComponentsResult
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
     yield from (AFFOREST, FORWARD_BACKWARD, TARJAN)
+
+
+@hookimpl
+def clgraph_component_finders() -> ComponentFinder:
+    """It runs on the host, so that looking at a graph never has to start a driver."""
+    return ComponentFinder(
+        lambda graph, strong: reference(graph, ComponentsOptions(strong)).components
+    )

@@ -30,6 +30,11 @@ class ComponentsResult(VertexResult):
         positions = np.arange(len(self.components), dtype=self.components.dtype)
         return int(np.count_nonzero(self.components == positions))
 
+    def largest(self) -> Graph:
+        """Return the largest component as a graph. Of equals, it is that of the earliest vertex."""
+        first = np.bincount(self.components, minlength=1).argmax()
+        return self.graph.subgraph(self.components == first)
+
     def answer(self) -> dict[str, Any]:
         return {"count": self.count, "largest": int(np.bincount(self.components).max(initial=0))}
 

@@ -27,8 +27,7 @@ def unreached(dtype: np.dtype[Any]) -> float:
 def require_hops(weights: Weights, what: str) -> None:
     if not weights.hops:
         raise InputError(
-            f"{what} is for hop counts, and this graph has weights; "
-            "set unweighted (--unweighted) to ignore them"
+            f"{what} is for hop counts, and this graph has weights; set `unweighted` to ignore them"
         )
 
 

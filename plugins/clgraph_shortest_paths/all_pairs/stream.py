@@ -11,7 +11,17 @@ import numpy as np
 
 import clgraph
 from clgraph import DeviceError, Graph, InputError
-from clgraph.plugin import Array, GraphLike, NoFloat64Error, Progress, Result, ceil_div, plan, spans
+from clgraph.plugin import (
+    GRAPH,
+    Array,
+    GraphLike,
+    NoFloat64Error,
+    Progress,
+    Result,
+    ceil_div,
+    plan,
+    spans,
+)
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
 from clgraph_shortest_paths.all_pairs.choice import ROW_VARIANTS
 from clgraph_shortest_paths.all_pairs.problem import (
@@ -51,6 +61,7 @@ class _Rows:
         chosen = plan("apsp", graph, settings, streamed=True)
         self.options: ApspOptions = chosen.options
         graph = chosen.data
+        settings = {key: value for key, value in settings.items() if key not in GRAPH.keywords}
         self.reason, self._graph, self._size = chosen.reason, graph, size
         self.has_float64 = chosen.device is None or chosen.device.fp64
         if settings.get("sources") is not None:  # It may have been an iterator.

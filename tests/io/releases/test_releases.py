@@ -50,5 +50,5 @@ def test_each_refusal_has_a_way_out(readings, tmp_path):
     refused = [(file, said) for file, now, said in readings if now == REFUSED]
     assert refused
     for file, said in refused:
-        last_rival = re.search(r"'(\w+)' could be the weight; choose with --columns", said)[1]
+        last_rival = re.search(r"'(\w+)' could be the weight; choose with columns=", said)[1]
         assert outcome(file, tmp_path, columns=f"1,2,{last_rival}") == (file.meaning, "")

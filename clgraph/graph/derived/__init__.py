@@ -1,0 +1,1 @@
+"""Graphs made from graphs, and the tables that they keep."""
