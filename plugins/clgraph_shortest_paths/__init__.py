@@ -91,6 +91,7 @@ def sssp(
     parents: bool = False,
     target: Any = None,
     dtype: Any = None,
+    nearest: bool = False,
     **settings: Any,
 ) -> SsspResult:
     """Find each vertex's distance from a source, or from the nearest in a list of sources.
@@ -98,7 +99,7 @@ def sssp(
     `settings` go to `clgraph.run`.
     """
     settings |= {"source": source, "parents": parents, "target": target, "dtype": dtype}
-    result: SsspResult = clgraph.run("sssp", graph, **settings)
+    result: SsspResult = clgraph.run("sssp", graph, nearest=nearest, **settings)
     return result
 
 

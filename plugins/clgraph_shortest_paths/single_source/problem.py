@@ -1,10 +1,12 @@
 """The algorithm `sssp`: what it is asked and returns, its host reference and its verifier."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
 
+import clgraph
 from clgraph import ClgraphError, Graph, InputError, VerificationError
 from clgraph.plugin import (
     Array,
@@ -43,6 +45,7 @@ class SsspOptions:
     default_source: bool = False
     weights: Weights = field(default_factory=Weights)
     value_type: np.dtype[Any] = FLOAT32
+    nearest: bool = option(False, "Add each vertex's nearest source to the table.", since=3)
 
     @property
     def sources(self) -> Array:
@@ -62,7 +65,7 @@ def complete(graph: Graph, options: SsspOptions) -> SsspOptions:
     return replace(
         options,
         source=search_sources(graph, options.source),
-        parents=options.parents or options.target is not None,
+        parents=options.parents or options.nearest or options.target is not None,
         default_source=options.source is None,
         weights=weights,
         value_type=first_type(weights, graph.num_vertices, options.dtype),
@@ -79,6 +82,27 @@ class SsspResult(VertexResult):
     parents: Annotated[Array | None, Column("parent", positions=True)]
     """Each vertex's parent as a position, or -1 where a path starts and for an unreached vertex. It
     is None unless parents were asked for."""
+
+    @cached_property
+    def nearest(self) -> Array:
+        """Each vertex's nearest source as a position, or -1 where there is no path. Of sources that
+        tie it is any one. After a run without parents, finding it takes another search."""
+        parents, graph = self.parents, self.graph
+        if parents is None:
+            sources = graph.vertices[self.options.sources] if graph.num_vertices else None
+            parents = clgraph.run("sssp", graph, self.device, source=sources, parents=True).parents
+        roots = np.where(parents < 0, np.arange(len(parents), dtype=np.int32), parents)
+        for _ in range(len(roots).bit_length()):  # Each round doubles the steps that are taken.
+            if np.array_equal(further := roots[roots], roots):
+                break
+            roots = further
+        return np.where(self.distances < np.inf, roots, np.int32(-1))
+
+    def columns(self) -> dict[str, Array]:
+        if not self.options.nearest:
+            return super().columns()
+        labels = np.ma.masked_array(self.graph.vertices[self.nearest], self.nearest < 0)
+        return super().columns() | {"nearest": labels}
 
     def path(self, target: Any = None) -> list[Any] | None:
         """Return the labels along a shortest path from a source, or None if there is none."""

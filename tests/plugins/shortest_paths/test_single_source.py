@@ -133,3 +133,9 @@ def test_no_spread_of_weights_makes_the_search_quadratic(device, spread):
     graph = Graph.from_edges(sources, sources + np.tile(np.arange(1, 13), count), weights)
     how = {"device": device, "dtype": "float64", "tuned_for": "cpu", "verify": True}
     assert clgraph.sssp(graph, 0, **how)._counters.launches == 1
+
+
+@pytest.mark.parametrize("parents", [False, True])
+def test_the_nearest_source(sssp, parents):
+    graph = Graph.from_edges([0, 1, 2, 3], [1, 2, 3, 4], [1, 5, 0, 0], directed=False, vertices=6)
+    assert sssp(graph, [0, 3, 4], parents=parents).nearest.tolist() == [0, 0, 3, 3, 4, -1]
