@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from clgraph import Graph
 from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
-from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.brandes import BRANDES
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
@@ -19,15 +18,12 @@ __all__ = ["BetweennessOptions", "BetweennessResult", "scaled"]
 
 
 def _cases(seed: int) -> Iterator[Case]:
-    """The weights are raised by one, since zero is refused."""
     for case in GRAPH.cases(seed):
-        graph, csr = case.data, case.data.outgoing
-        if csr.weights is None:
+        graph = case.data
+        if not graph.weighted:
             yield case
             continue
-        ends = arc_sources(graph), csr.targets
-        graph = Graph.from_edges(*ends, csr.weights + 1, graph.directed, graph.num_vertices)
-        yield replace(case, data=graph, options={"weighted": True, "edges": True})
+        yield replace(case, options={"weighted": True, "edges": True})
         if not case.simulated:
             yield Case(f"{case.name}, sampled", graph, {"samples": 5, "normalized": True})
 

@@ -20,6 +20,7 @@ from clgraph_analytics.betweenness.problem import (
     per_edge,
     scaled,
     tie_steps,
+    with_positive_lengths,
 )
 from clgraph_analytics.betweenness.searches import Searches, Sums
 from clgraph_analytics.components.afforest import weak_components
@@ -28,7 +29,8 @@ from clgraph_analytics.components.afforest import weak_components
 _FEWEST_SOURCES_TO_FOLD = 128
 
 
-def _run(job: Job, graph: Graph, options: BetweennessOptions) -> BetweennessResult:
+def _run(job: Job, given: Graph, options: BetweennessOptions) -> BetweennessResult:
+    graph = with_positive_lengths(given, options)
     starts, count = options.starts(graph), graph.num_vertices
     is_source = np.zeros(count, np.uint32)
     is_source[starts] = 1
@@ -55,7 +57,7 @@ def _run(job: Job, graph: Graph, options: BetweennessOptions) -> BetweennessResu
             upward = ~fold.kept[tails] & (fold.parents[tails] == graph.outgoing.targets)
             arc_scores = to_parents[tails] * upward
             arc_scores[fold.kept_arcs] = core.arcs
-    return scaled(graph, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+    return scaled(given, options, scores, per_edge(graph, arc_scores) if options.edges else None)
 
 
 def _can_fold(graph: Graph, options: BetweennessOptions) -> bool:

@@ -1,6 +1,5 @@
 """What `betweenness` is asked, and what it returns."""
 
-import random
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
@@ -8,11 +7,24 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, Column, VertexResult, Vertices, option, uses_weights
+from clgraph.plugin import (
+    Array,
+    Column,
+    VertexResult,
+    Vertices,
+    option,
+    row_columns,
+    scores_by_row,
+    uses_weights,
+)
 from clgraph_analytics.arcs import arc_sources
+from clgraph_analytics.weighing import others_per_search, sampled_sources
 
 # Two lengths tie if they are within this many float64 steps, which is 1e-13 to 2e-13 of either.
 _NEAR_TIE_STEPS = 1024
+# Among fractions, an edge of length zero counts as this share of the longest path, which is just
+# too much to tie.
+_ZERO_LENGTH = 2.0**-40
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +34,22 @@ class BetweennessOptions:
     sources: Vertices | None = option(None, "Count only paths that start here. Default: all.")
     samples: int | None = option(None, "Estimate from this many random sources.", minimum=1)
     seed: int = option(0, "Seeds the choice of the samples.")
-    weighted: bool = option(False, "Take the weights as lengths. They must be positive.")
+    weighted: bool = option(False, "Take the weights as lengths. None may be negative.")
     normalized: bool = option(False, "Divide by the number of pairs.")
     edges: bool = option(False, "Score the edges too. The table then lists edges.")
     ties: Literal["near", "exact"] = option(
         "near", "Whether lengths tie when they differ only by rounding, or only when equal."
     )
     top: int = option(10, "How many vertices or edges the summary lists.", minimum=0)
+    by_row: bool = option(
+        False, "Score the edges, and make the table the graph's rows with their scores.", since=3
+    )
 
     def starts(self, graph: Graph) -> Array:
         """Return the distinct positions to search from, in ascending order."""
-        count = graph.num_vertices
         if self.sources is not None:
             return np.unique(self.sources)
-        if self.samples is None or self.samples >= count:
-            return np.arange(count, dtype=np.int32)
-        return np.sort(random.Random(self.seed).sample(range(count), self.samples)).astype(np.int32)
+        return sampled_sources(graph.num_vertices, self.samples, self.seed)
 
 
 class Lengths(NamedTuple):
@@ -50,6 +62,40 @@ class Lengths(NamedTuple):
     """No path without a repeated vertex is longer than this."""
 
 
+def with_positive_lengths(graph: Graph, options: BetweennessOptions) -> Graph:
+    """Return the graph to search, in which an edge of length zero is very short instead.
+
+    Then among paths of one length, those with the fewest such edges are the shortest. Its vertices
+    and edges are those of `graph`, in the same order.
+    """
+
+    def build() -> Graph | None:
+        csr, sources = graph.outgoing, arc_sources(graph)
+        assert csr.weights is not None
+        weights, proper = csr.weights.astype(np.float64), sources != csr.targets
+        zeros = (weights == 0) & proper
+        if not zeros.any() or (weights[proper] < 0).any():
+            return None
+        longest = _longest_path(weights[proper], graph.num_vertices)
+        most_zeros = min(int(np.count_nonzero(zeros)), graph.num_vertices)
+        if (weights[proper] % 1 == 0).all() and (longest + 1) * (most_zeros + 1) < 2**51:
+            weights = np.where(zeros, 1, weights * (most_zeros + 1))  # Every sum stays exact.
+        else:
+            weights[zeros] = longest * _ZERO_LENGTH
+        ends = graph.vertices[sources], graph.vertices[csr.targets]
+        return Graph.from_edges(*ends, weights, graph.directed, graph.vertices)
+
+    if not (options.weighted and graph.weighted):
+        return graph
+    return graph.derived("betweenness.positive", build) or graph
+
+
+def _longest_path(weights: Array, count: int) -> float:
+    """No path without a repeated vertex is longer than this."""
+    with np.errstate(over="ignore"):
+        return float(min(weights.sum(), count * weights.max(initial=0)))
+
+
 def lengths_of(graph: Graph) -> Lengths:
     """Raise InputError unless every edge lengthens every path that it is added to."""
 
@@ -58,10 +104,9 @@ def lengths_of(graph: Graph) -> Lengths:
         assert csr.weights is not None
         weights = np.where(sources == csr.targets, np.nan, csr.weights.astype(np.float64))
         proper = weights[~np.isnan(weights)]
-        with np.errstate(over="ignore"):
-            longest = min(proper.sum(), graph.num_vertices * proper.max(initial=0))
+        longest = _longest_path(proper, graph.num_vertices)
         for wrong, rule in (
-            ((weights <= 0) | (weights > 1e290), "be positive and finite"),
+            ((weights <= 0) | (weights > 1e290), "be zero or positive, and finite"),
             (weights < longest * 2.0**-52, f"count in float64 beside a path of {longest:.3g}"),
         ):
             for arc in np.flatnonzero(wrong)[:1]:
@@ -87,8 +132,8 @@ def complete(graph: Graph, options: BetweennessOptions) -> BetweennessOptions:
         raise InputError("give `sources` or `samples`, not both")
     weighted = uses_weights(graph, options.weighted)
     if weighted:
-        lengths_of(graph)
-    return replace(options, weighted=weighted)
+        lengths_of(with_positive_lengths(graph, options))
+    return replace(options, weighted=weighted, edges=options.edges or options.by_row)
 
 
 @dataclass(eq=False)
@@ -109,9 +154,21 @@ class BetweennessResult(VertexResult):
         edges: Array = ends if self.graph.directed else ends[ends[:, 0] <= ends[:, 1]]
         return edges
 
+    def by_row(self) -> Array:
+        """Return the edges' scores for each row of `graph.to_pandas()`.
+
+        A merged edge's score goes to its lightest row, or in equal shares to rows that tie. Other
+        rows, closed ones too, get 0. A row that goes both ways gets the score of both.
+        """
+        if self.edge_scores is None:
+            raise InputError("by_row needs a run with edges=True")
+        return scores_by_row(self.graph, self.edge_scores)
+
     def columns(self) -> dict[str, Array]:
         if self.edge_scores is None:
             return super().columns()
+        if self.options.by_row:
+            return row_columns(self.graph) | {"betweenness": self.by_row()}
         sources, targets = self.graph.vertices[self.edges.T]
         return {"source": sources, "target": targets, "betweenness": self.edge_scores}
 
@@ -151,10 +208,8 @@ def scaled(
     vertex_factor: Array | float = 1.0
     edge_factor = 1.0
     if options.samples is not None and options.samples < count:
-        # A vertex's own search gives it nothing, so its sample is of the other vertices.
-        searches = np.full(count, options.samples)
-        searches[options.starts(graph)] -= 1
-        vertex_factor, edge_factor = (count - 1) / np.maximum(searches, 1), count / options.samples
+        vertex_factor = others_per_search(count, options.starts(graph))
+        edge_factor = count / options.samples
     vertex_pairs = edge_pairs = 1 if graph.directed else 2
     if options.normalized:
         vertex_pairs, edge_pairs = max((count - 1) * (count - 2), 1), max(count * (count - 1), 1)

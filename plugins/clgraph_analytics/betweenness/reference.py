@@ -13,15 +13,17 @@ from clgraph_analytics.betweenness.problem import (
     per_edge,
     scaled,
     tie_steps,
+    with_positive_lengths,
 )
 
 _CELLS_PER_BATCH = 2**22
 _RELATIVE, _LEAST = 1e-4, 1e-280
 
 
-def reference(graph: Graph, options: BetweennessOptions) -> BetweennessResult:
+def reference(given: Graph, options: BetweennessOptions) -> BetweennessResult:
     from scipy.sparse.csgraph import dijkstra
 
+    graph = with_positive_lengths(given, options)
     matrix, starts, count = graph.to_scipy(), options.starts(graph), graph.num_vertices
     tails, heads = arc_sources(graph), matrix.indices
     matrix.data[(tails == heads) | (not options.weighted)] = 1
@@ -41,7 +43,7 @@ def reference(graph: Graph, options: BetweennessOptions) -> BetweennessResult:
                 arc_scores += np.bincount(arcs, flows, len(heads))
             scores += np.bincount(tails[arcs], flows * (tails[arcs] != batch[rows]), count)
             progress.advance(len(batch))
-    return scaled(graph, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+    return scaled(given, options, scores, per_edge(graph, arc_scores) if options.edges else None)
 
 
 def _tight(distances: Array, tails: Array, heads: Array, lengths: Array, steps: int) -> Array:

@@ -144,9 +144,7 @@ def test_which_lengths_tie(device):
         assert scores == pytest.approx([0.5, 0, 0])
 
 
-@pytest.mark.parametrize(
-    ("weight", "cause"), [(0, "positive"), (-2, "positive"), (1e-17, "float64")]
-)
+@pytest.mark.parametrize(("weight", "cause"), [(-2, "positive"), (1e-17, "float64")])
 def test_a_weight_that_adds_no_length_is_refused(weight, cause):
     graph = Graph.from_edges([*"abc"], [*"bcd"], [1, weight, 1])
     with pytest.raises(InputError, match=f"{cause}.* from 'b' to 'c' weighs {weight}"):
@@ -154,6 +152,20 @@ def test_a_weight_that_adds_no_length_is_refused(weight, cause):
     assert clgraph.betweenness(graph).scores.tolist() == [0, 2, 2, 0]
     looped = Graph.from_edges([0, 1, 1], [1, 1, 2], [1, weight, 1])
     assert clgraph.betweenness(looped, weighted=True, verify=True).scores.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize("unit", [1, 0.1])
+@pytest.mark.parametrize("shape", ["cpu", "gpu"])
+def test_an_edge_of_length_zero_is_very_short(device, shape, unit):
+    """Of two paths of one length, the one with fewer such edges is the shorter."""
+    rng = np.random.default_rng(3)
+    ends, lengths = rng.integers(0, 150, (2, 400)), rng.integers(0, 4, 400)
+    how = {"weighted": True, "edges": True, "device": device, "tuned_for": shape, "verify": True}
+    for directed in (False, True):
+        found = clgraph.betweenness(Graph.from_edges(*ends, lengths * unit, directed), **how)
+        peer = Graph.from_edges(*ends, np.maximum(1000 * lengths, 1), directed).to_networkx()
+        expected = nx.betweenness_centrality(peer, normalized=False, weight="weight")
+        assert found.scores == pytest.approx(list(expected.values()))
 
 
 def test_sources_add_up_and_samples_are_scaled():

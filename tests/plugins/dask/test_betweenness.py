@@ -28,8 +28,8 @@ def test_it_gives_what_one_device_gives(client, spec, options):
 
 
 def test_labels_an_empty_graph_and_a_bad_weight(client):
-    graph = clgraph.Graph.from_edges([(0, 1), "b"], ["b", 7], [0, 1])
+    graph = clgraph.Graph.from_edges([(0, 1), "b"], ["b", 7], [-1, 1])
     assert clgraph.betweenness(graph, cluster=client).top(1) == [("b", 1)]
     assert clgraph.betweenness(clgraph.Graph.from_edges([], []), cluster=client).scores.size == 0
-    with pytest.raises(InputError, match="positive"):
+    with pytest.raises(InputError, match="zero or positive"):
         clgraph.betweenness(graph, weighted=True, cluster=client)
