@@ -146,6 +146,11 @@ def analytics():
             run("clustering", own, tuned_for=shape)
         run("label-propagation", operator_checks.uneven(350, 300), iterations=2, tuned_for=shape)
     betweenness()
+    graph = random_graph(21)
+    for shape in SHAPES:
+        for weighted in (False, True):
+            run("degree", graph, weighted=weighted, tuned_for=shape)
+            run("katz", graph, weighted=weighted, alpha=1e-4, tuned_for=shape)
 
 
 def betweenness():
