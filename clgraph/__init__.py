@@ -26,9 +26,11 @@ __all__ = [
     "Result",
     "VerificationError",
     "__version__",
+    "analyze",
     "compare",
     "devices",
     "generate",
+    "info",
     "read_graph",
     "run",
     "write_graph",
@@ -45,6 +47,8 @@ _HOMES = {
     "write_graph": "clgraph.io.write",
     "run": "clgraph.engine.execution",
 }
+# An algorithm of a plugin keeps these names, since it may have had them first.
+_LATER_HOMES = dict.fromkeys(("analyze", "info"), "clgraph.engine.graphs.study")
 _SUBMODULES = {
     *("arrays", "authoring", "cli", "dense", "engine", "files", "graph", "io", "measure", "ops"),
     *("memory", "plugin", "progress", "report", "runtime", "text"),
@@ -65,6 +69,8 @@ def __getattr__(name: str) -> Any:
         algorithm = name.replace("_", "-")
         if registry().offers(algorithm):
             return function_of(registry().algorithm(algorithm))
+    if name in _LATER_HOMES:
+        return getattr(import_module(_LATER_HOMES[name]), name)
     raise AttributeError(f"module 'clgraph' has no attribute {name!r}")
 
 

@@ -3,6 +3,8 @@ from typing import Any
 from clgraph.engine.execution import run as run
 from clgraph.engine.graphs.input import GraphLike
 from clgraph.engine.graphs.reading import read_graph as read_graph
+from clgraph.engine.graphs.study import analyze as analyze
+from clgraph.engine.graphs.study import info as info
 from clgraph.engine.result import Result as Result
 from clgraph.errors import ClgraphError as ClgraphError
 from clgraph.errors import ClgraphWarning as ClgraphWarning
@@ -17,10 +19,13 @@ from clgraph.runtime.device import Device as Device
 from clgraph.runtime.drivers.discovery import devices as devices
 from clgraph.version import __version__ as __version__
 from clgraph_analytics.betweenness import BetweennessResult
+from clgraph_analytics.closeness import ClosenessResult
 from clgraph_analytics.clustering import ClusteringResult
 from clgraph_analytics.components import ComponentsResult
 from clgraph_analytics.core_number import CoreResult
+from clgraph_analytics.degree import DegreeResult
 from clgraph_analytics.label_propagation import PropagationResult
+from clgraph_analytics.spectral import EigenvectorResult, HitsResult
 from clgraph_analytics.triangles import TrianglesResult
 from clgraph_bfs import bfs as bfs
 from clgraph_fw_loop import fw_base as fw_base
@@ -36,6 +41,11 @@ def triangles(graph: GraphLike, **settings: Any) -> TrianglesResult: ...
 def clustering(graph: GraphLike, **settings: Any) -> ClusteringResult: ...
 def label_propagation(graph: GraphLike, **settings: Any) -> PropagationResult: ...
 def betweenness(graph: GraphLike, **settings: Any) -> BetweennessResult: ...
+def degree(graph: GraphLike, **settings: Any) -> DegreeResult: ...
+def closeness(graph: GraphLike, **settings: Any) -> ClosenessResult: ...
+def eigenvector(graph: GraphLike, **settings: Any) -> EigenvectorResult: ...
+def katz(graph: GraphLike, **settings: Any) -> EigenvectorResult: ...
+def hits(graph: GraphLike, **settings: Any) -> HitsResult: ...
 
 # Other plugins add their functions when the program runs.
 def __getattr__(name: str) -> Any: ...

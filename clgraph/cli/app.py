@@ -18,8 +18,8 @@ from clgraph.cli import authoring, compare, crashes, devices, plugins, report, r
 from clgraph.cli.display import notice
 from clgraph.cli.extensions import Commands
 from clgraph.errors import ClgraphError, ClgraphWarning, DeviceError, InputError, VerificationError
-from clgraph.progress import report_to_logs
 from clgraph.version import __version__
+from clgraph.wording import on_command_line
 
 _INTERRUPTED = 130
 
@@ -44,6 +44,9 @@ app.command("compare", **_OPEN)(compare.command)
 app.command("report")(report.command)
 app.command("tune")(tune.command)
 app.command("info", help="Show how a graph file is read, and its degrees.", **_OPEN)(_graph_command)
+app.command("analyze", help="Write many measures of a graph's vertices as one table.", **_OPEN)(
+    _graph_command
+)
 app.command("convert", help="Write a graph in another format.", **_OPEN)(_graph_command)
 app.command("generate", help="Write a generated graph to a file.", **_OPEN)(_graph_command)
 app.command("devices")(devices.command)
@@ -78,7 +81,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Otherwise NumPy's BLAS threads spin for a tenth of a second, on cores that reading needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     _encode_any_label()
-    report_to_logs.set(True)
+    in_python = on_command_line.set(True)
     debug = "--debug" in arguments  # Accepted anywhere on the line.
     if own_process:
         crashes.spare_address_space()
@@ -109,6 +112,8 @@ def main(arguments: list[str] | None = None) -> None:
         if own_process and crashes.limit_advice():
             crashes.exit_at_once(status)
         sys.exit(status)
+    finally:
+        on_command_line.reset(in_python)
 
 
 def _encode_any_label() -> None:

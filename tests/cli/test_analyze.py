@@ -1,0 +1,105 @@
+"""`analyze` and `info`, and the flags that derive a graph while it is read."""
+
+import io
+import json
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import clgraph
+from clgraph import ClgraphWarning, InputError
+
+EDGES = "from,to,rating\n=a,b,4\nb,c,2\nc,=a,1\nc,d,-5\nx,y,3\n"
+NODES = "name,zip,degree\n=a,007,BSc\nb,010,\nlone,020,PhD\n"
+HOST = ("--device", "host")
+
+
+@pytest.fixture
+def files(write):
+    return write(EDGES, "edges.csv"), write(NODES, "nodes.csv")
+
+
+def test_one_table_with_the_attributes(files):
+    graph = clgraph.read_graph(files[0]).with_vertices(files[1])
+    table = clgraph.analyze(
+        graph, ["degree", "hits:weighted=false", "betweenness:samples=2,seed=3"], device="host"
+    )
+    assert list(table) == ["zip", "degree_1", "degree", "hits", "hits_authority", "betweenness"]
+    assert table.degree.to_dict() == {"=a": 2, "b": 2, "c": 3, "d": 1, "x": 1, "y": 1, "lone": 0}
+    alone = clgraph.betweenness(graph, samples=2, seed=3, device="host")
+    assert table.betweenness.equals(alone.to_series())
+
+
+def test_the_ways_to_list_measures(files):
+    text = "degree:direction=in,degree:weighted,direction=out,core_number,components:strong"
+    table = clgraph.analyze(files[0], text, device="host")
+    titles = ["degree:direction=in", "degree:weighted=true,direction=out", "core-number"]
+    assert list(table) == [*titles, "components"]
+    assert table.loc["c"].tolist() == [1, -4, 2, "=a"]
+
+
+@pytest.mark.parametrize(
+    ("measures", "message"),
+    [
+        ("degre", "did you mean 'degree'"),
+        ("degree:directon=in", "did you mean 'direction'"),
+        ("betweenness:samples", "needs a value"),
+        ("sort", "does not take a graph"),
+        ([], "at least one"),
+    ],
+)
+def test_a_wrong_measure_is_refused_before_the_file_is_read(measures, message):
+    with pytest.raises(InputError, match=message):
+        clgraph.analyze("absent.csv", measures)
+
+
+def test_a_measure_that_fails_leaves_the_others(files, cli, tmp_path):
+    measures = "degree,closeness:weighted,apsp:unweighted,pagerank"
+    with pytest.warns(ClgraphWarning, match="failed"):
+        table = clgraph.analyze(files[0], measures, device="host")
+    assert (list(table), list(table.attrs["failures"])) == (
+        ["degree", "pagerank"],
+        ["closeness", "apsp"],
+    )
+    output = tmp_path / "ranks.parquet"
+    status, _, err = cli("analyze", files[0], "--measures", measures, "--output", output, *HOST)
+    assert (status, "closeness failed" in err) == (1, True)
+    assert list(pd.read_parquet(output)) == ["vertex", "degree", "pagerank"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "gexf", "graphml"])
+def test_labels_and_attributes_stay_text(files, cli, tmp_path, kind):
+    output, flags = tmp_path / f"ranks.{kind}", ["--nodes", files[1], "--where", "rating > 0"]
+    line = [files[0], *flags, "--largest-component", "--measures", "pagerank", "--output", output]
+    assert cli("analyze", *line, "--verify")[0] == 0
+    if kind == "csv":
+        assert output.read_text().splitlines()[1].startswith("'=a,007,BSc,0.333")
+    elif kind == "parquet":
+        assert pd.read_parquet(output).iloc[0].tolist()[:2] == ["=a", "007"]
+    else:
+        peer = getattr(nx, f"read_{kind}")(output)
+        assert (len(peer), peer.nodes["=a"]["zip"], peer["b"]["c"]["rating"]) == (3, "007", 2)
+        assert peer.nodes["c"]["pagerank"] == pytest.approx(1 / 3)
+
+
+def test_the_flags_of_run(files, cli):
+    flags = ["--where", "rating > 0", "--where", "source != x", "--reverse", "--source", "c,x"]
+    out = cli("run", "sssp", files[0], *flags, "--nearest", "--format", "csv", "--raw-labels")[1]
+    table = pd.read_csv(io.StringIO(out), index_col="vertex")
+    assert table.distance.dropna().to_dict()["=a"] == 6
+    assert table.nearest.dropna().to_dict() == {"=a": "c", "b": "c", "c": "c", "x": "x"}
+
+
+def test_info(files, cli):
+    peer = nx.gnp_random_graph(40, 0.04, seed=2, directed=True)
+    found = clgraph.info(peer)
+    assert (found["density"], found["reciprocity"]) == (nx.density(peer), nx.reciprocity(peer))
+    assert found["components"] == nx.number_weakly_connected_components(peer)
+    assert found["largest_strong_component"] == max(
+        map(len, nx.strongly_connected_components(peer))
+    )
+    assert clgraph.info(peer, directed=False)["density"] == nx.density(peer.to_undirected())
+    shown = json.loads(cli("info", files[0], "--format", "json")[1])
+    assert (shown["components"], shown["largest_component"]) == (2, 4)
+    assert "2; the largest has 4 vertices" in cli("info", files[0])[1]
