@@ -34,6 +34,19 @@ def outcome(name, graph, where, arguments):
         return set(map(frozenset, result))
     if name == "single_target_shortest_path_length":  # NetworkX 3.4 yields its items.
         return type(result), dict(result)
+    if isinstance(result, nx.Graph):
+        return type(result), [dict(result.nodes), nx.to_dict_of_dicts(result)]
+    if name == "voronoi_cells":  # A node that two centres reach alike may be in either cell.
+        weight, cells = arguments["weight"], result.copy()
+        lengths = {"unreachable": cells.pop("unreachable", None) or set()}
+        for centre, cell in cells.items():
+            own = nx.single_source_dijkstra_path_length(
+                graph, centre, weight=weight, backend="networkx"
+            )
+            lengths |= {(node,): float(own[node]) for node in cell}
+        return lengths
+    if name.startswith("multi_source"):  # So may a path start at either.
+        return _measured(result, graph, arguments.get("weight"), starts=arguments["sources"])
     if name == "bfs_layers":
         return [set(layer) for layer in result]
     if "predecessor" in name:
@@ -44,18 +57,22 @@ def outcome(name, graph, where, arguments):
     return _measured(dict(result) if all_pairs else result, graph, arguments.get("weight"))
 
 
-def _measured(result, graph, weight):
+def _measured(result, graph, weight, starts=()):
     """Replace each path by its ends and its length. A step that is no edge raises KeyError."""
     if type(result) is list:
         steps = [graph._adj[u][v] for u, v in pairwise(result)]
         edges = [step.values() if graph.is_multigraph() else [step] for step in steps]
         length = sum(min(float(edge.get(weight, 1)) for edge in own) for own in edges)
         assert len(set(result)) == len(result)
-        return {"from": {result[0]}, "to": {result[-1]}, "length": float(length)}
+        return {
+            "from": set(starts) if result[0] in starts else {result[0]},
+            "to": {result[-1]},
+            "length": float(length),
+        }
     if type(result) is tuple:
-        return tuple(_measured(part, graph, weight) for part in result)
+        return tuple(_measured(part, graph, weight, starts) for part in result)
     if type(result) is dict:
-        return {key: _measured(value, graph, weight) for key, value in result.items()}
+        return {key: _measured(value, graph, weight, starts) for key, value in result.items()}
     return result
 
 

@@ -39,7 +39,7 @@ def _inability(name: str, given: dict[str, Any]) -> str:
     """Return why the backend cannot run this call, or "" if its arguments allow it."""
     if reason := unknown_argument(name, given):
         return reason
-    weight, cutoff = weight_of(name, given), given.get("cutoff")
+    weight, cutoff = weight_of(name, given), given.get("cutoff", given.get("radius"))
     if callable(weight):
         return "a callable weight cannot run on a device"
     if given.get("sp") is not None or given.get("e") is not None:
@@ -67,6 +67,7 @@ def __getattr__(name: str) -> Callable[..., Any]:
         given = arguments(name, args, kwargs)
         if reason := _inability(name, given):  # For a converted graph, NetworkX does not ask first.
             raise NotImplementedError(reason)
+        given["G"].refresh(weight_of(name, given))
         require_precision(name, given)
         family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
         return getattr(family, name)(**known_arguments(name, given))

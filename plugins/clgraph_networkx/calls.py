@@ -52,7 +52,7 @@ def weight_of(name: str, given: dict[str, Any]) -> Any:
         return "weight"
     return (
         given.get("distance")
-        if name.endswith("_centrality") and "distance" in given
+        if name.endswith(("_centrality", "ego_graph")) and "distance" in given
         else given.get("weight")
     )
 

@@ -10,6 +10,7 @@ NetworkX's favour. `python -m bench.backend` checks the outcome.
 
 import sys
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -44,6 +45,7 @@ _ON_WHOLE_GRAPH = {
     "average_clustering": _Rate(2500, 500),
     "transitivity": _Rate(2500, 500),
     "core_number": _Rate(600, 250),
+    "k_core": _Rate(600, 250),
     "pagerank": _Rate(1000, 800),
     "eigenvector_centrality": _Rate(600, 300),
     "katz_centrality": _Rate(2000, 1000),
@@ -54,7 +56,7 @@ _PER_RELAXATION = {"floyd_warshall_numpy": 0.6, "floyd_warshall": 30.0}
 _PER_RELAXATION["floyd_warshall_predecessor_and_distance"] = 30.0
 _OF_A_CONNECTED_GRAPH = ("average_shortest_path_length", "diameter", "eccentricity")
 _SUBSETS = frozenset(("nodes", "nbunch", "sources", "u", "v"))
-_MAY_STOP_EARLY = ("bfs_layers", "descendants_at_distance", "is_strongly_connected")
+_MAY_STOP_EARLY = ("bfs_layers", "descendants_at_distance", "is_strongly_connected", "ego_graph")
 
 
 @dataclass
@@ -77,12 +79,23 @@ def objection(name: str, given: dict[str, Any]) -> str:
         or (source is not None and target is not None)
     ):
         return "NetworkX may stop early, having seen little of the graph"
+    if name.startswith(("multi_source", "voronoi")):
+        starts = given.get("sources", given.get("center_nodes"))
+        if target is not None or not isinstance(starts, Collection) or not starts:
+            return "NetworkX may stop early, having seen little of the graph"
+        return _against_search(graph, next(iter(starts)), weight, False, by_length=True)
     for key in _SUBSETS & given.keys():
         if given[key] is not None:
             return "NetworkX looks at only part of the graph"
-    if name == "hits" or (name.endswith("shortest_path") and weight is None):
+    if (
+        name == "hits"
+        or name.endswith("degree_centrality")
+        or (name.endswith("shortest_path") and weight is None)
+    ):
         return "most of the time goes on work that stays on the host"
-    if name == "core_number" and graph.is_directed():
+    if name == "k_core" and given["core_number"] is not None:
+        return "the core numbers have been given"
+    if name in ("core_number", "k_core") and graph.is_directed():
         return "an edge each way would be declined"
     if "connected" in name and "strongly" not in name:
         first = next(iter(graph), None) if name.startswith("is_") else None

@@ -48,7 +48,11 @@ def require_clear_cycles(graph: Converted, weight: Hashable) -> None:
 
 
 def one_row(
-    graph: Converted, source: int, weight: Hashable, reverse: bool = False, parents: bool = False
+    graph: Converted,
+    source: int | list[int],
+    weight: Hashable,
+    reverse: bool = False,
+    parents: bool = False,
 ) -> Any:
     try:
         how: dict[str, Any] = precision(graph, weight) | {"source": source, "parents": parents}

@@ -17,10 +17,10 @@ from clgraph_networkx.converted import Converted
 
 @dataclass
 class Tree:
-    """The shortest paths from one vertex, or with `reverse` those to it."""
+    """The shortest paths from the nearest of some roots, or with `reverse` those to it."""
 
     graph: Converted
-    root: int
+    roots: list[int]
     distances: Array
     parents: Any
     """An array, if paths were asked for."""
@@ -31,12 +31,12 @@ class Tree:
     def lengths(self) -> dict[Any, Any]:
         values = self.distances[self._reached].astype(np.int64 if self.integers else np.float64)
         found = dict(zip(self.graph.named(self._reached), values.tolist(), strict=True))
-        found[self.graph.nodes[self.root]] = 0
+        found.update((self.graph.nodes[root], 0) for root in self.roots)
         return found
 
     def paths(self) -> dict[Any, list[Any]]:
-        nodes, others = self.graph.nodes, self._reached[1:]
-        found = {nodes[self.root]: [nodes[self.root]]}
+        nodes, others = self.graph.nodes, self._reached[len(self.roots) :]
+        found = {nodes[root]: [nodes[root]] for root in self.roots}
         for node, parent in zip(
             *map(self.graph.named, (others, self.parents[others])), strict=True
         ):
@@ -53,11 +53,11 @@ class Tree:
 
     @cached_property
     def _reached(self) -> Array:
-        """The root first and then the nearest, as NetworkX lists them."""
+        """The roots first and then the nearest, as NetworkX lists them."""
         within = self._within(self.distances)
-        within[self.root] = False
+        within[self.roots] = False
         (others,) = np.nonzero(within)
-        return np.append(self.root, others[self.distances[others].argsort(kind="stable")])
+        return np.append(self.roots, others[self.distances[others].argsort(kind="stable")])
 
     def _within(self, distances: Array) -> Array:
         if self.cutoff is not None and self.cutoff < 1e300:  # NetworkX ignores a cutoff of NaN.
@@ -67,14 +67,21 @@ class Tree:
     def _reach(self, target: Any) -> int:
         position = self.graph.index.get(target)
         if position is None or not self._within(self.distances[position]):
-            raise nx.NetworkXNoPath(f"No path between {self.graph.nodes[self.root]} and {target}.")
+            roots = ", ".join(str(self.graph.nodes[root]) for root in self.roots[:3])
+            raise nx.NetworkXNoPath(f"No path between {roots} and {target}.")
         return position
 
     def _path(self, vertex: int) -> list[Any]:
         back = [vertex]
-        while back[-1] != self.root:
-            back.append(self.parents.item(back[-1]))
+        while (parent := self.parents.item(back[-1])) >= 0 and back[-1] != self.roots[0]:
+            back.append(parent)
         return [self.graph.nodes[own] for own in (back if self.reverse else reversed(back))]
+
+
+def roots_of(graph: Converted, nodes: Any) -> list[int]:
+    if not nodes:
+        raise ValueError("sources must not be empty")
+    return list(dict.fromkeys(graph.position(node, "Node") for node in nodes))
 
 
 class Search:
@@ -102,11 +109,17 @@ class Search:
         root = self._graph.position(node, "Target" if reverse else "Source")
         if not self._by_levels:
             found = rows.one_row(self._graph, root, self._weight, reverse, self._paths)
-            return self._tree(root, found.distances, found.parents, reverse)
+            return self._tree([root], found.distances, found.parents, reverse)
         how = {"source": root, "max_depth": self._cutoff, "parents": self._paths}
         found = clgraph.run("bfs", self._graph.graph(None, reverse=reverse), **how)
         distances = np.where(found.distances < 0, np.inf, found.distances)
-        return self._tree(root, distances, found.parents, reverse)
+        return self._tree([root], distances, found.parents, reverse)
+
+    def forest(self, nodes: Any) -> Tree:
+        """Search by lengths from several nodes at once."""
+        roots = roots_of(self._graph, nodes)
+        found = rows.one_row(self._graph, roots, self._weight, parents=self._paths)
+        return self._tree(roots, found.distances, found.parents)
 
     def pair(self, source: Any, target: Any) -> tuple[Any, Any]:
         """Return the length, and the path if paths were asked for."""
@@ -120,7 +133,7 @@ class Search:
         root = 0
         for distances, parents in rows.trees(self._graph, self._weight, parents=self._paths):
             for index, row in enumerate(distances):
-                node, tree = self._graph.nodes[root], self._tree(root, row, None)
+                node, tree = self._graph.nodes[root], self._tree([root], row, None)
                 if self._paths:
                     tree.parents = parents[index]
                 yield node, self.tree(node) if self._is_doubtful(row) else tree
@@ -133,6 +146,8 @@ class Search:
             return False
         return bool((abs(row - cutoff) < 1e-9 * cutoff).any())
 
-    def _tree(self, root: int, distances: Array, parents: Any, reverse: bool = False) -> Tree:
+    def _tree(
+        self, roots: list[int], distances: Array, parents: Any, reverse: bool = False
+    ) -> Tree:
         integers = self._graph.weights(self._weight).integers
-        return Tree(self._graph, root, distances, parents, integers, self._cutoff, reverse)
+        return Tree(self._graph, roots, distances, parents, integers, self._cutoff, reverse)

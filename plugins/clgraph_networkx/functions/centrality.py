@@ -1,4 +1,4 @@
-"""The centralities that come from shortest paths."""
+"""The centralities that come from degrees and from shortest paths."""
 
 import math
 from typing import Any
@@ -12,24 +12,56 @@ from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
 
 
+def degree_centrality(G: Converted) -> dict[Any, float]:
+    return _degree_shares(G, "both")
+
+
+def in_degree_centrality(G: Converted) -> dict[Any, float]:
+    return _degree_shares(G, "in")
+
+
+def out_degree_centrality(G: Converted) -> dict[Any, float]:
+    return _degree_shares(G, "out")
+
+
+def _degree_shares(G: Converted, direction: str) -> dict[Any, float]:
+    if len(G) <= 1:
+        return dict.fromkeys(G.nodes, 1)
+    graph = G.graph(None, summed=True)  # Parallel edges become one, whose weight counts them.
+    result = clgraph.run(
+        built_in_name("degree"), graph, direction=direction, weighted=graph.weighted
+    )
+    return G.by_node(result.degrees * (1.0 / (len(G) - 1.0)))
+
+
 def closeness_centrality(
     G: Converted, u: Any = None, distance: Any = None, wf_improved: bool = True, *, sp: None = None
 ) -> Any:
     rows.require_dijkstra(G, distance)
-    sources = None if u is None else [G.position(u)]
-    found = []
-    for block in rows.batches(G, distance, sources, reverse=True):
-        reached = block < np.inf
-        others, totals = reached.sum(axis=1) - 1.0, block.sum(axis=1, dtype=float, where=reached)
-        scale = others / max(len(G) - 1, 1) if wf_improved else 1
-        found += (others / np.where(totals > 0, totals, np.inf) * scale).tolist()
-    return dict(zip(G.nodes, found, strict=True)) if u is None else found[0]
+    if u is None:
+        result = _closeness(G, distance, harmonic=False)
+        unscaled = (len(G) - 1) / np.maximum(result.reached, 1)
+        return G.by_node(result.scores if wf_improved else result.scores * unscaled)
+    ((row,),) = rows.batches(G, distance, [G.position(u)], reverse=True)
+    lengths = row[row < np.inf]
+    others, total = len(lengths) - 1, float(lengths.sum(dtype=float))
+    return others / total * (others / (len(G) - 1) if wf_improved else 1) if total > 0 else 0.0
+
+
+def _closeness(G: Converted, distance: Any, harmonic: bool) -> Any:
+    graph = G.graph(distance)
+    return clgraph.run(
+        built_in_name("closeness"), graph, harmonic=harmonic, weighted=graph.weighted
+    )
 
 
 def harmonic_centrality(
     G: Converted, nbunch: Any = None, distance: Any = None, sources: Any = None
 ) -> dict[Any, Any]:
     rows.require_dijkstra(G, distance)
+    if nbunch is None and sources is None:
+        scores = _closeness(G, distance, harmonic=True).scores.tolist()
+        return {node: score or 0 for node, score in zip(G.nodes, scores, strict=True)}
     targets, starts = (
         sorted({G.index[node] for node in G.bunch(own)}) for own in (nbunch, sources)
     )

@@ -58,3 +58,14 @@ def core_number(G: Converted) -> dict[Any, int]:
     if G.directed and np.isin(G.sources * len(G) + G.targets, G.targets * len(G) + G.sources).any():
         raise NotImplementedError("NetworkX counts a neighbour twice if there is an edge each way")
     return G.by_node(clgraph.run(built_in_name("core-number"), G.graph(None)).cores)
+
+
+def k_core(G: Converted, k: Any = None, core_number: Any = None) -> Any:
+    if G.keys is not None:
+        raise NotImplementedError("NetworkX's versions differ on multigraphs")
+    cores = _CORE_NUMBER(G) if core_number is None else core_number
+    least = max(cores.values()) if k is None else k
+    return G.original.subgraph(node for node, core in cores.items() if core >= least).copy()
+
+
+_CORE_NUMBER = core_number  # In `k_core`, NetworkX's parameter hides that name.

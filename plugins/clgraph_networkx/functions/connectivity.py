@@ -10,6 +10,7 @@ import numpy as np
 import clgraph
 from clgraph.plugin import Array, built_in_name
 from clgraph_networkx.converted import Converted
+from clgraph_networkx.search import Search
 
 
 def _groups(G: Converted, numbers: Array) -> Iterator[list[Any]]:
@@ -111,3 +112,22 @@ def descendants_at_distance(G: Converted, source: Any, distance: Any) -> set[Any
 def bfs_layers(G: Converted, sources: Any) -> Iterator[list[Any]]:
     if starts := {sources} if sources in G else set(sources):
         yield from _groups(G, _hops(G, starts))
+
+
+def ego_graph(
+    G: Converted,
+    n: Any,
+    radius: Any = 1,
+    center: bool = True,
+    undirected: bool = False,
+    distance: Any = None,
+) -> Any:
+    searched = G
+    if undirected and G.directed:  # NetworkX's own copy decides which of two opposite edges counts.
+        searched = Converted(G.original.to_undirected(), [distance])
+    method = "unweighted" if distance is None else "dijkstra"
+    near = Search(searched, method, distance, radius).tree(n).lengths()
+    ego = G.original.subgraph(near).copy()
+    if not center:
+        ego.remove_node(n)
+    return ego

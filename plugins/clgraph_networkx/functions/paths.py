@@ -5,9 +5,10 @@ from typing import Any
 
 import networkx as nx
 
+from clgraph_networkx import rows
 from clgraph_networkx.calls import NETWORKX_VERSION
 from clgraph_networkx.converted import Converted
-from clgraph_networkx.search import Search, Tree
+from clgraph_networkx.search import Search, Tree, roots_of
 
 Pairs = Iterator[tuple[Any, Any]]
 _DIJKSTRA, _BELLMAN_FORD = "dijkstra", "bellman-ford"
@@ -173,3 +174,35 @@ def all_pairs_bellman_ford_path(G: Converted, weight: Any = "weight") -> Pairs:
 
 def all_pairs_bellman_ford_path_length(G: Converted, weight: Any = "weight") -> Pairs:
     return _all_pairs(Search(G, _BELLMAN_FORD, weight), Tree.lengths)
+
+
+def multi_source_dijkstra(
+    G: Converted, sources: Any, target: Any = None, cutoff: Any = None, weight: Any = "weight"
+) -> Any:
+    search = Search(G, _DIJKSTRA, weight, cutoff, paths=True)
+    if target is None:
+        return _both(search.forest(sources))
+    forest = search.forest(sources)
+    return (0, [target]) if target in sources else (forest.length(target), forest.path(target))
+
+
+def multi_source_dijkstra_path(
+    G: Converted, sources: Any, cutoff: Any = None, weight: Any = "weight"
+) -> Any:
+    return Search(G, _DIJKSTRA, weight, cutoff, paths=True).forest(sources).paths()
+
+
+def multi_source_dijkstra_path_length(
+    G: Converted, sources: Any, cutoff: Any = None, weight: Any = "weight"
+) -> Any:
+    return Search(G, _DIJKSTRA, weight, cutoff).forest(sources).lengths()
+
+
+def voronoi_cells(G: Converted, center_nodes: Any, weight: Any = "weight") -> dict[Any, set[Any]]:
+    rows.require_dijkstra(G, weight)
+    centres = roots_of(G, center_nodes)
+    nearest = rows.one_row(G, centres, weight, parents=True).nearest
+    cells: dict[Any, set[Any]] = {G.nodes[centre]: set() for centre in centres}
+    for node, centre in zip(G.nodes, nearest.tolist(), strict=True):
+        cells.setdefault(G.nodes[centre] if centre >= 0 else "unreachable", set()).add(node)
+    return cells

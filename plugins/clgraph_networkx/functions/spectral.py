@@ -1,21 +1,15 @@
-"""The centralities that are eigenvectors. All of them run on PageRank's sweep."""
+"""The centralities that are eigenvectors. Each is the native algorithm of its name."""
 
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import clgraph
-from clgraph.plugin import Array, plan, select_device
+from clgraph.plugin import Array, built_in_name, plan
 from clgraph_networkx.converted import Converted
-from clgraph_pagerank import incoming_sums
-
-Sweep: TypeAlias = Callable[[Array], Array]
-
-_LANCZOS_STEPS = 20
-_FINEST_RESIDUAL = 1e-13
 
 
 def pagerank(
@@ -69,15 +63,10 @@ def eigenvector_centrality(
         raise nx.NetworkXPointlessConcept("cannot compute centrality for the null graph")
     if nstart is not None and not any(nstart.values()):
         raise nx.NetworkXError("initial vector cannot have all zero values")
-    start, sweep = _vector(G, nstart, 1), _sweep(G, weight or None)
+    start = _vector(G, nstart, 1)
     if start.sum() == 0:
         raise ZeroDivisionError
-
-    def step(scores: Array) -> Array:
-        scores = scores + sweep(scores)
-        return np.asarray(scores / (np.linalg.norm(scores) or 1))
-
-    return G.by_node(_converge(step, start / start.sum(), max_iter, tol))
+    return G.by_node(_run("eigenvector", G, weight or None, max_iter, tol=tol, nstart=start).scores)
 
 
 def katz_centrality(
@@ -98,11 +87,10 @@ def katz_centrality(
         if set(beta) != set(G.nodes):
             raise nx.NetworkXError("beta dictionary must have a value for every node") from None
         base = _vector(G, beta, 0)
-    sweep = _sweep(G, weight)
-    scores = _converge(
-        lambda last: alpha * sweep(last) + base, _vector(G, nstart, 0), max_iter, tol
+    options = {"alpha": alpha, "beta": base, "tol": tol, "normalized": bool(normalized)}
+    return G.by_node(
+        _run("katz", G, weight, max_iter, nstart=_vector(G, nstart, 0), **options).scores
     )
-    return G.by_node(scores / (np.linalg.norm(scores) or 1) if normalized else scores)
 
 
 def hits(
@@ -115,76 +103,39 @@ def hits(
     method: str = "svd",
 ) -> tuple[dict[Any, float], dict[Any, float]]:
     """NetworkX 3.7 passes its own default for `method`. Earlier ones had only "svd"."""
-    if method not in _HITS_METHODS:
+    if method not in ("power_iteration", "svd"):
         raise ValueError(f"method not supported: {method}")
     if len(G) == 0:
         return {}, {}
     if max_iter <= 0:
         raise nx.PowerIterationFailedConvergence(max_iter)
-    outward, inward = _sweep(G, "weight", reverse=True), _sweep(G, "weight")
     if method == "svd" and len(G) == 1:
         raise ValueError("one node has no singular vectors to choose among")
     # With "svd", a start could change only an answer that is arbitrary.
     start = _vector(G, None if method == "svd" else nstart, 1)
-    if start.min() < 0 or not inward(start).any():
-        raise NotImplementedError("the start must not be negative, and must lead along some edge")
-    hubs, authorities = _HITS_METHODS[method](outward, inward, start, max_iter, tol)
-    if normalized:
-        hubs, authorities = hubs / hubs.sum(), authorities / authorities.sum()
-    return G.by_node(hubs), G.by_node(authorities)
+    options = {"tol": tol, "nstart": start, "normalized": bool(normalized), "method": method}
+    result = _run("hits", G, "weight", max_iter, **options)
+    if not result.hubs.any():
+        raise NotImplementedError("no edge leads on from the start")
+    return G.by_node(result.hubs), G.by_node(result.authorities)
 
 
-def _hits_by_powers(
-    outward: Sweep, inward: Sweep, start: Array, most: int, tolerance: float
-) -> tuple[Array, Array]:
-    authorities = start
-
-    def step(hubs: Array) -> Array:
-        nonlocal authorities
-        authorities = inward(hubs)
-        hubs = outward(authorities)
-        return np.asarray(hubs / hubs.max())
-
-    hubs = _converge(step, start / start.sum(), most, tolerance / len(start))
-    return hubs, authorities / authorities.max()
-
-
-def _hits_by_lanczos(
-    outward: Sweep, inward: Sweep, start: Array, most: int, tolerance: float
-) -> tuple[Array, Array]:
-    """Find the power iteration's limit, in far fewer sweeps.
-
-    NetworkX uses ARPACK, which brings in random vectors. Where the largest singular value is
-    repeated, as on a cycle, its scores are then arbitrary, and may be negative.
-    """
-    authorities = inward(start)
-    for _ in range(most):
-        basis = np.empty((_LANCZOS_STEPS + 1, len(start)))
-        basis[0], projected = authorities / np.linalg.norm(authorities), np.zeros(2 * [len(basis)])
-        for size in range(1, _LANCZOS_STEPS + 1):
-            rest = inward(outward(basis[size - 1]))
-            for _ in range(2):  # The second pass removes what the first has left by rounding.
-                overlaps = basis[:size] @ rest
-                projected[size - 1, :size] += overlaps
-                rest = rest - overlaps @ basis[:size]
-            values, vectors = np.linalg.eigh(projected[:size, :size])
-            length, weights = np.linalg.norm(rest), vectors[:, -1]
-            if length * abs(weights[-1]) <= values[-1] * max(tolerance**2, _FINEST_RESIDUAL):
-                authorities = np.abs(weights @ basis[:size])
-                return outward(authorities), authorities
-            basis[size] = rest / length
-        authorities = weights @ basis[:-1]
-    raise nx.PowerIterationFailedConvergence(most)
-
-
-_HITS_METHODS = {"power_iteration": _hits_by_powers, "svd": _hits_by_lanczos}
-
-
-def _sweep(G: Converted, weight: Any, reverse: bool = False) -> Sweep:
-    graph, device = G.graph(weight, summed=True, reverse=reverse), select_device("auto")
-    if G.weights(weight).negative or device is None:
-        raise NotImplementedError("the sweep needs an OpenCL device, and no negative weight")
-    return lambda values: incoming_sums(graph, values.ravel(), device)
+def _run(name: str, G: Converted, weight: Any, max_iter: int, **options: Any) -> Any:
+    if G.weights(weight).negative:
+        raise NotImplementedError("with a negative weight, the outcome is NetworkX's own")
+    if max_iter < 1:
+        raise nx.PowerIterationFailedConvergence(max_iter)
+    graph = G.graph(weight, summed=True)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*did not converge", clgraph.ClgraphWarning)
+            options |= {"weighted": graph.weighted, "max_iter": max_iter}
+            result = clgraph.run(built_in_name(name), graph, **options)
+    except clgraph.InputError as error:  # A negative start, which NetworkX lets through.
+        raise NotImplementedError(str(error)) from None
+    if not result.converged:
+        raise nx.PowerIterationFailedConvergence(max_iter)
+    return result
 
 
 def _vector(G: Converted, values: Mapping[Any, float] | None, default: float) -> Array:
@@ -195,12 +146,3 @@ def _vector(G: Converted, values: Mapping[Any, float] | None, default: float) ->
         if values is None
         else np.array([values[node] for node in G.nodes], float)
     )
-
-
-def _converge(step: Callable[[Array], Array], scores: Array, most: int, tolerance: float) -> Array:
-    with np.errstate(all="ignore"):  # Katz's series may diverge.
-        for _ in range(most):
-            last, scores = scores, step(scores)
-            if np.abs(scores - last).sum() < len(scores) * tolerance:
-                return scores
-    raise nx.PowerIterationFailedConvergence(most)

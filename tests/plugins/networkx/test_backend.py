@@ -33,9 +33,10 @@ THEIR_TESTS = [
         for n in ("unweighted", "weighted", "dense", "dense_numpy", "generic")
     ),
     "tests.test_distance_measures",
+    "tests.test_voronoi",
     *(
         f"centrality.tests.test_{n}_centrality"
-        for n in ("closeness", "betweenness", "harmonic", "eigenvector", "katz")
+        for n in ("closeness", "betweenness", "harmonic", "eigenvector", "katz", "degree")
     ),
 ]
 
@@ -87,6 +88,11 @@ def test_it_means_what_networkx_means(name, graph, data):
     family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
     own = inspect.signature(getattr(family, name)).parameters
     assert list(own) == known_parameters(name)
+    if name.startswith(("multi_source", "voronoi")):
+        choices["sources"] = choices["center_nodes"] = st.lists(node, max_size=3, unique=True)
+    if name == "ego_graph":
+        choices |= {"radius": st.sampled_from([0, 1, 2.5, 6]), "center": st.booleans()}
+        choices["undirected"] = st.booleans()
     if name == "hits":
         choices["method"] = st.sampled_from(["power_iteration", "svd", "magic"])
     arguments = {
@@ -109,6 +115,7 @@ def may_decline(name, graph, arguments):
     return (
         least < 0
         or ("betweenness" in name and least == 0)
+        or (name == "k_core" and (graph.is_directed() or graph.is_multigraph()))
         or (arguments.get("k") and calls.NETWORKX_VERSION < (3, 6))
         or (name == "hits" and not graph.size("weight"))
         or (name.endswith("clustering") and arguments["weight"])
@@ -170,6 +177,20 @@ def test_hits_is_even_where_the_largest_singular_value_is_repeated():
         assert values[:60] == pytest.approx(values[60:], abs=1e-9)
 
 
+def test_a_weight_that_was_edited_in_place_is_read_again():
+    graph = nx.path_graph(3)
+
+    def length():
+        return nx.dijkstra_path_length(graph, 0, 2, backend="clgraph")
+
+    assert length() == 2
+    for weight in (5, 0.5):
+        graph[0][1]["weight"] = weight
+        assert length() == weight + 1
+    del graph[0][1]["weight"]
+    assert length() == 2
+
+
 def test_the_priority_variable_and_a_light_import():
     program = """
 import sys, networkx as nx
@@ -187,6 +208,7 @@ print(nx.diameter(graph), list(graph.__networkx_cache__["backends"]))
 @pytest.mark.slow
 def test_networkx_own_tests_pass_and_ours_ran(tmp_path):
     modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
+    modules.append("networkx.generators.tests.test_ego")
     done = python(
         *("-m", "pytest", "-q", "-p", "counting", "-p", "no:cacheprovider", "--pyargs", *modules),
         # One test has 500 random graphs, which take minutes. This keeps those of one size and seed.

@@ -63,7 +63,7 @@ def test_random_classes_views_and_weights(name):
         graph = rng.choice(VIEWS)(rng.choice(VIEWS)(parent, rng), rng)
         choices = {
             **dict.fromkeys(("source", "target", "n"), tuple(parent)),
-            "sources": [list(parent)[:2]],
+            **dict.fromkeys(("sources", "center_nodes"), (list(parent)[:2],)),
             "cutoff": [None, 0.3, 0.6, 1, 2],
             "weight": [None] if name.endswith("clustering") else [None, "weight", "weight"],
             "distance": [1, 2] if "descendants" in name else [None, "weight"],
