@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from clgraph.errors import InputError
+from clgraph.graph.derived.vertex_table import names_a_key
 from clgraph.graph.rows import distinct_names
 from clgraph.io.packing import damage
 from clgraph.io.source import Source
@@ -25,7 +26,7 @@ def read_table_file(path: str | os.PathLike[str], key: str | None) -> tuple[Any,
     source = Source(path)
     if source.head.startswith((b"PAR1", b"ARROW1\0")):
         return _from_arrow(source), key
-    return _from_text(source), key
+    return _from_text(source, key), key
 
 
 def _from_arrow(source: Source) -> Any:
@@ -40,7 +41,7 @@ def _from_arrow(source: Source) -> Any:
         raise source.error(str(error)) from None
 
 
-def _from_text(source: Source) -> Any:
+def _from_text(source: Source, key: str | None) -> Any:
     import pandas as pd
 
     text = with_rows_joined(source.text, [])
@@ -65,8 +66,9 @@ def _from_text(source: Source) -> Any:
     )
     cells = read_table(text, layout).columns
     frame = pd.DataFrame({name: typed_cells(cells[index]) for index, name in enumerate(names)})
+    keys = [key] if key else [*filter(names_a_key, names)] or names[:1]
     for index, name in enumerate(names):
         # A column that may hold labels such as 1.10 or NA must have them as they were typed.
-        if index == 0 and frame[name].dtype.kind not in "iu":
+        if name in keys and frame[name].dtype.kind not in "iu":
             frame[name] = [unguarded(cell) or None for cell in cells[index].to_pylist()]
     return frame

@@ -201,11 +201,18 @@ def test_a_table_of_vertices(trades, write):
     table = graph.vertex_table()
     assert table.index.tolist() == graph.vertices.tolist() == ["ann", "bob", "cy", "di", "eve"]
     assert (table.age.dropna().to_dict(), table.zip["bob"]) == ({"ann": 29, "bob": 41}, "007")
-    assert "column 'who'; it adds 1 isolated vertex; it lacks 2 vertices" in graph.notes[-1]
+    assert "'who'; it adds 1 isolated vertex, such as 'eve'; it lacks 2 vertices" in graph.notes[-1]
     assert (arcs(graph), clgraph.degree(graph, device="host")["eve"]) == (arcs(trades), 0)
     assert trades.with_vertices(f"{path}:who").vertex_table().equals(table)
     more = graph.with_vertices(pd.DataFrame({"id": ["fay"], "rank": [1]}), key="id").vertex_table()
     assert (list(more), more.age["ann"], more["rank"]["fay"]) == (["age", "zip", "rank"], 29, 1)
+
+
+@pytest.mark.parametrize(("title", "key"), [("id", None), ("version", "version")])
+def test_labels_that_look_like_numbers_stay_as_typed(write, title, key):
+    path = write(f"size,{title}\n2.5,1.10\n3.5,1.1\n", "nodes.csv")
+    graph = Graph.from_edges(["1.1"], ["1.10"]).with_vertices(path, key=key)
+    assert graph.vertex_table()["size"].to_dict() == {"1.1": 3.5, "1.10": 2.5}
 
 
 def test_numbered_vertices_match_their_text():

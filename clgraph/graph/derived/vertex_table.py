@@ -15,7 +15,10 @@ from clgraph.graph.labels import Labels, given_labels, label_array, typed_labels
 from clgraph.graph.rows import Table, column_of, distinct_names, missing
 from clgraph.text import counted, listed, unknown
 
-_KEY_NAME = re.compile("vertex|node|label|name|key|.*id")
+
+def names_a_key(name: str) -> bool:
+    """Whether a column of this name probably holds the vertices' labels."""
+    return re.fullmatch("vertex|node|label|name|key|.*id", plain_name(name)) is not None
 
 
 def with_vertices(parts: Parts, frame: Any, key: str | None) -> tuple[Parts, list[str]]:
@@ -37,7 +40,8 @@ def with_vertices(parts: Parts, frame: Any, key: str | None) -> tuple[Parts, lis
     notes = [f"the table of vertices goes by {where}"]
     if new.any():
         parts = with_more_vertices(parts, _extended(parts.labels, keys[new]))
-        notes.append(f"it adds {counted(int(new.sum()), 'isolated vertex', 'isolated vertices')}")
+        added = counted(int(new.sum()), "isolated vertex", "isolated vertices")
+        notes.append(f"it adds {added}, such as {parts.labels.label(count)!r}")
     if absent := len(parts.labels) - len(keys):
         notes.append(f"it lacks {counted(absent, 'vertex', 'vertices')}")
     rows, old_rows = np.full((2, len(parts.labels)), -1)
@@ -58,7 +62,7 @@ def _keys(labels: Labels, frame: Any, key: str | None) -> tuple[str | None, Arra
         raise InputError(unknown("column", key, names))
     candidates: list[str | None] = [key if key in names else None]
     if key is None and frame.index.name is None:
-        likely = [name for name in names if _KEY_NAME.fullmatch(plain_name(name))]
+        likely = [name for name in names if names_a_key(name)]
         others = [name for name in names if name == names[0] or frame[name].dtype.kind == "O"]
         # pandas' own numbering names vertices only by chance, if any column names them.
         numbered = isinstance(frame.index, pd.RangeIndex)
