@@ -110,6 +110,9 @@ class _Iterated(WeighedResult):
     def answer(self) -> Mapping[str, Any]:
         return {"iterations": self.iterations, "converged": self.converged, **super().answer()}
 
+    def summary(self) -> Mapping[str, str]:
+        return {**super().summary(), "converged": "yes" if self.converged else "no"}
+
 
 @dataclass(eq=False)
 class EigenvectorResult(_Iterated):
