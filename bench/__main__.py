@@ -16,6 +16,7 @@ BENCHMARKS = (
     "operators",
     "counts",
     "sort",
+    "tables",
     "loading",
     "backend",
     "priority",

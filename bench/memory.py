@@ -11,12 +11,28 @@ from pathlib import Path
 
 def growth(work: Callable[[], object]) -> int:
     """Bytes by which the process's peak during `work` exceeds what it held before."""
-    gc.collect()
-    ctypes.CDLL(None).malloc_trim(0)  # Or freed memory would be reused without showing.
+    _release()
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
     before = _status("VmRSS")
     work()
     return _status("VmHWM") - before
+
+
+def held(work: Callable[[], object]) -> int:
+    """Bytes of its own, and not of mapped files, that the process holds more after `work`."""
+    _release()
+    before = _status("RssAnon")
+    work()
+    _release()
+    return _status("RssAnon") - before
+
+
+def _release() -> None:
+    """Hand freed memory back, or it would be reused without showing."""
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)
+    if "pyarrow" in sys.modules:
+        sys.modules["pyarrow"].default_memory_pool().release_unused()
 
 
 def _status(field: str) -> int:
