@@ -126,9 +126,16 @@ def transpose(csr: Csr) -> Csr:
 
 def narrowest(weights: Array) -> Array:
     """Return a copy of float weights, as float32 if that changes none of them."""
-    with np.errstate(over="ignore", under="ignore"):
-        narrow = aligned_copy(weights, np.float32)
-    return narrow if np.array_equal(narrow, weights) else aligned_copy(weights, np.float64)
+    narrow, inexact = aligned_empty(weights.shape, np.float32), list[slice]()
+
+    def convert(span: slice) -> None:
+        with np.errstate(over="ignore", under="ignore"):
+            narrow[span] = weights[span]
+        if not np.array_equal(narrow[span], weights[span]):
+            inexact.append(span)
+
+    on_all_cores(convert, spans(len(weights)))
+    return aligned_copy(weights, np.float64) if inexact else narrow
 
 
 def _pack(sources: Array, targets: Array, canonical: bool, overwrite: bool) -> Array:

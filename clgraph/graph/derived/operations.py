@@ -138,12 +138,7 @@ def _weighted_by_column(parts: Parts, name: str) -> Rows:
 def _merged(parts: Parts, wiring: Wiring, weights: Array) -> Array:
     """Each arc's weight from those of its rows. It is closed only if all of them are."""
     if parts.duplicates != "sum" or len(wiring.repeated_rows) == 0:
-        with np.errstate(over="ignore", under="ignore"):
-            narrow = weights.astype(np.float32, copy=False)
-        exact = (
-            narrow if np.array_equal(narrow, weights) else weights.astype(np.float64, copy=False)
-        )
-        return wiring.combined(exact, np.minimum)
+        return wiring.combined(narrowest(weights), np.minimum)
     is_open = weights < np.inf
     sums = wiring.combined(np.where(is_open, weights, 0.0).astype(np.float64), np.add)
     return narrowest(np.where(wiring.combined(is_open, np.logical_or), sums, np.inf))
