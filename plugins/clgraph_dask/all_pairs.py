@@ -35,7 +35,7 @@ def run(request: ClusterRun) -> ApspResult:
     for name in [name for name in ("predecessors", "tilesize") if how.pop(name, None)]:
         raise InputError(f"{name} is not available on a cluster")
     if resume and out is None:
-        raise InputError("resume continues a run to a .zarr store, so it needs `out`")
+        raise InputError("`resume` continues a run to a .zarr store, so it needs `out`")
     options: ApspOptions = plan("apsp", graph, {**what, "device": "host"}, streamed=True).options
     problem, store = Problem(graph, options, how), None if out is None else _store(out)
     problem.refuse_hidden_cycle()
@@ -53,7 +53,7 @@ def run(request: ClusterRun) -> ApspResult:
         start = time.perf_counter()
         shipment = stack.enter_context(shipped(client, problem))
         sent = time.perf_counter()
-        with explained("; resume (--resume) keeps any finished bands" * (store is not None)):
+        with explained("; `resume` keeps any finished bands" * (store is not None)):
             result = _Job(client, shipment, problem, store, request.brief, stopped).solve()
         result.timings = dict.fromkeys(("build", "prepare"), 0.0)
         result.timings |= {"transfer": sent - start, "compute": time.perf_counter() - sent}
@@ -76,7 +76,7 @@ def _store(out: Any) -> Store:
 
 def _require_room(graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> None:
     rows, count = options.result_shape(graph)
-    advice = "Write it to a .zarr store with `out` or --output"
+    advice = "Write it to a .zarr store with `out`"
     require_memory(rows * count * dtype.itemsize, f"a result of {rows:,} by {count:,}", advice)
 
 

@@ -151,7 +151,7 @@ class Store:
         try:
             yield
         except OSError as error:
-            advice = "; resume (--resume) continues the run" * self._has_bands()
+            advice = "; `resume` continues the run" * self._has_bands()
             raise ClgraphError(
                 f"cannot write {self.out}: {error.strerror or error}{advice}"
             ) from None

@@ -141,7 +141,7 @@ def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
     if dtype is not None and dtype.kind == "u":
         require_hops(weights, dtype.name)
     if options.resume and (options.predecessors or not isinstance(options.out, Path)):
-        raise InputError("resume continues a run to a .npy file, which holds no predecessors")
+        raise InputError("`resume` continues a run to a .npy file, which holds no predecessors")
     cutoff = None if options.cutoff in (None, math.inf) else abs(options.cutoff or 0.0)
     if cutoff is not None and weights.whole:
         cutoff = float(math.floor(cutoff))

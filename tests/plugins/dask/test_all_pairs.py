@@ -154,7 +154,7 @@ def test_a_local_cluster_from_the_command_line(tmp_path, one_device):
         ("apsp --output d.zarr", "needs --cluster"),
         ("apsp --cluster local --output d.csv", "ends in .zarr"),
         ("apsp --cluster local --predecessors", "not available"),
-        ("apsp --cluster local --resume", "needs `out`"),
+        ("apsp --cluster local --resume", "needs --out"),
         ("apsp --cluster local --device nothing", "no device matches"),
         ("apsp --cluster local --output mine.zarr", "not a Zarr array"),
         ("apsp --cluster local --output group.zarr", "not a Zarr array"),

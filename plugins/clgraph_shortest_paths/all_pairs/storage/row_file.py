@@ -109,7 +109,7 @@ class RowFile:
             raise self._stopped_by(error) from None
 
     def _stopped_by(self, error: OSError) -> ClgraphError:
-        advice = "resume (--resume) continues the run"
+        advice = "`resume` continues the run"
         return ClgraphError(f"cannot write {self._out}: {error.strerror}; {advice}")
 
     def _keep_done_rows(self) -> None:
