@@ -10,7 +10,7 @@ from support import tool
 
 # The plugins' own tests run every variant on every device, so the kit takes only the first one.
 SETTINGS = [s for s in conformance.settings() if s.wide or s.small or s.device is None]
-DENSE = ("apsp/", "fw-base/", "minplus/")
+DENSE = ("apsp/", "closeness/", "fw-base/", "minplus/")
 
 
 def group(setting):

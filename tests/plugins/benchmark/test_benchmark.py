@@ -33,9 +33,10 @@ def edited(tmp_path):
     return write
 
 
-def test_the_suite_has_every_built_in_algorithm_on_every_kind():
+def test_the_suite_has_every_built_in_algorithm_of_its_time_on_every_kind():
+    """A later algorithm would change the scores, and so must wait for the suite's next version."""
     built_in = [a for plugin in registry().plugins if plugin.built_in for a in plugin.algorithms]
-    for algorithm in built_in:
+    for algorithm in (algorithm for algorithm in built_in if algorithm.since <= 2):
         kinds = {own.kind for own in WORKLOADS if own.algorithm == algorithm.name}
         assert kinds >= set(suite.KINDS) if algorithm.input.name == "graph" else kinds
     assert suite.pinned()["reference"].keys() == {own.name for own in WORKLOADS}
