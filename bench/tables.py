@@ -116,7 +116,7 @@ def size(devices: Devices, repeats: int, targets: Targets) -> None:
 
         def with_tables() -> None:
             kept.append(clgraph.read_graph(path))
-            kept[-1].where("lanes > 9")  # The other columns are read when they are first used.
+            kept[-1].to_pandas()  # The other columns are read when they are first used.
 
         with_tables()
         held = memory.held(with_tables)
