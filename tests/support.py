@@ -114,9 +114,11 @@ def random_graph(count, negative=False, whole=True, degree=3):
 
 
 def plain_distances(graph, unweighted=False):
-    """Floyd-Warshall as the textbook has it."""
+    """Floyd-Warshall as the textbook has it. An edge of weight inf is closed."""
     distances, entries = np.full((graph.num_vertices,) * 2, np.inf), graph.to_scipy().tocoo()
-    distances[entries.row, entries.col] = 1 if unweighted else entries.data
+    distances[entries.row, entries.col] = np.where(
+        unweighted & (entries.data < np.inf), 1, entries.data
+    )
     np.fill_diagonal(distances, 0)
     for k in range(graph.num_vertices):
         np.minimum(distances, distances[:, [k]] + distances[[k]], out=distances)
