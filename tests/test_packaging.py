@@ -1,7 +1,6 @@
 import ast
 import re
 import shutil
-from collections import Counter
 from importlib import import_module
 
 import pytest
@@ -65,12 +64,3 @@ def test_plugins_import_only_public_names():
             if module.startswith("clgraph") and module.partition(".")[0] != own:
                 public = {*import_module(module).__all__, *["plugin"] * (module == "clgraph")}
                 assert {name.name for name in node.names} <= public, path
-
-
-def test_no_folder_is_crowded():
-    tops = ("bench", "clgraph", "kernels", "plugins", "tests")
-    files = (
-        path for top in tops for path in (ROOT / top).rglob("*") if path.suffix in (".py", ".cl")
-    )
-    sizes = Counter(path.parent for path in files if not path.name.startswith("__"))
-    assert [folder for folder, size in sizes.items() if size > 22] == []

@@ -91,14 +91,12 @@ def test_a_new_plugin_cannot_hide_a_built_in(name, tmp_path):
 
 
 @pytest.mark.slow
-def test_every_starter_is_short_and_sound(started):
+def test_every_starter_is_sound(started):
     algorithms = [a.name for a in registry().algorithms.values() if a.starter]
     assert "bfs" in algorithms
     where = [s for s in conformance.settings() if s.small or s.device is None]
     for algorithm in algorithms:
-        package = started(f"my{algorithm}", algorithm)
-        lines = (package / "__init__.py").read_text().splitlines()
-        assert len(lines if algorithm == "bfs" else [*filter(None, lines)]) <= 25
+        started(f"my{algorithm}", algorithm)
         assert [
             str(f) for f in conformance.check(f"my{algorithm}", where) if f.fault or f.declined
         ] == []

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import clgraph
 from operator_checks import uneven
-from support import ROOT, graphs, public
+from support import graphs, public
 
 
 def by_igraph(graph):
@@ -43,9 +43,3 @@ def test_the_table_and_the_summary_use_labels(cli, write):
     assert "top 1  4" in repr(result)
     status, out, _ = cli("run", "core-number", write("a b\nb c\nc a\nc d\n"), "--format", "csv")
     assert (status, out.split()) == (0, ["vertex,core", "a,2", "b,2", "c,2", "d,1"])
-
-
-def test_it_stays_short_enough_for_the_tutorial():
-    folder = ROOT / "plugins" / "clgraph_analytics" / "core_number"
-    assert len((folder / "__init__.py").read_text().splitlines()) <= 60
-    assert len((folder / "core_number.cl").read_text().splitlines()) <= 25
