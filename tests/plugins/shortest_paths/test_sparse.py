@@ -89,7 +89,7 @@ def test_cases(apsp, variant):
     with pytest.raises(InputError, match="vertex 0 is not in the graph"):
         distances((1, 2), sources=0)
     if variant in HOPS:
-        with pytest.raises(InputError, match=r"has weights.*--unweighted"):
+        with pytest.raises(InputError, match=r"has weights.*`unweighted`"):
             distances((0, 1, 2))
         return
     assert distances((0, 1, 0), (1, 2, 1))[0, 2] == 1
