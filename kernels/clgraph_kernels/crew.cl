@@ -13,7 +13,8 @@
 // even if the driver runs its work-items one after another.
 //
 // Members see each other's writes only because a processor's caches are coherent. On any other
-// device, launch one work-item. `crew_t` starts as zeros, and is zeros again when the launch ends.
+// device, launch one work-item. `crew_t` starts as zeros, and is zeros again when the launch ends,
+// apart from what `schedule.cl` measures.
 
 // Keeps what different cores write on different cache lines. Apple's hold 128 bytes.
 #define LINE_WORDS 32
@@ -25,9 +26,13 @@
 typedef struct {
     // From the low bits up: members inside the step, seats, and the step's number.
     uint door;
-    uint padding[LINE_WORDS - 1];
+    uint ping; // The number of the leader's last probe, and in its low bits who should answer.
+    uint padding[LINE_WORDS - 2];
     uint arrivals, departures, steps;
-    uint more_padding[LINE_WORDS - 3];
+    uint pong;       // The last ping that was answered.
+    uint round_trip; // How long that took, in reads from the nearest cache. Zero means unknown.
+    uint work_until_probe;
+    uint more_padding[LINE_WORDS - 6];
 } crew_t;
 
 typedef struct {
@@ -35,6 +40,7 @@ typedef struct {
     bool working; // There is a step to work on. The first leader has none.
     bool alone;   // No other member can be in this step.
     uint step;
+    uint answered; // The last ping that it answered.
 } member_t;
 
 // OpenCL 1.2's atomics order nothing but themselves.
@@ -60,16 +66,21 @@ INLINE bool crew_next(global crew_t *crew, member_t *me) {
         const uint door = *(volatile global uint *)&crew->door, step = door / ONE_STEP;
         if (door == DISMISSED) {
             if (atomic_inc(&crew->departures) == get_global_size(0) - 1)
-                crew->door = crew->arrivals = crew->departures = crew->steps = 0;
+                crew->door = crew->arrivals = crew->departures = crew->steps =
+                    crew->work_until_probe = 0;
             return false;
         }
         const bool open = door & MOST_MEMBERS,
                    seated = get_global_id(0) < door % ONE_STEP / ONE_SEAT;
         if (!open || !seated || (me->working && step == me->step)) {
+            // The leader may be timing a round trip, for `schedule.cl`.
+            const uint ping = *(volatile global uint *)&crew->ping;
+            if (ping != me->answered && ping % ONE_SEAT == get_global_id(0))
+                *(volatile global uint *)&crew->pong = me->answered = ping;
             idle();
         } else if (atomic_cmpxchg(&crew->door, door, door + 1) == door) {
             CREW_FENCE();
-            *me = (member_t){.working = true, .step = step};
+            *me = (member_t){.working = true, .step = step, .answered = me->answered};
             break;
         }
     }

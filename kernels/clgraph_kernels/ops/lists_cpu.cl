@@ -25,12 +25,13 @@ INLINE bool ops_next_task(global ops_state_t *state, uint *finished, uint *task)
 
 INLINE void ops_share_step(const ops_run_t *run, member_t *me) {
     global ops_state_t *state = run->state;
-    const ulong wanted = state->work / max(run->request.small_step, 1u) + 1;
-    const uint seats = min(wanted, (ulong)min(state->tasks, (uint)get_global_size(0)));
-    state->stretches = min(seats, (uint)OPS_MOST_STRETCHES);
+    const uint wanted =
+        crew_cores(&state->crew, run->request.count, state->work, run->request.small_step);
+    const uint cores = min(wanted, state->tasks);
+    state->stretches = min(cores, (uint)OPS_MOST_STRETCHES);
     for (uint stretch = 0; stretch < state->stretches; stretch++)
         state->taken[stretch][0] = 0;
-    crew_open(&state->crew, me, seats);
+    crew_open(&state->crew, me, cores);
 }
 
 INLINE size_t ops_drop_repeats(const ops_run_t *run, uint *vertices, size_t size, turn_t turn) {

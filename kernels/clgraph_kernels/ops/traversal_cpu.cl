@@ -14,7 +14,7 @@ INLINE void OPS_NAME(_take_tasks)(const ops_run_t *run, global OPS_KEY *keys FUN
     const bool splitting = state->phase == OPS_SPLIT, opening = state->opening;
     const OPS_KEY limit = OPS_KEY_OF_RANK(ceiling);
     const size_t arcs = offsets[run->request.count];
-    const bool beyond_cache = run->request.count > 1 << 19;
+    const bool beyond_cache = run->request.count > CREW_CACHED_VERTICES;
 
     ops_found_t found;
     size_t now = 0, later = 0, i = 0, end = 0;

@@ -7,7 +7,7 @@
 // Davidson, Baxter, Garland and Owens, "Work-efficient parallel GPU methods for single-source
 // shortest paths" (IPDPS 2014).
 #include "../append.cl"
-#include "../crew.cl"
+#include "../schedule.cl"
 #include "../operators.cl"
 #include "ranks.cl"
 

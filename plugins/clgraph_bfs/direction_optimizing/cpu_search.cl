@@ -4,9 +4,7 @@
 // A launch ends after this much work per core, so that the host can be interrupted.
 #define EDGE_BUDGET (1ul << 26)
 // A level gets one more core for this many edges.
-#define EDGES_PER_SEAT 400
-// Up to this many vertices, a core's cache holds the distances, so bitsets gain nothing top-down.
-#define CACHED_VERTICES (1u << 19)
+#define EDGES_PER_CORE 600
 #define SAMPLES 48
 
 // What the host asks. `sources` is null if `source` is the only one.
@@ -122,7 +120,8 @@ INLINE step_t choose_step(const search_t *s, const request_t *request) {
     if (state->step == TO_LISTS)
         return state->listed ? EXPAND : MARK;
     state->going_up = should_go_up(s, request);
-    const bool scattered = !SLOTS && s->count > CACHED_VERTICES && state->edges > s->count / 4;
+    // Where a core's cache holds the distances, bitsets gain nothing top-down.
+    const bool scattered = !SLOTS && s->count > CREW_CACHED_VERTICES && state->edges > s->count / 4;
     const bool fits = state->listed || (state->in_bitsets && state->vertices <= s->capacity);
     if (!state->going_up && !scattered && fits)
         return state->listed ? EXPAND : TO_LISTS;
@@ -140,12 +139,16 @@ INLINE uint prepare_step(const search_t *s) {
     global state_t *state = s->state;
     if (state->step != EXPAND) {
         state->tickets = 0;
-        return s->count / (2 * CHUNK_VERTICES) + 1;
+        return crew_cores(&state->crew, s->count, s->count, 2 * CHUNK_VERTICES);
     }
-    const uint seats = min(state->edges / EDGES_PER_SEAT + 1, (ulong)get_global_size(0));
-    state->chunk = seats == 1 ? MOST_PER_CHUNK
-                              : clamp(state->vertices / (8 * seats), 1u, (uint)MOST_PER_CHUNK);
-    return seats;
+    // With few edges per vertex, many of the edges find a new vertex and write its distance.
+    const uint cores =
+        s->offsets[s->count] < 8ul * s->count
+            ? crew_cores_for_writing(&state->crew, s->count, state->edges, EDGES_PER_CORE)
+            : crew_cores(&state->crew, s->count, state->edges, EDGES_PER_CORE);
+    state->chunk = cores == 1 ? MOST_PER_CHUNK
+                              : clamp(state->vertices / (8 * cores), 1u, (uint)MOST_PER_CHUNK);
+    return cores;
 }
 
 INLINE void run_step(const search_t *s, bool alone) {

@@ -3,8 +3,8 @@
 // The distances are always up to date. The frontier is also held in each core's lists, or in
 // bitsets, whichever the last step wrote.
 #include "clgraph/bitset.cl"
-#include "clgraph/crew.cl"
 #include "clgraph/csr.cl"
+#include "clgraph/schedule.cl"
 
 #define UNREACHED (-1)
 #define NOBODY (-1)

@@ -105,7 +105,7 @@ VARIANT = Variant(
     harmless_races=("falling-distance",),
     tunables={
         "small_step": Tunable(
-            16384, "Steps with fewer edges run on one compute unit; on a CPU, a 32nd as many.", 0
+            16384, "Steps with fewer edges run on one compute unit; on a CPU, a 16th as many.", 0
         )
     },
 )

@@ -1,12 +1,22 @@
 // One near-far search by all cores together, in one launch.
+#include "clgraph/schedule.cl"
 #include "near_far_steps.cl"
 
 // A launch ends after this much work per core, so that the host can be interrupted.
 #define EDGE_BUDGET (1ul << 26)
-#define LEAST_WORK_PER_CORE 3000
 #define CLEARED_PER_TASK 16384
 // A step gets one more core for this much work.
-#define WORK_PER_SEAT (SMALL_STEP / 32 + 1)
+#define WORK_PER_CORE (SMALL_STEP / 16 + 1)
+// A band is widened until each core has this much work in it. That wastes some work, which a graph
+// that fits the cache does not repay.
+#define BAND_WORK_PER_CORE 3000
+#define CACHED_BAND_WORK_PER_CORE 150
+
+INLINE uint least_band_work(uint count, uint cores) {
+    if (cores == 1)
+        return LEAST_WORK_ALONE;
+    return cores * (count <= CREW_CACHED_VERTICES ? CACHED_BAND_WORK_PER_CORE : BAND_WORK_PER_CORE);
+}
 
 INLINE void clear(const search_t *s) {
     global uint *taken = &near_list(s, 0, 1)->taken;
@@ -29,8 +39,7 @@ SERIAL kernel void search(global const arc_t *offsets, global const uint *target
                              .cores = cores,
                              .capacity = capacity,
                              .least_delta = least_delta,
-                             .least_work =
-                                 cores > 1 ? LEAST_WORK_PER_CORE * cores : LEAST_WORK_ALONE,
+                             .least_work = least_band_work(count, cores),
                              .state = state,
                              .near = near,
                              .far = far};
@@ -48,7 +57,9 @@ SERIAL kernel void search(global const arc_t *offsets, global const uint *target
             state->spent = 0;
             if (!resumed) {
                 start(s);
-                crew_open(&state->crew, &me, count / (2 * CLEARED_PER_TASK) + 1);
+                const uint clearing =
+                    crew_cores_for_writing(&state->crew, count, count, 2 * CLEARED_PER_TASK);
+                crew_open(&state->crew, &me, clearing);
                 continue;
             }
         } else if (state->step == CLEAR) {
@@ -60,14 +71,15 @@ SERIAL kernel void search(global const arc_t *offsets, global const uint *target
             crew_dismiss(&state->crew, &me);
             continue;
         }
-        const uint seats = min(plan_step(s) / WORK_PER_SEAT + 1, (ulong)cores);
+        const uint sharing =
+            crew_cores_for_writing(&state->crew, count, plan_step(s), WORK_PER_CORE);
         if (state->step == DONE) {
             report[0] = true, report[1] = state->threshold;
             crew_dismiss(&state->crew, &me);
             continue;
         }
-        if (seats > 1)
-            state->chunk = clamp(state->size / (8 * seats), 1u, state->chunk);
-        crew_open(&state->crew, &me, seats);
+        if (sharing > 1)
+            state->chunk = clamp(state->size / (8 * sharing), 1u, state->chunk);
+        crew_open(&state->crew, &me, sharing);
     }
 }
