@@ -3,7 +3,6 @@
 import ctypes
 import hashlib
 import math
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import DTypeLike, NDArray
+
+from clgraph.cores import usable_cores
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
@@ -85,13 +86,13 @@ def on_all_cores(work: Callable[[T], object], parts: Iterable[T]) -> None:
             work(part)
         return
     keep_temporaries()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         list(pool.map(work, parts))
 
 
 def sort_in_place(keys: Array) -> None:
     parts = [keys]
-    while len(parts) < min(os.cpu_count() or 1, 16) and len(parts[0]) > 1 << 20:
+    while len(parts) < min(usable_cores(), 16) and len(parts[0]) > 1 << 20:
         on_all_cores(lambda part: part.partition(len(part) // 2), parts)
         parts = [half for part in parts for half in np.split(part, [len(part) // 2])]
     on_all_cores(np.ndarray.sort, parts)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clgraph.arrays import Array
+from clgraph.cores import usable_cores
 from clgraph.errors import DeviceError
 from clgraph.runtime import forks, staging
 from clgraph.runtime.counters import Counters
@@ -117,11 +118,22 @@ _lock = threading.Lock()
 def open_queue(device: Device, compute_units: int | None) -> Queue:
     forks.require_own_drivers()
     units = device.compute_units if compute_units is None else compute_units
+    divided = units != device.compute_units
     with _lock:
         if (device, units) not in _queues:
-            part = device if units == device.compute_units else _partition(device, units)
-            _queues[device, units] = Queue(part, divided=part is not device)
+            part = _partition(device, units) if divided else device
+            _queues[device, units] = Queue(_within_our_cores(part), divided)
         return _queues[device, units]
+
+
+def _within_our_cores(device: Device) -> Device:
+    """A CPU driver may count every core of the machine, whatever this process is allowed.
+
+    Idle work-items would then spin while those that have work wait for a core.
+    """
+    if device.type != "cpu" or device.compute_units <= usable_cores():
+        return device
+    return replace(device, compute_units=usable_cores())
 
 
 def _context(device: Device) -> Any:

@@ -1,12 +1,12 @@
 """Cutting text into blocks of whole lines, which all cores can parse at the same time."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from clgraph.arrays import keep_temporaries
+from clgraph.cores import usable_cores
 from clgraph.io.decoding import Text
 from clgraph.io.text.notation import Clues
 
@@ -34,7 +34,7 @@ def map_blocks(text: Text, start: int, read: Callable[[int, int], T]) -> Iterato
         yield from (read(*pair) for pair in bounds)
         return
     keep_temporaries()
-    pool = ThreadPoolExecutor(os.cpu_count())
+    pool = ThreadPoolExecutor(usable_cores())
     try:
         for block in pool.map(lambda pair: read(*pair), bounds):
             text.advance(1 / len(bounds))
