@@ -6,6 +6,7 @@ import sys
 BENCHMARKS = (
     "real",
     "synthetic",
+    "scaling",
     "bfs",
     "dense",
     "sparse",

@@ -4,6 +4,7 @@ import copy
 import statistics
 import sys
 import tempfile
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,6 +78,12 @@ def measure(work: Work, name: str, devices: Devices, repeats: int) -> Outcome:
         calls = _CALLS_TO_SETTLE if work.algorithm == "bfs" else 2
         return float([run(on, device, sources[0]).seconds for _ in range(calls)][-1])
 
+    def first_calls(source: int | None) -> float:
+        fresh, start = copy.copy(graph), time.perf_counter()
+        for _ in range(5):
+            run(fresh, devices[0], source)
+        return (time.perf_counter() - start) / 5
+
     def check(source: int | None, result: Any) -> None:
         if source == sources[0] and (source is not None or result.device not in checked):
             registry().algorithm(work.algorithm).verify(graph, result.options, result)
@@ -88,6 +95,7 @@ def measure(work: Work, name: str, devices: Devices, repeats: int) -> Outcome:
     contenders = [
         Contender("warm", lambda source: run(warm, devices[0], source), check),
         Contender("first call", lambda source: run(copy.copy(graph), devices[0], source), check),
+        Contender("first five", first_calls, own_clock=True),
     ]
     contenders += [
         Contender(other.platform, lambda source, d=other: run(warm, d, source), check)  # type: ignore[misc]
@@ -130,5 +138,5 @@ def publish_outcomes(name: str, work: Work, outcomes: Mapping[str, Outcome]) -> 
     if gap.available():
         means = (f"{mean_speed_up(outcomes, contender):.2f}x" for contender in ours)
         rows.append(["geometric mean", *means, "", "", ""])
-    header = [work.title, *ours[:2], *(f"warm, {other}" for other in ours[2:])]
+    header = [work.title, *ours[:3], *(f"warm, {other}" for other in ours[3:])]
     publish(name, [*header, "GAP", "its best settings", "memory / CSR"], rows)

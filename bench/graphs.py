@@ -18,6 +18,11 @@ REAL = {
     "web": ("cnr-2000.el.xz", True),
     "social": ("git_edges.csv.xz", False),
 }
+# Graphs of the size that most people have.
+SMALL = {
+    "small road": ("../dimacs/bremen_time.gr", True),
+    "small mesh": ("copter2.graph.xz", False),
+}
 SYNTHETIC = {
     "R-MAT": "rmat:scale=21,edge_factor=16",
     "directed R-MAT": "rmat:scale=21,edge_factor=16,directed",
@@ -35,12 +40,11 @@ def real_kinds() -> list[str]:
 
 @cache
 def load(name: str) -> Graph:
-    """A kind from REAL or SYNTHETIC, or the path of any graph file. Weights are dropped."""
+    """A kind from REAL, SMALL or SYNTHETIC, or the path of any graph file. Weights are dropped."""
     if name in SYNTHETIC:
         return clgraph.generate(SYNTHETIC[name])
-    path, directed = (
-        (DATA / "real" / REAL[name][0], REAL[name][1]) if name in REAL else (name, None)
-    )
+    known = (REAL | SMALL).get(name)
+    path, directed = (name, None) if known is None else (DATA / "real" / known[0], known[1])
     graph = clgraph.read_graph(path, directed)
     return Graph.from_scipy(graph.to_scipy(), graph.directed, weighted=False)
 

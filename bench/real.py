@@ -9,17 +9,19 @@ from bench.against_gap import MOST_MEMORY, WORK, mean_speed_up, measure, publish
 from bench.report import Targets, working_devices
 
 # Against GAP: the warm mean, the worst warm graph, and the first call's mean.
-_TARGETS = {"bfs": (1.5, 1.0, 1.0), "pagerank": (2.0, 1.3, 1.2), "sssp": (1.4, 1.0, 1.0)}
+_TARGETS = {"bfs": (2.0, 1.1, 1.1), "pagerank": (3.0, 1.6, 1.7), "sssp": (1.6, 1.1, 1.2)}
 
 
 def main(
     algorithms: Annotated[list[str] | None, typer.Argument(help=", ".join(WORK))] = None,
     graph: Annotated[
-        list[str] | None, typer.Option(help=f"{', '.join(graphs.REAL)}, or a file of your own.")
+        list[str] | None,
+        typer.Option(help=f"{', '.join(graphs.REAL | graphs.SMALL)}, or a file of your own."),
     ] = None,
     repeats: int = 15,
 ) -> None:
-    devices, targets, names = working_devices(), Targets("real"), graph or graphs.real_kinds()
+    devices, targets, kinds = working_devices(), Targets("real"), graphs.real_kinds()
+    names = graph or ([*kinds, *graphs.SMALL] if kinds else [])
     for algorithm in (algorithms or WORK) if names else ():
         work, (mean, worst, first_call) = WORK[algorithm], _TARGETS[algorithm]
         outcomes = {name: measure(work, name, devices, repeats) for name in names}
