@@ -67,7 +67,7 @@ def _keys(labels: Labels, frame: Any, key: str | None) -> tuple[str | None, Arra
         # pandas' own numbering names vertices only by chance, if any column names them.
         numbered = isinstance(frame.index, pd.RangeIndex)
         candidates = [*likely, *[None] * (not numbered), *others]
-        candidates = [own for own in candidates if own is None or frame[own].is_unique]
+        candidates = [own for own in candidates if own is None or _could_be_labels(frame[own])]
         candidates = candidates or likely or ([None] if numbered else names[:1])
     found = []
     for name in dict.fromkeys(candidates):
@@ -82,6 +82,14 @@ def _keys(labels: Labels, frame: Any, key: str | None) -> tuple[str | None, Arra
             f"its columns are {listed(names)}"
         )
     return best
+
+
+def _could_be_labels(column: Any) -> bool:
+    """A column of lists cannot, and neither can one with repeats."""
+    import pandas as pd
+
+    is_hashable = column.dtype != object or all(map(pd.api.types.is_hashable, column))
+    return is_hashable and bool(column.is_unique)
 
 
 def _positions(labels: Labels, cells: Array) -> Array:
