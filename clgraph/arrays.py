@@ -100,7 +100,10 @@ def sort_in_place(keys: Array) -> None:
 
 def plain_values(values: Any) -> Any:
     """Return an array's or a NumPy number's `tolist()`. A float32 becomes the shortest decimal that
-    stands for it, so that it is not printed with 17 digits. Whole numbers stay exact."""
+    stands for it, so that it is not printed with 17 digits. Whole numbers stay exact. A date or a
+    duration becomes text, since NumPy would make a bare number of one that has nanoseconds."""
+    if values.dtype.kind in "Mm":
+        return values.astype(str).tolist()
     if values.dtype != np.float32:
         return values.tolist()
     data = np.asarray(values)

@@ -14,7 +14,7 @@ from clgraph.engine.options import checked, declared
 from clgraph.errors import InputError
 from clgraph.files import check_writable
 from clgraph.io.results.frames import FrameTable
-from clgraph.io.results.writers import header_and_rows, write_delimited, write_result
+from clgraph.io.results.writers import header_and_rows, json_ready, write_delimited, write_result
 from clgraph.io.write import write_graph
 from clgraph.runtime.drivers.selection import select_device
 from clgraph.text import seconds_text
@@ -58,7 +58,8 @@ def analyze(
     if format == Format.csv:
         write_delimited(table, sys.stdout.buffer, ",", raw_labels=raw_labels)
     elif format != Format.table:
-        print_table(*header_and_rows(table), format)
+        header, rows = header_and_rows(table)
+        print_table(header, map(json_ready, rows) if format == Format.json else rows, format)
     elif output is None:
         print()
         print_table(*header_and_rows(FrameTable(table.frame.head(_SHOWN_ROWS))), format)

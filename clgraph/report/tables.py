@@ -28,7 +28,8 @@ _LATEX = {
 
 
 def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) -> Iterator[str]:
-    """The lines of a table in csv, json, markdown or latex. Every cell stays plain text."""
+    """The lines of a table in csv, json, markdown or latex, or aligned for "table". Every cell
+    stays plain text."""
     if format == "json":
         yield json.dumps([dict(zip(header, row, strict=True)) for row in rows], indent=2)
     elif format == "csv":
@@ -37,6 +38,8 @@ def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
             [header, *([_csv_cell(v) for v in row] for row in rows)]
         )
         yield text.getvalue().removesuffix("\n")
+    elif format == "table":
+        yield from _aligned(header, list(rows))
     elif format == "markdown":
         yield _markdown_row(header)
         yield "|" + " --- |" * len(header)
@@ -48,6 +51,17 @@ def render(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
         yield _latex_row(header) + r" \hline"
         yield from map(_latex_row, chain(first, rows))
         yield r"\end{tabular}"
+
+
+def _aligned(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Iterator[str]:
+    columns = []
+    for index, title in enumerate(header):
+        values = [row[index] for row in rows]
+        short = (f"{value:.6g}" if isinstance(value, float) else value for value in values)
+        cells = [_cell(title), *map(_cell, short)]
+        pad, width = str.rjust if _side(values) == "r" else str.ljust, max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return ("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 def _side(column: Sequence[Any]) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+from decimal import Decimal
 
 import networkx as nx
 import pandas as pd
@@ -81,6 +82,50 @@ def test_labels_and_attributes_stay_text(files, cli, tmp_path, kind):
         peer = getattr(nx, f"read_{kind}")(output)
         assert (len(peer), peer.nodes["=a"]["zip"], peer["b"]["c"]["rating"]) == (3, "007", 2)
         assert peer.nodes["c"]["pagerank"] == pytest.approx(1 / 3)
+
+
+def test_what_is_printed(files, cli, tmp_path):
+    nodes = tmp_path / "nodes.parquet"
+    pd.DataFrame({"name": ["b"], "joined": pd.to_datetime(["2020-01-31"])}).to_parquet(nodes)
+    line = ["analyze", files[0], "--where", "rating > 0", "--measures", "sssp:source=b", *HOST]
+    assert cli(*line)[1].partition("\n\n")[2].splitlines()[:5] == [
+        "vertex  sssp",
+        "=a         3",
+        "b          0",
+        "c          2",
+        "d        inf",
+    ]
+    rows = json.loads(cli(*line, "--nodes", nodes, "--format", "json")[1])
+    assert (rows[3]["sssp"], rows[3]["joined"], rows[1]["joined"][:10]) == (
+        None,
+        None,
+        "2020-01-31",
+    )
+
+
+@pytest.mark.parametrize("kind", ["csv", "json", "parquet", "gexf", "graphml", "clg"])
+def test_attributes_of_any_type_are_written(files, cli, tmp_path, kind):
+    days = pd.to_datetime(["2020-01-31", None])
+    columns = {
+        "name": ["b", "c"],
+        "day": days.as_unit("ns"),
+        "zoned": days.tz_localize("UTC"),
+        "price": [Decimal("1.5"), None],
+        "wait": pd.to_timedelta([3, None], unit="s"),
+        "kind": pd.Categorical(["x", None]),
+        "tags": [[1, 2], None],
+        "paid": [True, None],
+    }
+    pd.DataFrame(columns).to_parquet(nodes := tmp_path / "nodes.parquet")
+    flags = ["--nodes", nodes, "--output", output := tmp_path / f"out.{kind}", *HOST]
+    assert cli("analyze", files[0], "--measures", "degree", *flags)[0] == 0
+    if kind == "clg":
+        back = clgraph.read_graph(output).vertex_table()
+        assert (back.day["b"], list(back.tags["b"])) == (days[0], [1, 2])
+    elif kind == "parquet":
+        assert pd.to_datetime(pd.read_parquet(output).day).dropna().tolist() == [days[0]]
+    else:
+        assert output.read_text().count("2020-01-31") == 2
 
 
 def test_the_flags_of_run(files, cli):
