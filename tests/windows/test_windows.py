@@ -70,7 +70,7 @@ def test_an_answer_replaces_the_array_that_it_was_read_from(tmp_path):
 @windows_only
 def test_no_row_is_lost_if_another_program_holds_the_old_file(tmp_path):
     graph, path = random_graph(30), tmp_path / "d.npy"
-    with path.open("wb"), pytest.raises(clgraph.ClgraphError, match="--resume"):
+    with path.open("wb"), pytest.raises(clgraph.ClgraphError, match="`resume`"):
         clgraph.apsp(graph, out=path, variant="lanes")
     result = clgraph.apsp(graph, out=path, variant="lanes", resume=True)
     assert result.details["resumed"] == "from row 30 of 30"

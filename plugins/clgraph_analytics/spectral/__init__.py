@@ -95,7 +95,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
             reference=partial(_reference, method),
             verify=partial(_verify, method),
             complete=complete,
-            sample="grid:rows=20",
+            sample="uniform:scale=12,degree=6",
             suite=(Workload("uniform:scale=16", settings),),
             rate=Rate("edges", lambda graph, *_: graph.num_edges),
             cases=partial(_cases, settings),

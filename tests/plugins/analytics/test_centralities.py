@@ -104,3 +104,8 @@ def test_the_verifier_catches_a_wrong_value(name):
     result.array()[result.array().argmax()] += 1 if name == "degree" else 1e-3
     with pytest.raises(VerificationError):
         registry().algorithm(name).verify(graph, result.options, result)
+
+
+@pytest.mark.parametrize("name", ["eigenvector", "katz", "hits"])
+def test_the_sample_converges(name, cli):
+    assert cli("run", name, "--verify")[::2] == (0, "")
