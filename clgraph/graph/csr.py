@@ -107,11 +107,15 @@ def build_csr(
     return _unpack(count, keys, weights), edges
 
 
+def arc_sources(csr: Csr) -> Array:
+    """Return the vertex that each arc leaves."""
+    return np.repeat(np.arange(len(csr.offsets) - 1, dtype=np.int32), np.diff(csr.offsets))
+
+
 def transpose(csr: Csr) -> Csr:
     count, arcs = len(csr.offsets) - 1, len(csr.targets)
     if arcs < _SCIPY_ARCS:
-        sources = np.repeat(np.arange(count, dtype=np.int32), np.diff(csr.offsets))
-        return build_csr(count, csr.targets, sources, csr.weights, True, "min")[0]
+        return build_csr(count, csr.targets, arc_sources(csr), csr.weights, True, "min")[0]
 
     from scipy.sparse import csr_array
 

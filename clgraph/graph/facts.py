@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from clgraph.arrays import Array, sort_in_place
+from clgraph.graph.csr import arc_sources
 from clgraph.graph.derived.exports import vertex_columns
-from clgraph.graph.derived.parts import arc_sources, edge_keys
+from clgraph.graph.derived.parts import edge_keys
 from clgraph.graph.graph import Graph
 
 

@@ -14,14 +14,19 @@ from clgraph.plugin import Array, VertexResult
 class WeighedResult(VertexResult):
     """A value per vertex, whose summary says so if the graph's weights were not used."""
 
+    @property
+    def _ignored_weights(self) -> bool:
+        return self.graph.weighted and not self.options.weighted
+
     def answer(self) -> Mapping[str, Any]:
-        ignored = self.graph.weighted and not self.options.weighted
-        return {**super().answer(), "weights_ignored": ignored}
+        return {**super().answer(), "weights_ignored": self._ignored_weights}
 
     def summary(self) -> Mapping[str, str]:
         lines = dict(super().summary())
-        ignored = lines.pop("weights_ignored") == "True"
-        return ({"weights": "ignored; --weighted uses them"} if ignored else {}) | lines
+        del lines["weights_ignored"]
+        if self._ignored_weights:
+            return {"weights": "ignored; --weighted uses them", **lines}
+        return lines
 
 
 def sampled_sources(count: int, samples: int | None, seed: int) -> Array:

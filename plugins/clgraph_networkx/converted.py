@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from itertools import chain, compress
 from numbers import Integral
@@ -14,6 +15,10 @@ import clgraph
 from clgraph import Graph
 from clgraph.plugin import Array
 from clgraph_networkx.calls import is_view
+
+
+class _Cell(Enum):
+    ABSENT = "the edge has no such attribute"
 
 
 @dataclass(frozen=True)
@@ -67,19 +72,19 @@ class Converted:
             sources, targets = np.repeat(sources, parallel), np.repeat(targets, parallel)
             self.keys = list(chain.from_iterable(data))
             data = list(chain.from_iterable(keyed.values() for keyed in data))
+        self._as_given = {name: _cells(data, name) for name in names}
         if view and self.directed:
             _require_predecessors(graph, rows)
         elif view:
             _require_symmetry(
-                sources, targets, [_weights(data, name, slice(None)) for name in names]
+                sources, targets, [_weights(self._as_given[name], slice(None)) for name in names]
             )
         once: Any = slice(None) if self.directed else sources <= targets
         self.sources, self.targets = sources[once], targets[once]
         if self.keys is not None and not self.directed:
             self.keys = list(compress(self.keys, once))
         self._once, self._data = once, data if names else None
-        self._weights = {name: _weights(data, name, once) for name in names}
-        self._as_given = {name: _cells(data, name) for name in names}
+        self._weights = {name: _weights(self._as_given[name], once) for name in names}
         self._graphs: dict[tuple[Hashable, bool, bool], Graph] = {}
 
     def refresh(self, name: Hashable) -> None:
@@ -93,10 +98,8 @@ class Converted:
             # For a function that returns a graph, NetworkX does not say which weight it will need.
             vars(self).update(vars(Converted(self.original, [*self._weights, name])))
         elif (cells := _cells(self._data, name)) != self._as_given[name]:
-            self._weights[name], self._as_given[name] = (
-                _weights(self._data, name, self._once),
-                cells,
-            )
+            self._weights[name] = _weights(cells, self._once)
+            self._as_given[name] = cells
             self._graphs = {key: own for key, own in self._graphs.items() if key[0] != name}
 
     def __len__(self) -> int:
@@ -191,18 +194,22 @@ def _require_symmetry(sources: Array, targets: Array, weights: list[Weights]) ->
 
 
 def _cells(data: list[dict[Hashable, Any]], name: Hashable) -> list[Any]:
-    return [edge.get(name, ...) for edge in data]
+    absent = _Cell.ABSENT
+    return [edge.get(name, absent) for edge in data]
 
 
-def _weights(data: list[dict[Hashable, Any]], name: Hashable, once: Any) -> Weights:
-    given = [edge[name] for edge in data if name in edge] if any(data) else []
-    if not given:
+def _weights(cells: list[Any], once: Any) -> Weights:
+    kinds = set(map(type, cells))
+    missing = _Cell in kinds
+    kinds.discard(_Cell)
+    if not kinds:
         return Weights(None)
-    kinds, missing = set(map(type, given)), len(given) < len(data)
+    if missing:
+        cells = [1 if type(cell) is _Cell else cell for cell in cells]
     if not all(issubclass(kind, Integral | float | np.floating) for kind in kinds):
         raise NotImplementedError("weights must be ints or floats")
     try:
-        values = np.array([edge.get(name, 1) for edge in data] if missing else given, float)[once]
+        values = np.array(cells, float)[once]
     except OverflowError:
         raise NotImplementedError("a weight is too large for a float") from None
     integers = all(issubclass(kind, Integral) for kind in kinds)

@@ -103,7 +103,9 @@ def _convert(data: Any, directed: bool | None = None, **keywords: Any) -> Graph:
     if not isinstance(data, str | os.PathLike):
         return as_graph(data, directed, **keywords)
     weight = keywords.get("weight")
-    name = weight if isinstance(weight, str) else "" if keywords else None
+    name = weight if isinstance(weight, str) else None
+    if keywords and name is None:
+        name = ""  # The reader then drops the file's own weights.
     if isinstance(data, str):
         reading = Reading(directed=directed is True, undirected=directed is False, weight=name)
         graph = load_with_format(data, reading)[0]

@@ -10,8 +10,8 @@ from clgraph.arrays import Array, aligned_copy, aligned_empty, on_all_cores, spa
 from clgraph.errors import InputError
 from clgraph.graph.column_names import plain_name
 from clgraph.graph.convert import real_numbers
-from clgraph.graph.csr import Csr, narrowest
-from clgraph.graph.derived.parts import Parts, arc_sources
+from clgraph.graph.csr import Csr, arc_sources, narrowest
+from clgraph.graph.derived.parts import Parts
 from clgraph.graph.derived.wiring import Wiring
 from clgraph.graph.directions import with_reverse_costs
 from clgraph.graph.labels import Labels

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clgraph.arrays import Array
-from clgraph.graph.csr import Csr, Duplicates, build_csr
+from clgraph.graph.csr import Csr, Duplicates, arc_sources, build_csr
 from clgraph.graph.labels import Labels
 from clgraph.graph.rows import Rows, Table
 
@@ -50,10 +50,6 @@ class Parts:
         rule: Duplicates = "min" if self.duplicates == "sum" and not weighted else self.duplicates
         csr, edges = build_csr(len(self.labels), sources, targets, weights, directed, rule)
         return replace(self, directed=directed, csr=csr, num_edges=edges, rows=rows)
-
-
-def arc_sources(csr: Csr) -> Array:
-    return np.repeat(np.arange(len(csr.offsets) - 1, dtype=np.int32), np.diff(csr.offsets))
 
 
 def edge_keys(sources: Array, targets: Array, directed: bool) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 
 from clgraph.arrays import Array, aligned_empty, on_all_cores, spans
 from clgraph.errors import InputError
-from clgraph.graph.derived.parts import Parts, arc_sources, edge_keys
+from clgraph.graph.csr import arc_sources
+from clgraph.graph.derived.parts import Parts, edge_keys
 
 
 @dataclass(frozen=True, eq=False)

@@ -179,10 +179,9 @@ def all_pairs_bellman_ford_path_length(G: Converted, weight: Any = "weight") -> 
 def multi_source_dijkstra(
     G: Converted, sources: Any, target: Any = None, cutoff: Any = None, weight: Any = "weight"
 ) -> Any:
-    search = Search(G, _DIJKSTRA, weight, cutoff, paths=True)
+    forest = Search(G, _DIJKSTRA, weight, cutoff, paths=True).forest(sources)
     if target is None:
-        return _both(search.forest(sources))
-    forest = search.forest(sources)
+        return _both(forest)
     return (0, [target]) if target in sources else (forest.length(target), forest.path(target))
 
 
