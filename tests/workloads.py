@@ -219,10 +219,10 @@ def main():
         queue.never_freed = queue.never_freed or []
         return built
 
-    def recording_launch(kernel, items, *arguments):
+    def recording_launch(kernel, items, *arguments, **named):
         if items:
             launched.add(f"{kernel.path}:{kernel.name}")
-        launch(kernel, items, *arguments)
+        launch(kernel, items, *arguments, **named)
 
     job.build, program.Kernel.__call__ = recording_build, recording_launch
     WORKLOADS[sys.argv[1]]()

@@ -58,7 +58,9 @@ class Slot:
         """Quick ways to pack the types that need no check. If one fails, `packed` decides."""
         if plain and self.dtype is not None:
             pack = struct.Struct(f"={self._code}").pack
-            self.packers = {int: pack, bool: pack, float: pack, self.dtype.type: memoryview}
+            self.packers = {int: pack, bool: pack, float: pack, self.dtype.type: _bytes_of}
+        elif plain:  # It is a struct.
+            self.packers = {bytes: bytes}
 
     def check_pointer(self, buffer: Buffer | None) -> None:
         """Raise ClgraphError unless the parameter can take this buffer, or a null pointer."""
@@ -112,6 +114,10 @@ class Slot:
         declared = f" is declared as {self.parameter}, and" if self.parameter.declared else ""
         message = f"the parameter `{name}` of {self._kernel}{declared} got {_described(value)}"
         return ClgraphError(f"{message}; {advice}" if advice else message)
+
+
+def _bytes_of(number: np.generic) -> bytes:
+    return number.data.tobytes()
 
 
 def _described(value: Any) -> str:

@@ -1,6 +1,7 @@
 """A typed array in device memory."""
 
 import copy
+import itertools
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
 
 _LINE_BYTES = 64
+_serials = itertools.count()
 
 
 def _in_whole_lines(array: Array) -> Array:
@@ -35,12 +37,23 @@ class Ledger:
 class Buffer:
     """Holds `size` elements of `dtype` on a device. A `Job` makes one, and kernels take it."""
 
-    __slots__ = ("__weakref__", "_host", "_ledger", "_memory", "_viewed", "dtype", "size", "start")
+    __slots__ = (
+        "__weakref__",
+        "_host",
+        "_ledger",
+        "_memory",
+        "_serial",
+        "_viewed",
+        "dtype",
+        "size",
+        "start",
+    )
 
     def __init__(
         self, queue: Queue, size: int, dtype: DTypeLike, contents: Array | None = None
     ) -> None:
         self._ledger: Ledger | None = None
+        self._serial = next(_serials)
         self.size, self.dtype = int(size), np.dtype(dtype)
         self.start = 0
         """Where the array begins, if it was uploaded with `shifted`."""
@@ -80,6 +93,7 @@ class Buffer:
         """Return the same memory as elements of another type, for a kernel that reads its bits."""
         view, width = copy.copy(self), np.dtype(dtype).itemsize
         view._ledger, view._viewed = None, self  # The memory is counted once, while both live.
+        view._serial = next(_serials)
         if self.nbytes % width:
             raise ClgraphError(f"{self.nbytes:,} bytes are not a whole number of {np.dtype(dtype)}")
         view.size, view.dtype = self.nbytes // width, np.dtype(dtype)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,15 +19,17 @@ from clgraph.runtime.templates import AUTHOR_PREFIX, SEPARATOR
 from clgraph.text import counted, size_text, unknown
 
 Define: TypeAlias = int | str
-Argument: TypeAlias = Buffer | int | float | np.generic | tuple[float, ...] | None
+Argument: TypeAlias = Buffer | int | float | np.generic | tuple[float, ...] | bytes | None
 
 _MAX_IN_FLIGHT = 256
+_UNSET = object()
 
 
 class Kernel:
-    """Launches one kernel, when it is called as `kernel(work_items, *arguments)`.
+    """Launches one kernel, when it is called as `kernel(work_items, *arguments, **named)`.
 
-    The launch is rounded up to whole work-groups, so the kernel must check its own bounds.
+    Arguments are given in order, or by the names of the kernel's parameters, as in Python. The
+    launch is rounded up to whole work-groups, so the kernel must check its own bounds.
 
     Each argument is checked against its parameter. A pointer takes a `Buffer` of the same type,
     signed or not, or None for a null pointer. A number takes a Python number, which is converted,
@@ -40,6 +43,14 @@ class Kernel:
         self._slots = [
             Slot(title, own, program.reinterprets) for own in program.signatures[self.name]
         ]
+        self._title, self._names = title, [slot.parameter.name for slot in self._slots]
+        self._author_names = [
+            name.removeprefix(AUTHOR_PREFIX)
+            for name in self._names
+            if name.startswith(AUTHOR_PREFIX)
+        ]
+        # What each parameter was last given: a buffer's serial number, or a value's bytes.
+        self._current: list[object] = [_UNSET] * len(self._slots)
         # set_arg finds a scalar's type by C++ exceptions, at 50 us each. This method skips that.
         self._set_bytes = getattr(handle, "_set_arg_buf", handle.set_arg)
         info, device = queue.cl.kernel_work_group_info, queue.device
@@ -52,9 +63,13 @@ class Kernel:
             and self._local_bytes <= device.local_memory
         )
 
-    def __call__(self, items: int | tuple[int, ...], *arguments: Argument) -> None:
+    def __call__(
+        self, items: int | tuple[int, ...], *arguments: Argument, **named: Argument
+    ) -> None:
+        if named:
+            arguments = self._in_order(arguments, named)
         if len(arguments) != len(self._slots):
-            names = ", ".join(slot.parameter.name for slot in self._slots)
+            names = ", ".join(self._names)
             raise ClgraphError(
                 f"{self.name} takes {len(self._slots)} arguments, not {len(arguments)}: "
                 f"after the number of work-items, give {names or 'nothing'}"
@@ -72,24 +87,49 @@ class Kernel:
         queue.counters.work_items += size[0] * size[1] * size[2]
         queue.cl.enqueue_nd_range_kernel(queue.handle, self._handle, size, self._group)
 
+    def _in_order(
+        self, first: tuple[Argument, ...], named: Mapping[str, Argument]
+    ) -> tuple[Argument, ...]:
+        remaining = self._names[len(first) :]
+        if len(named) == len(remaining):
+            with suppress(KeyError):
+                return (*first, *[named[name] for name in remaining])
+        if self._slots and not self._slots[0].parameter.declared:
+            raise ClgraphError(
+                f"{self._queue.device} does not report the names of {self._title}'s parameters, "
+                "as OpenCL 1.2 requires; give the arguments in order"
+            )
+        for name in named:
+            if name not in self._names:
+                raise ClgraphError(unknown(f"parameter of {self._title}", name, self._names))
+            if name not in remaining:
+                raise ClgraphError(f"{self._title} got `{name}` both in order and by name")
+        missing = ", ".join(name for name in remaining if name not in named)
+        raise ClgraphError(f"{self._title} got no argument for {missing}")
+
     def _set(self, arguments: Sequence[Argument]) -> None:
-        set_buffer, set_bytes, slots = self._handle.set_arg, self._set_bytes, self._slots
+        """A kernel keeps its arguments between launches, so only those that changed are sent."""
+        slots, current = self._slots, self._current
         for index, value in enumerate(arguments):
-            slot = slots[index]
             if isinstance(value, Buffer):
-                if value.dtype not in slot.accepted:
-                    slot.check_pointer(value)
-                set_buffer(index, value._memory)
+                if current[index] != value._serial:
+                    if value.dtype not in slots[index].accepted:
+                        slots[index].check_pointer(value)
+                    self._handle.set_arg(index, value._memory)
+                    current[index] = value._serial
             elif value is None:
-                if None not in slot.accepted:
-                    slot.check_pointer(None)
-                set_buffer(index, None)
+                if current[index] is not None:
+                    slots[index].check_pointer(None)
+                    self._handle.set_arg(index, None)
+                    current[index] = None
             else:
                 try:
-                    data = slot.packers[type(value)](value)
+                    data = slots[index].packers[type(value)](value)
                 except (KeyError, struct.error, OverflowError):
-                    data = slot.packed(value)
-                set_bytes(index, data)
+                    data = slots[index].packed(value)
+                if current[index] != data:
+                    self._set_bytes(index, data)
+                    current[index] = data
 
 
 class Function:
@@ -106,18 +146,14 @@ class Function:
         author's parameters."""
         if role not in self._kernels:
             raise ClgraphError(f'put #include "clgraph/{file}" after the function {self.name}')
-        parameters = [slot.parameter for slot in self._kernels[role]._slots]
-        names = [
-            own.name.removeprefix(AUTHOR_PREFIX)
-            for own in parameters
-            if own.name.startswith(AUTHOR_PREFIX)
-        ]
-        if len(names) != len(arguments) and parameters[0].declared:
+        kernel = self._kernels[role]
+        names = kernel._author_names
+        if len(names) != len(arguments) and kernel._slots[0].parameter.declared:
             raise ClgraphError(
                 f"{self.name} takes {counted(len(names), 'argument')} from the host "
                 f"({', '.join(names)}), not {len(arguments)}"
             )
-        return self._kernels[role]
+        return kernel
 
 
 class Program:

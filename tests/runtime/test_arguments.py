@@ -79,3 +79,30 @@ def test_a_view_reads_memory_as_another_type(built):
         program.words(1, floats, 0)
     program.words(1, floats.view(np.uint32), 0x40000000)
     assert job.read(floats) == [2.0]
+
+
+def test_arguments_may_be_given_by_name(built):
+    job, program = built
+    out = job.empty(1, np.float32)
+    program.scale(1, add=3, by=0.5, out=out)
+    assert job.read(out) == [4]
+    program.scale(1, out, add=1, by=4)
+    assert job.read(out) == [9]
+    for message, named in {
+        "scale got no argument for add": {"by": 1},
+        "unknown parameter of scale 'ad' .*add": {"by": 1, "ad": 1},
+        "`out` both in order and by name": {"by": 1, "out": out},
+    }.items():
+        with pytest.raises(ClgraphError, match=message):
+            program.scale(1, out, **named)
+
+
+def test_each_launch_gets_its_own_arguments(built):
+    """Arguments that have not changed are not sent again, and a new buffer may reuse an address."""
+    job, program = built
+    for value in (1, 1, 2, 1):
+        out = job.full(1, 0, np.int32)
+        program.store(1, out, value)
+        assert job.read(out) == [value]
+    with pytest.raises(ClgraphError, match="got a buffer of int16"):
+        program.store(1, out.view(np.int16), 1)

@@ -33,7 +33,7 @@ CRASHING = """
 import faulthandler, sys
 from clgraph.cli.app import main
 from clgraph.runtime.program import Kernel
-Kernel.__call__ = lambda *_: getattr(faulthandler, CRASH)()
+Kernel.__call__ = lambda *_, **__: getattr(faulthandler, CRASH)()
 main()
 """
 
