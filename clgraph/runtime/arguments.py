@@ -44,6 +44,8 @@ class Slot:
 
     def __init__(self, kernel: str, parameter: Parameter, reinterprets: bool) -> None:
         self.parameter, self._kernel, self._reinterprets = parameter, kernel, reinterprets
+        # PoCL renames a parameter that is called like a built-in function, such as `round`.
+        self.name = parameter.name.removeprefix("_cl_")
         number = _NUMBER_TYPE.fullmatch(parameter.resolved)
         self.dtype: np.dtype[Any] | None = _DTYPES[number[1]] if number else None
         self._lanes = int(number[2] or 1) if number else 1
@@ -110,7 +112,7 @@ class Slot:
     def _mismatch(self, value: Any, advice: str = "") -> ClgraphError:
         if self.parameter.space == "local":
             advice = "declare local memory inside the kernel"
-        name = self.parameter.name.removeprefix(AUTHOR_PREFIX)
+        name = self.name.removeprefix(AUTHOR_PREFIX)
         declared = f" is declared as {self.parameter}, and" if self.parameter.declared else ""
         message = f"the parameter `{name}` of {self._kernel}{declared} got {_described(value)}"
         return ClgraphError(f"{message}; {advice}" if advice else message)

@@ -40,6 +40,7 @@ class Buffer:
     __slots__ = (
         "__weakref__",
         "_host",
+        "_in_place",
         "_ledger",
         "_memory",
         "_serial",
@@ -59,6 +60,8 @@ class Buffer:
         """Where the array begins, if it was uploaded with `shifted`."""
         self._viewed: Buffer | None = None
         self._host: Array | None = None
+        # Whether `_host` is current whenever the queue is idle, with no command to make it so.
+        self._in_place = contents is None and self.size > 0 and queue.works_in_place
         device, flags = queue.device, queue.cl.mem_flags
         if self.nbytes > device.max_buffer:
             raise DeviceCapacityError(

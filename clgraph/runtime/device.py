@@ -27,6 +27,8 @@ class Device:
     shared_memory: bool
     vector_width: int
     _handle: Any = field(repr=False, compare=False)
+    core_cache: int = field(default=2**20, repr=False, compare=False)
+    """The size of the largest cache that a CPU's core has to itself."""
 
     @property
     def shape(self) -> Shape:

@@ -26,6 +26,8 @@ T = TypeVar("T")
 _DEFAULT_GROUP = 256
 # NVIDIA's driver fails or hangs on one fill of 2^31 bytes or more.
 _LARGEST_FILL = 2**30
+# The host fills this many elements sooner than a CPU's driver starts a command.
+_LARGEST_HOST_FILL = 2**16
 _MOST_IN_CREW = 1022
 # A smaller amount of work would be over before another core had woken up.
 _WORK_PER_CREW_MEMBER = 2**15
@@ -56,7 +58,7 @@ class Job:
         self._programs: dict[Hashable, Program] = {}
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
-            self._defines["DEVICE_CPU"] = 1
+            self._defines |= {"DEVICE_CPU": 1, "DEVICE_CORE_CACHE": self.device.core_cache}
         self._counted_before = queue.counters + Counters()
         self._clock = Clock(queue)
         self._timed = self._clock.during
@@ -186,7 +188,10 @@ class Job:
     def full(self, size: int, value: float, dtype: DTypeLike) -> Buffer:
         """Return a buffer of `size` elements that all hold `value`."""
         buffer = self.empty(size, dtype)
-        self.fill(buffer, value)
+        if buffer._in_place and buffer._host is not None and size <= _LARGEST_HOST_FILL:
+            buffer._host[:] = np.array(value, dtype)
+        else:
+            self.fill(buffer, value)
         return buffer
 
     def fill(self, buffer: Buffer, value: float) -> None:
@@ -224,8 +229,15 @@ class Job:
 
     def download(self, buffer: Buffer) -> Array:
         """Wait for the device, and return a copy. It counts as compute time."""
-        array = np.empty(buffer.size, buffer.dtype)
-        if buffer.size:
+        return self._head(buffer, buffer.size)
+
+    def _head(self, buffer: Buffer, size: int) -> Array:
+        if buffer._in_place and buffer._host is not None:
+            self._queue.finish()
+            self._queue.counters.bytes_from_device += size * buffer.dtype.itemsize
+            return buffer._host[:size].copy()
+        array = np.empty(size, buffer.dtype)
+        if size:
             self._queue.read(buffer._memory, array)
         return array
 
@@ -238,16 +250,20 @@ class Job:
         with self._timed("transfer"):
             if buffer._host is None:
                 return self.download(buffer)
-            queue = self._queue
-            # Mapping is what makes the host's view current; it copies nothing.
-            whole = (queue.cl.map_flags.READ, 0, (buffer.size,), buffer.dtype)
-            mapped, _ = queue.cl.enqueue_map_buffer(
-                queue.handle, buffer._memory, *whole, is_blocking=False
-            )
-            mapped.base.release(queue.handle)
-            queue.in_flight.append(buffer)  # The end of the phase waits for the mapping.
-            queue.counters.bytes_from_device += buffer.nbytes
+            self._queue.counters.bytes_from_device += buffer.nbytes
+            if not buffer._in_place:
+                self._map(buffer)
             return buffer._host
+
+    def _map(self, buffer: Buffer) -> None:
+        """Make the host's view of a buffer current, by the end of the phase. It copies nothing."""
+        queue = self._queue
+        whole = (queue.cl.map_flags.READ, 0, (buffer.size,), buffer.dtype)
+        mapped, _ = queue.cl.enqueue_map_buffer(
+            queue.handle, buffer._memory, *whole, is_blocking=False
+        )
+        mapped.base.release(queue.handle)
+        queue.in_flight.append(buffer)
 
     def _sending(self) -> Clock:
         """A copy to the device runs beside kernels. Shared memory has no copy to overlap."""

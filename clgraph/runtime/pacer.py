@@ -30,13 +30,15 @@ class Pacer:
         """Return how much work one launch of `kernel` may do."""
         return self._budgets.setdefault(kernel, _FIRST_BUDGET)
 
-    def launch(self, kernel: Kernel, groups: int, work: float, *arguments: Argument) -> None:
+    def launch(
+        self, kernel: Kernel, groups: int, work: float, *arguments: Argument, **named: Argument
+    ) -> None:
         """Run `groups` work-groups that do `work` between them, in as many launches as it takes.
 
         The kernel takes PACED as its first parameter, and numbers its groups by GROUP_INDEX.
         """
         for start, stop in self.spans(kernel, groups, work):
-            kernel((stop - start) * kernel._group[0], start, *arguments)
+            kernel((stop - start) * kernel._group[0], start, *arguments, **named)
 
     def spans(
         self, kernel: Kernel | Function, tasks: int, work: float, fewest: int | None = None

@@ -43,7 +43,7 @@ class Kernel:
         self._slots = [
             Slot(title, own, program.reinterprets) for own in program.signatures[self.name]
         ]
-        self._title, self._names = title, [slot.parameter.name for slot in self._slots]
+        self._title, self._names = title, [slot.name for slot in self._slots]
         self._author_names = [
             name.removeprefix(AUTHOR_PREFIX)
             for name in self._names
@@ -141,12 +141,15 @@ class Function:
     def __init__(self, name: str, kernels: dict[str, Kernel], group: int) -> None:
         self.name, self._kernels, self._group = name, kernels, group
 
+    def _made(self, role: str, file: str) -> Kernel:
+        if role not in self._kernels:
+            raise ClgraphError(f'put #include "clgraph/{file}" after the function {self.name}')
+        return self._kernels[role]
+
     def _kernel(self, role: str, file: str, arguments: Sequence[Argument]) -> Kernel:
         """The kernel that `clgraph/<file>` made, once `arguments` are known to be as many as the
         author's parameters."""
-        if role not in self._kernels:
-            raise ClgraphError(f'put #include "clgraph/{file}" after the function {self.name}')
-        kernel = self._kernels[role]
+        kernel = self._made(role, file)
         names = kernel._author_names
         if len(names) != len(arguments) and kernel._slots[0].parameter.declared:
             raise ClgraphError(

@@ -7,10 +7,13 @@ import time
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from clgraph.arrays import Array
+import numpy as np
+
+from clgraph.arrays import Array, aligned_empty
 from clgraph.cores import usable_cores
 from clgraph.errors import DeviceError
 from clgraph.runtime import forks, staging
@@ -77,6 +80,18 @@ class Queue:
             return None
         self._staging = self._staging or Staging(self.cl, self.context, device._handle)
         return self._staging
+
+    @cached_property
+    def works_in_place(self) -> bool:
+        """Whether kernels write straight to a page-aligned host array. OpenCL allows a driver to
+        work on a copy until the buffer is mapped, so this is tried, and trusted only on a CPU."""
+        if self.device.type != "cpu" or not self.device.shared_memory:
+            return False
+        values = aligned_empty(3, np.uint32)
+        values[:] = 0
+        memory = self.cl.Buffer(self.context, self.cl.mem_flags.USE_HOST_PTR, 0, values)
+        self.cl.enqueue_fill_buffer(self.handle, memory, np.uint32(1), 0, values.nbytes).wait()
+        return bool(values.all())
 
     def marker(self) -> Any:
         """Start the commands so far, and return an event for their end."""

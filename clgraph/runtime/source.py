@@ -19,7 +19,7 @@ SHARED_KERNELS = Path(clgraph_kernels.__file__).resolve().parent
 _SHARED_PREFIX = "clgraph/"
 _INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 # A file with this line is part of a template, and takes effect each time it is included.
-_REPEATED = re.compile(r"(?m)^#pragma clgraph (template .*|repeat)$")
+_REPEATED = re.compile(r"(?m)^#pragma clgraph (template .*|requires .*|accepts .*|repeat)$")
 _REINTERPRETATION = re.compile(r"\bas_(float|double|u?int|u?long)\d*\b")
 _DIRECTIVE = re.compile(r"\s*#\s*(else|elif|endif)\b")
 # Two edits this close together may leave a file with one time. FAT's clock is the coarsest.
@@ -75,11 +75,12 @@ def reinterprets(source: str) -> bool:
 def _expand(
     path: Path, stamps: _Stamps, including: tuple[Path, ...], before: str = ""
 ) -> list[str]:
-    """Each file that is read is added to `stamps`. `before` is the text of the including file, up
-    to the #include."""
+    """Each file that is read is added to `stamps`, except clgraph's shared ones: there are many,
+    and every run would look at them. `before` is the including file's text, up to the #include."""
     if path in including:
         return []
-    stamps[str(path)] = _stamp(str(path))
+    if SHARED_KERNELS not in path.parents:
+        stamps[str(path)] = _stamp(str(path))
     try:
         text = path.read_text(encoding="utf-8-sig")
     except (OSError, UnicodeError) as error:

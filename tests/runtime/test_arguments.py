@@ -16,6 +16,7 @@ kernel void store(global int *out, int value) { if (!get_global_id(0)) out[0] = 
 kernel void scale(global float *out, float by, ulong add) {
     if (!get_global_id(0)) out[0] = by * 2 + add;
 }
+kernel void built_in(global int *out, int step) { if (!get_global_id(0)) out[0] = step; }
 kernel void cells(global cell_t *out) { if (!get_global_id(0)) out[0] = 5; }
 kernel void words(global uint *out, uint value) { if (!get_global_id(0)) out[0] = value; }
 """
@@ -95,6 +96,13 @@ def test_arguments_may_be_given_by_name(built):
     }.items():
         with pytest.raises(ClgraphError, match=message):
             program.scale(1, out, **named)
+
+
+def test_a_parameter_may_be_named_like_a_built_in_function(built):
+    job, program = built
+    out = job.empty(1, np.int32)
+    program.built_in(1, out, step=3)
+    assert job.read(out) == [3]
 
 
 def test_each_launch_gets_its_own_arguments(built):

@@ -115,7 +115,9 @@ def test_a_large_fill_is_made_in_pieces(device, monkeypatch):
     monkeypatch.setattr(jobs, "_LARGEST_FILL", 64)
     monkeypatch.setattr(cl, "enqueue_fill_buffer", lambda *a: (sizes.append(a[-1]), fill(*a)))
     with started(device) as job:
-        assert job.read(job.full(21, 0.5, np.float64)) == [0.5] * 21
+        halves = job.empty(21, np.float64)
+        job.fill(halves, 0.5)
+        assert job.read(halves) == [0.5] * 21
     assert sizes == [64, 64, 40]
 
 

@@ -10,6 +10,7 @@ from clgraph.runtime.device import Device, identity
 from clgraph.runtime.drivers import loader
 
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
+_LEAST_CORE_CACHE, _MOST_CORE_CACHE = 2**18, 2**22
 _lock = threading.Lock()
 
 
@@ -102,4 +103,12 @@ def _describe(index: int, handle: Any) -> Device:
         shared_memory=shared_memory,
         vector_width=handle.native_vector_width_float,
         _handle=handle,
+        core_cache=_core_cache(handle),
     )
+
+
+def _core_cache(handle: Any) -> int:
+    """Intel's runtime reports a core's own cache as the global cache. PoCL reports the cache that
+    all cores share there, and a core's own as the local memory."""
+    sizes = (handle.global_mem_cache_size, handle.local_mem_size)
+    return max([_LEAST_CORE_CACHE, *(size for size in sizes if size <= _MOST_CORE_CACHE)])

@@ -59,13 +59,15 @@ def _wrong_answer(device: Device) -> str:
     with started(device) as job:
         program = job.build(Path(__file__).with_name("probe.cl"), cached=False)
         successors = job.upload((np.arange(_CYCLE, dtype=np.uint32) + 1) % _CYCLE)
-        answers = job.copy_of(np.zeros(4, np.uint32))
+        answers = job.full(4, 0, np.uint32)
         program.long_loop(1, successors, _ROUNDS, answers)
         items = 2 * program.group
         program.cooperate(items, float("inf"), answers)
         program.tell_null(1, None, successors, answers)
         end, total, infinities, null_seen = job.read(answers)
-        filled = job.read(job.full(_CYCLE, _PATTERN, np.uint32))
+        patterns = job.empty(_CYCLE, np.uint32)
+        job.fill(patterns, _PATTERN)
+        filled = job.read(patterns)
     checks = {
         f"a loop of {_ROUNDS:,} rounds ends early": end == _ROUNDS % _CYCLE,
         "a sum through barriers and atomics is off": total == items * (items - 1) // 2,
