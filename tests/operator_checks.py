@@ -4,6 +4,7 @@ tests/ops runs them on the devices, and tests/kernels runs them on small graphs 
 """
 
 import copy
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +124,65 @@ def until_empty(job, graph):
         )
 
 
+DIRECTIONS = [{"alpha": 0}, {"alpha": 10**9, "beta": 10**9}, {"alpha": 6, "beta": 3}]
+
+
+def searches(job, graph):
+    """In either direction, each vertex is claimed at its level, by an arc that leads to it."""
+    if not graph.num_vertices:
+        return
+    graph, count = copy.copy(graph), graph.num_vertices
+    hops = csgraph.dijkstra(graph.to_scipy(), indices=0, unweighted=True)
+    levels, rows = np.where(hops < np.inf, hops, -1), rows_of(graph.outgoing)
+    found, by_arc = job.empty(count, np.int32), job.empty(count, np.int32)
+    # Later traversals have the transpose and the hints.
+    for small_step, how in zip((0, 0, 2**20, 0), (DIRECTIONS[1], *DIRECTIONS), strict=True):
+        ops, arcs, program = prepared(job, graph, small_step=small_step)
+        search = partial(ops.traverse, program.claim, arcs, ops.frontier([0]), found, by_arc, **how)
+        done = search(distinct=not small_step)
+        assert_array_equal(job.download(found), levels)
+        assert (done.steps, done.added, len(done.frontier)) == (
+            levels.max() + 1,
+            sum(levels > 0),
+            0,
+        )
+        taken = job.download(by_arc)[levels > 0]
+        assert_array_equal(graph.outgoing.targets[taken], np.flatnonzero(levels > 0))
+        assert_array_equal(levels[rows[taken]], levels[levels > 0] - 1)
+        for limit in ({"max_steps": 2}, {"until": int(np.argmax(levels == 2))}):
+            if levels.max() >= 2:
+                assert_array_equal(search(**limit).frontier.to_array(), np.flatnonzero(levels == 2))
+                assert_array_equal(job.download(found), np.where(levels <= 2, levels, -1))
+
+
+def every_edge_once(job, graph):
+    """A vertex that stays wanted gets each edge from the frontier once, hinted or not."""
+    graph, every = copy.copy(graph), np.arange(graph.num_vertices)
+    rows, targets = rows_of(graph.outgoing), graph.outgoing.targets
+    wanted = (rows % 5 > 0) & (targets % 3 > 0)
+    for how in (DIRECTIONS[0], DIRECTIONS[1], DIRECTIONS[1], DIRECTIONS[1]):
+        ops, arcs, program = prepared(job, graph, small_step=0)
+        calls, frontier = job.full(len(rows), 0, np.int32), ops.frontier(every[every % 5 > 0])
+        done = ops.traverse(program.count, arcs, frontier, calls, max_steps=1, **how)
+        assert_array_equal(job.download(calls), wanted)
+        assert_array_equal(done.frontier.to_array(), np.unique(targets[wanted]))
+
+
+def least_keys(job, graph, dtype="float32"):
+    if graph.num_vertices < 3:
+        return
+    each = csgraph.dijkstra(graph.to_scipy(), indices=[0, 2])
+    nowhere = np.inf if dtype[0] == "f" else np.iinfo(dtype).max
+    for width, small_step, starts in ((None, 2**20, None), (0, 0, [9, 4, 7]), (10**6, 0, 3)):
+        ops, arcs, program = prepared(job, graph, "typed.cl", dtype, small_step)
+        keys = job.empty(graph.num_vertices, dtype)
+        how = {"width": width, "starts": starts}
+        done = ops.relax(program.lengthen, arcs, [2, 0, 2], keys, arcs.weights, **how)
+        expected = (each + ([[4], [7]] if width == 0 else starts or 0)).min(axis=0)
+        assert_array_equal(job.download(keys), np.where(expected < np.inf, expected, nowhere))
+        assert done.limit >= expected[expected < np.inf].max()
+
+
 def in_order(job, graph, dtype="int32"):
     """With no width, each vertex is expanded when the limit is exactly its key."""
     ops, arcs, program = prepared(job, graph, "typed.cl", dtype, small_step=20)
@@ -209,6 +269,8 @@ def views(job, graph):
     assert DeviceCsr.simple_undirected(job, graph) is simple
 
 
+TRAVERSALS = [push_and_pull, until_empty, in_order, shortest_paths]
+TRAVERSALS += [searches, every_edge_once, least_keys]
 CHECKS = [frontier_forms, for_each_vertex, filter_vertices]
-CHECKS += [push_and_pull, until_empty, in_order, shortest_paths]
+CHECKS += TRAVERSALS
 CHECKS += [float_atomics, reduce_neighbours, sum_scan_and_compact, sort_segments, views]

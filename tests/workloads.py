@@ -18,7 +18,7 @@ import clgraph
 import operator_checks
 from clgraph.engine.registry import registry
 from clgraph.errors import NoFloat64Error
-from clgraph.ops import arrays, operators
+from clgraph.ops import arrays, reduction
 from clgraph.plugin import select_device
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
@@ -184,7 +184,7 @@ def benchmark():
 
 def kernels():
     """The operators. The hubs have several pieces and runs where a work-group holds 16."""
-    arrays._RUN["cpu"], operators._CPU_SHARE = 32, 64
+    arrays._RUN["cpu"], reduction._CPU_SHARE = 32, 64
     for shape in SHAPES:
         with job.started(gpu(), shape) as own:
             for check in operator_checks.CHECKS:

@@ -29,6 +29,9 @@ class DeviceCsr:
     targets: Buffer
     weights: Buffer | None = None
     """One weight per arc, if they were asked for."""
+    # A copy with other buffers must not inherit this, so it is no field.
+    _form = ""
+    """For the graph's own arcs, whether they are "outgoing", "incoming" or "symmetric"."""
 
     @classmethod
     def outgoing(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":
@@ -38,18 +41,19 @@ class DeviceCsr:
         Floats are rounded to the type, and a weight that it cannot hold raises InputError.
         """
         csr = graph.outgoing
+        form = "outgoing" if graph.directed else "symmetric"
         if weights is None:
             return job.kept(
                 graph,
                 "clgraph.outgoing",
-                lambda: cls(job.upload(csr.offsets), job.upload(csr.targets)),
+                lambda: cls(job.upload(csr.offsets), job.upload(csr.targets))._known_as(form),
             )
         dtype, arcs = np.dtype(weights), cls.outgoing(job, graph)
         job.require_type(dtype)
         return job.kept(
             graph,
             ("clgraph.outgoing", dtype),
-            lambda: replace(arcs, weights=job.upload(_weights_as(csr, dtype))),
+            lambda: replace(arcs, weights=job.upload(_weights_as(csr, dtype)))._known_as(form),
         )
 
     @classmethod
@@ -61,9 +65,11 @@ class DeviceCsr:
 
         def build() -> DeviceCsr:
             arcs, moved = outgoing.transposed(job, outgoing.weights)
+            arcs._known_as("incoming")
             if moved is None:
                 return arcs
-            return replace(job.kept(graph, "clgraph.incoming", lambda: arcs), weights=moved)
+            unweighted = job.kept(graph, "clgraph.incoming", lambda: arcs)
+            return replace(unweighted, weights=moved)._known_as("incoming")
 
         key = "clgraph.incoming" if weights is None else ("clgraph.incoming", np.dtype(weights))
         return job.kept(graph, key, build)
@@ -80,7 +86,8 @@ class DeviceCsr:
 
         def build() -> DeviceCsr:
             incoming = cls.incoming(job, graph)
-            return cls(*undirected.simple_undirected(job, outgoing._rows, incoming._rows))
+            rows = undirected.simple_undirected(job, outgoing._rows, incoming._rows)
+            return cls(*rows)._known_as("symmetric")
 
         return job.kept(graph, "clgraph.simple-undirected", build)
 
@@ -99,6 +106,10 @@ class DeviceCsr:
         """
         rows, moved = transpose(job, self._rows, values)
         return DeviceCsr(*rows), moved
+
+    def _known_as(self, form: str) -> "DeviceCsr":
+        object.__setattr__(self, "_form", form)
+        return self
 
     @property
     def _rows(self) -> Rows:

@@ -22,12 +22,21 @@ class Frontier:
     """
 
     def __init__(
-        self, job: Job, count: int, queue: Buffer | None = None, bits: Buffer | None = None
+        self,
+        job: Job,
+        count: int,
+        queue: Buffer | None = None,
+        bits: Buffer | None = None,
+        positions: Sequence[int] | Array | None = None,
     ) -> None:
         self._job, self._count, self._queue, self._bits = job, count, queue, bits
+        self._positions = positions
+        # A traversal takes a single vertex as a number, so that needs no buffer.
+        is_single = positions is not None and len(positions) == 1
+        self._only_vertex = int(positions[0]) if positions is not None and is_single else None
 
     def __len__(self) -> int:
-        return self.queue.size
+        return self.queue.size if self._positions is None else len(self._positions)
 
     def __repr__(self) -> str:
         return f"<Frontier of {len(self):,} vertices>"
@@ -35,6 +44,8 @@ class Frontier:
     @property
     def queue(self) -> Buffer:
         """The vertices' positions as 32-bit integers, in no particular order."""
+        if self._queue is None and self._positions is not None:
+            self._queue = self._job.upload(np.array(self._positions, np.int32))
         if self._queue is None:
             is_set = self._job.build(KERNELS / "frontier.cl").is_set
             room = self._job.empty(self._count, np.int32)

@@ -9,19 +9,20 @@ from clgraph.arrays import ceil_div
 from clgraph.errors import ClgraphError
 from clgraph.graph.graph import Graph
 from clgraph.ops.arrays import ArrayOperators
+from clgraph.ops.bands import least_width
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.frontier import VERTICES_PER_WORK_ITEM, Frontier, filtered
-from clgraph.ops.traversal import Request, Traversal, Workspace, traverse
+from clgraph.ops.pulling import Pulling
+from clgraph.ops.reduction import Reduction
+from clgraph.ops.traversal import Request, Traversal, traverse
+from clgraph.ops.workspace import Workspace, bitset_words, list_words, state_bytes
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
 
-_SMALL_STEP = {"cpu": 2048, "gpu": 8192}
-# With few vertices, cores that share a step keep taking the same cache lines from each other.
-_FEW_VERTICES, _CROWDED_SMALL_STEP = 2**16, 2**15
-_REDUCTIONS = ("sum", "min", "max")
-_CPU_SHARE, _GPU_SHARE_PER_LANE = 16384, 4
-_KEY_TYPES = ("int32", "uint32", "float32", "float64")
+_SMALL_STEP = {"cpu": 1024, "gpu": 8192}
+_KEY_TYPES = tuple(map(np.dtype, ("int32", "uint32", "float32", "float64")))
+_WIDEST = float(np.finfo(np.float32).max)
 
 
 class Operators(ArrayOperators):
@@ -38,14 +39,12 @@ class Operators(ArrayOperators):
     def __init__(self, job: Job, graph: Graph, small_step: int | None = None) -> None:
         super().__init__(job)
         self._graph, self._count = graph, graph.num_vertices
-        if small_step is None:
-            crowded = job.shape == "cpu" and self._count < _FEW_VERTICES
-            small_step = _CROWDED_SMALL_STEP if crowded else _SMALL_STEP[job.shape]
-        self._small_step = small_step
+        self._small_step = _SMALL_STEP[job.shape] if small_step is None else small_step
 
     def frontier(self, vertices: ArrayLike) -> Frontier:
         """Make a frontier from vertex positions on the host. Repeats are dropped."""
-        positions = np.unique(np.asarray(vertices))
+        positions = np.asarray(vertices)
+        positions = np.unique(positions) if positions.size > 1 else positions.flatten()
         if positions.size and (
             positions.dtype.kind not in "iu" or positions[0] < 0 or positions[-1] >= self._count
         ):
@@ -53,7 +52,7 @@ class Operators(ArrayOperators):
                 f"a frontier takes vertex positions, which are integers below {self._count:,}, "
                 f"and these run from {positions[0]} to {positions[-1]}"
             )
-        return Frontier(self._job, self._count, self._job.upload(positions.astype(np.int32)))
+        return Frontier(self._job, self._count, positions=positions)
 
     def frontier_from_queue(self, queue: Buffer, size: int | None = None) -> Frontier:
         """Make a frontier from a copy of the first `size` positions that a kernel has listed.
@@ -81,9 +80,121 @@ class Operators(ArrayOperators):
         self, function: Function, *arguments: Argument, among: Frontier | None = None
     ) -> Frontier:
         """Return the vertices of `among` for which the function of `clgraph/filter.cl` is true."""
-        room = self._workspace().frontiers[0]
+        room = self._workspace().even
         kept = filtered(self._job, _checked(function), self._queue_of(among), room, arguments)
         return Frontier(self._job, self._count, kept)
+
+    def traverse(
+        self,
+        function: Function,
+        arcs: DeviceCsr,
+        frontier: Frontier | None,
+        *arguments: Argument,
+        distinct: bool = False,
+        max_steps: int | None = None,
+        until: int | None = None,
+        alpha: int = 10,
+        beta: int = 64,
+    ) -> Traversal:
+        """Expand one frontier after another until none is left, in whichever direction is quicker.
+
+        The functions are those of `clgraph/traverse.cl`. A vertex that the update accepts several
+        times in a step is listed once. `distinct` promises that it never does so, which saves an
+        atomic per vertex. It stops early after `max_steps`, or after the step in which the vertex
+        `until` ceases to be wanted.
+
+        It starts to pull when a growing frontier has over 1/alpha of the unexplored edges, and
+        pushes again when a shrinking one has under 1/beta of the vertices. It pulls only along
+        the arcs that `DeviceCsr`'s class methods give.
+        """
+        if until is not None and not 0 <= until < self._count:
+            raise ClgraphError(f"`until` must be a position below {self._count:,}, not {until}")
+        if min(max_steps or 0, alpha, beta) < 0:
+            raise ClgraphError("`max_steps`, `alpha` and `beta` cannot be negative")
+        self._check_arcs(arcs)
+        return self._traverse(
+            "traverse",
+            function,
+            arcs,
+            frontier,
+            arguments,
+            distinct=distinct,
+            max_steps=max_steps,
+            until=until,
+            pulling=Pulling.of(self._job, self._graph, arcs),
+            alpha=alpha,
+            beta=beta,
+        )
+
+    def relax(
+        self,
+        function: Function,
+        arcs: DeviceCsr,
+        sources: ArrayLike,
+        keys: Buffer,
+        *arguments: Argument,
+        starts: ArrayLike | None = None,
+        width: float | None = None,
+    ) -> Traversal:
+        """Fill `keys` with each vertex's least key over all paths from the `sources`.
+
+        The function of `clgraph/relax.cl` extends a path by one edge. The sources are positions,
+        and their keys start at `starts`, or else at 0. A vertex that no path reaches gets
+        infinity, or the highest value of an integer type.
+
+        Vertices are expanded a band of keys at a time. The band adapts as the search goes, from
+        `width`. The default suits keys that are sums of the graph's weights.
+        """
+        width = least_width(self._graph) if width is None else width
+        self._check_keys(keys, width)
+        frontier, first_keys = self.frontier(sources), None
+        if starts is not None:
+            positions = np.ravel(sources)
+            given = np.broadcast_to(np.asarray(starts, keys.dtype), positions.shape)
+            order = np.lexsort((given, positions))  # A repeated source gets its least start.
+            firsts = np.unique(positions[order], return_index=True)[1]
+            first_keys = self._job.upload(given[order][firsts])
+        return self._traverse(
+            "relax",
+            function,
+            arcs,
+            frontier,
+            arguments,
+            distinct=self._job.shape == "cpu",  # It tells a vertex's entries apart by their keys.
+            keys=keys,
+            starts=first_keys,
+            width=width,
+        )
+
+    def searches_per_core(
+        self, arcs: DeviceCsr, searches: int, width: float | None = None
+    ) -> dict[str, Argument]:
+        """Return the OPS_SEARCH_PARAMETERS of `clgraph/relax.cl` by name, for a kernel with
+        `searches` work-items. Each needs 25 bytes per vertex, and touches few of them."""
+        self._check_arcs(arcs)
+        job, count = self._job, self._count
+        request = Request(
+            operator="relax",
+            arcs=arcs,
+            given=Frontier(job, count, positions=[0]),
+            small_step=0,
+            distinct=True,
+            width=least_width(self._graph) if width is None else width,
+        )
+        state_size, list_size = state_bytes(1), list_words(count, ordered=True)
+        bitset_size = bitset_words(count)
+        return {
+            "request": request.packed(count, 0, count, starting=True, wide=False),
+            "offsets": arcs.offsets,
+            "targets": arcs.targets,
+            "arc_weights": arcs.weights,
+            "states": job.full(searches * state_size // 8, 0, np.uint64),
+            "state_size": state_size,
+            "lists": job.empty(searches * list_size, np.uint32),
+            "list_size": list_size,
+            "bitsets": job.full(searches * bitset_size, 0, np.uint32),
+            "bitset_size": bitset_size,
+        }
 
     def advance(
         self,
@@ -117,7 +228,7 @@ class Operators(ArrayOperators):
                 else self._own(frontier).bits
             )
             frontier, how = among, how | {"active": active, "stop_at_first": stop_at_first}
-        return self._traverse(function, arcs, frontier, arguments, **how).frontier
+        return self._traverse("advance", function, arcs, frontier, arguments, **how).frontier
 
     def advance_until_empty(
         self,
@@ -136,8 +247,8 @@ class Operators(ArrayOperators):
         """
         if min(max_steps or 0, max_edges or 0) < 0:
             raise ClgraphError("`max_steps` and `max_edges` cannot be negative")
-        limits = {"max_steps": max_steps, "max_edges": max_edges}
-        return self._traverse(function, arcs, frontier, arguments, distinct=distinct, **limits)
+        how = {"distinct": distinct, "max_steps": max_steps, "max_edges": max_edges}
+        return self._traverse("advance", function, arcs, frontier, arguments, **how)
 
     def advance_in_order(
         self,
@@ -159,15 +270,9 @@ class Operators(ArrayOperators):
         rises by at least `width`, and by more when that saves work. `distinct` promises that the
         function returns NOW at most once per vertex and step, and LATER at most once per vertex.
         """
-        if keys.dtype.name not in _KEY_TYPES or keys.size != self._count:
-            raise ClgraphError(
-                f"the keys must be {self._count:,} values of {' or '.join(_KEY_TYPES)}, "
-                f"not {keys.size:,} of {keys.dtype}"
-            )
-        if not 0 <= width <= float(np.finfo(np.float32).max):
-            raise ClgraphError(f"`width` must be zero or more, and fit float32, not {width}")
+        self._check_keys(keys, width)
         how = {"distinct": distinct, "keys": keys, "width": width}
-        return self._traverse(function, arcs, frontier, arguments, **how)
+        return self._traverse("in_order", function, arcs, frontier, arguments, **how)
 
     def reduce_neighbours(
         self,
@@ -183,27 +288,12 @@ class Operators(ArrayOperators):
         gets 0 as its sum, and the type's highest or lowest value as its minimum or maximum. The
         answer is the same on every run.
         """
-        kernel = _checked(function)._kernel("reduce", "reduce_neighbours.cl", arguments)
         self._check_arcs(arcs)
-        if how not in _REDUCTIONS:
-            raise ClgraphError(f"`how` must be sum, min or max, not {how!r}")
-        if results.size != self._count:
-            raise ClgraphError(f"`results` needs {self._count:,} elements, not {results.size:,}")
-        if any(results is argument for argument in arguments):
-            raise ClgraphError(f"{function.name} cannot read the buffer that takes the results")
-        dtype, lanes = results.dtype, 1 if self._job.shape == "cpu" else function._group
-        size = _CPU_SHARE if self._job.shape == "cpu" else _GPU_SHARE_PER_LANE * lanes
-        shares = ceil_div(self._count + arcs.targets.size, size)
-        carries, firsts = self._job.empty(shares, dtype), self._job.empty(shares + 1, np.uint32)
-        find_firsts = function._kernels["find_firsts"]
-        find_firsts(shares + 1, arcs.offsets, self._count, size, shares, firsts)
-        rows = (arcs.offsets, arcs.targets, self._count, size, firsts, _REDUCTIONS.index(how))
-        kernel(shares * lanes, *rows, results, carries, _identity(dtype, how), *arguments)
-        if shares > 1:
-            function._kernels["add_carries"](shares, *rows, shares, carries, results)
+        Reduction(self._job, _checked(function), arcs, results.dtype, how).run(results, *arguments)
 
     def _traverse(
         self,
+        operator: str,
         function: Function,
         arcs: DeviceCsr,
         frontier: Frontier | None,
@@ -211,13 +301,17 @@ class Operators(ArrayOperators):
         **how: Any,
     ) -> Traversal:
         self._check_arcs(arcs)
-        given = self._queue_of(frontier)
-        request = Request(arcs=arcs, given=given, small_step=self._small_step, **how)
+        given = None if frontier is None else self._own(frontier)
+        request = Request(
+            operator=operator, arcs=arcs, given=given, small_step=self._small_step, **how
+        )
         return traverse(self._job, self._workspace(), _checked(function), request, arguments)
 
     def _workspace(self) -> Workspace:
-        job = self._job
-        return job.kept(self._graph, "clgraph.operators", lambda: Workspace(job, self._count))
+        job, graph = self._job, self._graph
+        arcs = graph.num_edges * (1 if graph.directed else 2)
+        key = ("clgraph.operators", job.shape)
+        return job.kept(graph, key, lambda: Workspace(job, self._count, arcs))
 
     def _queue_of(self, frontier: Frontier | None) -> Buffer | None:
         return None if frontier is None else self._own(frontier).queue
@@ -229,6 +323,15 @@ class Operators(ArrayOperators):
                 f"or None for all vertices, and got {type(frontier).__name__}"
             )
         return frontier
+
+    def _check_keys(self, keys: Buffer, width: float) -> None:
+        if keys.dtype not in _KEY_TYPES or keys.size != self._count:
+            raise ClgraphError(
+                f"the keys must be {self._count:,} values of {' or '.join(map(str, _KEY_TYPES))}, "
+                f"not {keys.size:,} of {keys.dtype}"
+            )
+        if not 0 <= width <= _WIDEST:
+            raise ClgraphError(f"`width` must be zero or more, and fit float32, not {width}")
 
     def _check_arcs(self, arcs: DeviceCsr) -> None:
         if not isinstance(arcs, DeviceCsr) or arcs.offsets.size != self._count + 1:
@@ -242,12 +345,3 @@ def _checked(function: Function) -> Function:
             f"and got a {type(function).__name__}"
         )
     return function
-
-
-def _identity(dtype: np.dtype[Any], how: str) -> np.generic:
-    """The value that changes no sum, minimum or maximum."""
-    lowest, highest = -np.inf, np.inf
-    if dtype.kind != "f":
-        lowest, highest = np.iinfo(dtype).min, np.iinfo(dtype).max
-    identity: np.generic = dtype.type({"sum": 0, "min": highest, "max": lowest}[how])
-    return identity

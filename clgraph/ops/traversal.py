@@ -1,153 +1,210 @@
 """The host's side of a traversal. The kernels choose each step, and the host only relaunches."""
 
+import math
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from clgraph.errors import ClgraphError
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.frontier import Frontier
+from clgraph.ops.pulling import Pulling
+from clgraph.ops.workspace import Workspace
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
 
-# These two follow ops_request_t and the start of ops_state_t, in ops/traversal_state.cl.
-_REQUEST = np.dtype(
-    [
-        ("max_edges", "u8"),
-        *((name, "u4") for name in ("count", "given_size", "piece_capacity", "max_steps")),
-        *((name, "u4") for name in ("small_step", "stop_at_first")),
-        *((name, "u2") for name in ("starting", "wide")),
-        ("width", "f4"),
-    ]
-)
-_STATE = np.dtype(
-    [
-        *((name, "u8") for name in ("added", "visited")),
-        *((name, "u4") for name in ("size", "pieces")),
-        ("edges", "u8"),
-        *((name, "u4") for name in ("phase", "steps", "side", "stamp", "overflowed")),
-    ]
-)
-_STATE_BYTES = 4096
+# These two follow ops_request_t and the start of ops_state_t, in schedule/state.cl.
+_REQUEST = struct.Struct("=Q12IfH2B")
+_STATE = struct.Struct("=5Q8s6I")
 _DONE = 0
 
-_CPU_PIECE, _GPU_PIECE_PER_LANE = 1024, 4
+_FILES = {
+    "advance": "advance.cl",
+    "in_order": "advance_in_order.cl",
+    "traverse": "traverse.cl",
+    "relax": "relax.cl",
+}
 # Enough work-groups to fill a compute unit. A wide step learns its work on the device.
 _GROUPS_PER_UNIT = 16
 _MOST_WIDE_STEPS_PER_READBACK = 8
-_MOST_STEPS, _MOST_EDGES = 2**32 - 1, 2**64 - 1
+_MOST_WORD, _MOST_EDGES = 2**32 - 1, 2**64 - 1
+
+
+class _State(NamedTuple):
+    added: int
+    visited: int
+    size: int
+    edges: int
+    missed_edges: int
+    limit: bytes
+    phase: int
+    steps: int
+    side: int
+    pulls: int
+    stamp: int
+    overflowed: int
 
 
 @dataclass(frozen=True)
 class Traversal:
-    """Reports how far `Operators.advance_until_empty` went."""
+    """Reports how far one of the `Operators`' traversals went."""
 
     steps: int
     """How many frontiers it expanded."""
     added: int
     """How many vertices those steps added to frontiers."""
     visited: int
-    """How many edges they visited."""
+    """How many edges they pushed along. After `traverse`, this and `edges` are estimates."""
     frontier: Frontier
     """What is left to expand. It is empty unless a limit stopped the traversal."""
     edges: int
     """How many edges leave that frontier."""
+    pulls: int = 0
+    """How many of the steps `traverse` chose to pull."""
+    limit: float = math.inf
+    """Where there are keys, the limit at the end. No vertex with a higher key was expanded."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class Request:
     """What one call of an operator asks the kernels to do."""
 
+    operator: str
     arcs: DeviceCsr
-    given: Buffer | None
-    """The first frontier, or when pulling the vertices that pull. None stands for all."""
+    given: Frontier | None
+    """The first frontier, or with `active` the vertices that pull. None stands for all."""
     small_step: int
     distinct: bool
     max_steps: int | None = None
     max_edges: int | None = None
+    until: int | None = None
     active: Buffer | None = None
-    """When pulling, the frontier's bitset."""
+    """The frontier's bitset, if the author has asked to pull."""
     stop_at_first: bool = False
+    pulling: Pulling | None = None
+    """It is given if the kernels may choose to pull, by `alpha` and `beta`."""
+    alpha: int = 0
+    beta: int = 0
     keys: Buffer | None = None
+    starts: Buffer | None = None
     width: float = 0
 
-
-class Workspace:
-    """The buffers of traversals, which a graph keeps. Each is made when it is first needed."""
-
-    def __init__(self, job: Job, count: int) -> None:
-        self.count = count
-        self.state = job.full(_STATE_BYTES // 4, 0, np.uint32)
-        self.frontiers = [job.empty(count, np.int32) for _ in range(2)]
-        self.marks: Buffer | None = None
-        self.piles: Buffer | None = None
-        self.pieces: Buffer | None = None
-
-    def provide(self, job: Job, request: Request, piece_capacity: int) -> None:
-        marks = self.count * (1 if request.keys is None else 2)
-        if not request.distinct and (self.marks is None or self.marks.size < marks):
-            self.marks = job.full(marks, 0, np.uint32)
-        if request.keys is not None and self.piles is None:
-            self.piles = job.empty(2 * self.count, np.int32)
-        if self.pieces is None or self.pieces.size < 2 * piece_capacity:
-            self.pieces = job.empty(2 * piece_capacity, np.uint64)
-
-    def restart_stamps(self, job: Job) -> None:
-        """Clear the marks long before the 32-bit stamps could wrap and match an old one."""
-        job.fill(self.state, 0)
-        self.marks = None
+    def packed(
+        self, count: int, piece_capacity: int, list_capacity: int, starting: bool, wide: bool
+    ) -> bytes:
+        only_source = None if self.given is None else self.given._only_vertex
+        return _REQUEST.pack(
+            _MOST_EDGES if self.max_edges is None else min(self.max_edges, _MOST_EDGES),
+            count,
+            count if self.given is None else len(self.given),
+            _MOST_WORD if only_source is None else only_source,
+            _MOST_WORD if self.until is None else self.until,
+            _MOST_WORD if self.max_steps is None else min(self.max_steps, _MOST_WORD),
+            self.small_step,
+            self.stop_at_first,
+            self.alpha,
+            self.beta,
+            self.pulling.hint_count if self.pulling else 0,
+            piece_capacity,
+            list_capacity,
+            self.width,
+            self.arcs.weights.dtype.itemsize if self.arcs.weights else 0,
+            starting,
+            wide,
+        )
 
 
 def traverse(
     job: Job, space: Workspace, function: Function, request: Request, arguments: Sequence[Argument]
 ) -> Traversal:
     """Run a traversal to its end or its limit."""
-    ordered, arcs, count = request.keys is not None, request.arcs, space.count
-    role, file = ("in_order", "advance_in_order.cl") if ordered else ("advance", "advance.cl")
-    steps = function._kernel(f"{role}_steps", file, arguments)
-    piece = _CPU_PIECE if job.shape == "cpu" else _GPU_PIECE_PER_LANE * function._group
-    # A hub's last piece may be short, which at most doubles the number of pieces.
-    piece_capacity = 2 * (arcs.targets.size // piece)
-    space.provide(job, request, piece_capacity)
-
-    size = count if request.given is None else request.given.size
-    asked = np.zeros(1, _REQUEST)
-    asked[0] = (
-        _MOST_EDGES if request.max_edges is None else min(request.max_edges, _MOST_EDGES),
-        *(count, size, piece_capacity),
-        _MOST_STEPS if request.max_steps is None else min(request.max_steps, _MOST_STEPS),
-        *(request.small_step, request.stop_at_first, True, False, request.width),
-    )
-    lists = (*space.frontiers, space.piles, None if request.distinct else space.marks, space.pieces)
-    graph = (arcs.offsets, arcs.targets, request.given, request.active)
-    rest = (*graph, *lists, space.state, request.keys, *arguments)
-
-    items = job.crew_size(count + arcs.targets.size) if job.shape == "cpu" else function._group
-    steps(items, asked[0], *rest)
-    asked["starting"] = False
-    wide = asked.copy()
-    wide["wide"] = True
-    # A large first list means two wide steps for certain: its split, and its expansion.
-    batch = 2 * (job.shape == "gpu" and size > request.small_step)
-    while True:
-        for _ in range(batch):
-            if job.shape == "gpu":
-                steps(job.device.compute_units * _GROUPS_PER_UNIT * items, wide[0], *rest)
-            steps(items, asked[0], *rest)
-        state = np.frombuffer(job.download(space.state), _STATE, 1)[0]
-        if state["phase"] == _DONE:
-            break
-        batch = 1 if job.shape == "cpu" else min(2 * batch or 1, _MOST_WIDE_STEPS_PER_READBACK)
-
-    if state["stamp"] >= 2**31:
-        space.restart_stamps(job)
-    if state["overflowed"]:
+    try:
+        state = _run(job, space, function, request, arguments)
+    except BaseException:
+        space.discard_state()
+        raise
+    # The marks are cleared long before the 32-bit stamps could wrap and match an old one.
+    if state.overflowed or state.stamp >= 2**31:
+        space.discard_state()
+    if state.overflowed:
         raise ClgraphError(
             f"{function.name} accepted a vertex more than once in a step, and the frontier "
             "overflowed; leave out `distinct=True`, and the operator will drop the repeats"
         )
-    left = Frontier(job, count, job.clone(space.frontiers[state["side"]], int(state["size"])))
-    done, added, visited, edges = (int(state[n]) for n in ("steps", "added", "visited", "edges"))
-    return Traversal(done, added, visited, left, edges)
+    if request.pulling and (state.pulls or 3 * state.missed_edges > request.arcs.targets.size):
+        request.pulling.would_gain = True
+
+    if state.size:
+        queue = space.odd if state.side and space.odd else space.even
+        left = Frontier(job, space.count, job.clone(queue, state.size))
+    else:
+        left = Frontier(job, space.count, positions=())
+    limit = math.inf
+    if request.keys is not None:
+        limit = np.frombuffer(state.limit, request.keys.dtype, 1).item()
+    return Traversal(state.steps, state.added, state.visited, left, state.edges, state.pulls, limit)
+
+
+def _run(
+    job: Job, space: Workspace, function: Function, request: Request, arguments: Sequence[Argument]
+) -> _State:
+    operator, arcs, given, count = request.operator, request.arcs, request.given, space.count
+    steps = function._kernel(f"{operator}_steps", _FILES[operator], arguments)
+    piece_capacity = space.provide(
+        job, request.keys is not None, not request.distinct, arcs.targets.size, function._group
+    )
+    pulling = request.pulling
+    incoming = pulling.incoming if pulling else None
+    # In the order of OPS_PARAMETERS. By name, they would add a tenth to a small traversal's time.
+    buffers = (
+        arcs.offsets,
+        incoming.offsets if incoming else None,
+        arcs.targets,
+        incoming.targets if incoming else None,
+        arcs.weights,
+        pulling.hints if pulling else None,
+        pulling.deeper if pulling else None,
+        None if given is None or given._only_vertex is not None else given.queue,
+        request.starts,
+        request.active,
+        space.even,
+        space.odd,
+        space.lists,
+        space.bitsets,
+        None if request.distinct else space.marks,
+        space.pieces,
+        space.state,
+        request.keys,
+    )
+
+    def launch(items: int, starting: bool = False, wide: bool = False) -> None:
+        packed = request.packed(count, piece_capacity, space.list_capacity, starting, wide)
+        steps(items, packed, *buffers, *arguments)
+
+    def read_state() -> _State:
+        assert space.state is not None
+        return _State._make(_STATE.unpack(job._head(space.state, _STATE.size // 4).data))
+
+    if space.cores:
+        launch(space.cores, starting=True)
+        while (state := read_state()).phase != _DONE:
+            launch(space.cores)
+        return state
+
+    if start := function._kernels.get(f"{operator}_start_vertices"):
+        start(count, count, request.keys, *arguments)
+    group = function._group
+    launch(group, starting=True)
+    # A large first list means two wide steps for certain: its split, and its expansion.
+    batch = 2 * ((count if given is None else len(given)) > request.small_step)
+    while True:
+        for _ in range(batch):
+            launch(job.device.compute_units * _GROUPS_PER_UNIT * group, wide=True)
+            launch(group)
+        if (state := read_state()).phase == _DONE:
+            return state
+        batch = min(2 * batch or 1, _MOST_WIDE_STEPS_PER_READBACK)

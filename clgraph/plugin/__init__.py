@@ -50,6 +50,8 @@ from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.frontier import Frontier
 from clgraph.ops.operators import Operators
+from clgraph.ops.pieces import hub_pieces
+from clgraph.ops.reduction import Reduction
 from clgraph.ops.traversal import Traversal
 from clgraph.progress import Progress
 from clgraph.runtime.buffer import Buffer
@@ -99,6 +101,7 @@ __all__ = [
     "Program",
     "Progress",
     "Rate",
+    "Reduction",
     "Result",
     "Size",
     "Source",
@@ -119,6 +122,7 @@ __all__ = [
     "fingerprint",
     "fits_memory",
     "hookimpl",
+    "hub_pieces",
     "largest_finite",
     "listed",
     "load_npy",

@@ -11,8 +11,6 @@
 // sees everything that earlier steps wrote. It must not use barriers or local memory.
 #pragma clgraph template bool(uint, uint, arc_t)
 
+#define OPS_OPERATOR OPS_ADVANCE
 #define OPS_NAME(part) OWN(JOIN(advance, part))
-#define OPS_VISIT(from, to, arc) (FUNCTION(from, to, arc FUNCTION_ARGUMENTS) ? NOW : SKIP)
-#define OPS_ORDERED 0
-#define OPS_KEY int
-#include "ops/traversal.cl"
+#include "schedule/traversal.cl"

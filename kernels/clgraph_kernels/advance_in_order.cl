@@ -13,8 +13,6 @@
 // In all else it is like the function of `advance.cl`.
 #pragma clgraph template turn_t(uint, uint, arc_t, global KEY *, KEY)
 
+#define OPS_OPERATOR OPS_ADVANCE_IN_ORDER
 #define OPS_NAME(part) OWN(JOIN(in_order, part))
-#define OPS_VISIT(from, to, arc) FUNCTION(from, to, arc, keys, limit FUNCTION_ARGUMENTS)
-#define OPS_ORDERED 1
-#define OPS_KEY KEY
-#include "ops/traversal.cl"
+#include "schedule/traversal.cl"

@@ -5,7 +5,7 @@
 //         if (me.working)
 //             ... take tasks until none is left ...
 //         if (crew_finish(crew, &me))
-//             ... plan, and then crew_open(crew, &me, seats) or crew_dismiss(crew, &me) ...
+//             ... plan, and then crew_open(crew, &me, threads) or crew_dismiss(crew, &me) ...
 //     }
 //
 // Nobody waits for a work-item that has not started. A member that finds a step open joins it, the
@@ -18,14 +18,20 @@
 
 // Keeps what different cores write on different cache lines. Apple's hold 128 bytes.
 #define LINE_WORDS 32
+
+// The barrier is one word. From the low bits up, it counts the members that are inside the step,
+// the threads that may join it, and the steps.
 #define MOST_MEMBERS 1023u
-#define ONE_SEAT (MOST_MEMBERS + 1)
-#define ONE_STEP (ONE_SEAT * ONE_SEAT)
+#define CREW_ONE_THREAD (MOST_MEMBERS + 1)
+#define ONE_STEP (CREW_ONE_THREAD * CREW_ONE_THREAD)
 #define DISMISSED (~MOST_MEMBERS)
+#define ONE_SEAT CREW_ONE_THREAD // Its released name.
 
 typedef struct {
-    // From the low bits up: members inside the step, seats, and the step's number.
-    uint door;
+    union {
+        uint barrier_word;
+        uint door; // Its released name.
+    };
     uint ping; // The number of the leader's last probe, and in its low bits who should answer.
     uint padding[LINE_WORDS - 2];
     uint arrivals, departures, steps;
@@ -36,7 +42,7 @@ typedef struct {
 } crew_t;
 
 typedef struct {
-    bool leading; // It goes on without waiting at the door.
+    bool leading; // The leader skips the barrier.
     bool working; // There is a step to work on. The first leader has none.
     bool alone;   // No other member can be in this step.
     uint step;
@@ -63,22 +69,23 @@ INLINE void idle(void) {
 // Waits for a step to join, and returns false once the crew is dismissed.
 INLINE bool crew_next(global crew_t *crew, member_t *me) {
     while (!me->leading) {
-        const uint door = *(volatile global uint *)&crew->door, step = door / ONE_STEP;
-        if (door == DISMISSED) {
-            if (atomic_inc(&crew->departures) == get_global_size(0) - 1)
-                crew->door = crew->arrivals = crew->departures = crew->steps =
-                    crew->work_until_probe = 0;
+        const uint word = *(volatile global uint *)&crew->barrier_word, step = word / ONE_STEP;
+        if (word == DISMISSED) {
+            if (atomic_inc(&crew->departures) == get_global_size(0) - 1) {
+                crew->barrier_word = crew->arrivals = crew->departures = 0;
+                crew->steps = crew->work_until_probe = 0;
+            }
             return false;
         }
-        const bool open = door & MOST_MEMBERS,
-                   seated = get_global_id(0) < door % ONE_STEP / ONE_SEAT;
-        if (!open || !seated || (me->working && step == me->step)) {
+        const bool is_open = word & MOST_MEMBERS;
+        const bool may_join = get_global_id(0) < word % ONE_STEP / CREW_ONE_THREAD;
+        if (!is_open || !may_join || (me->working && step == me->step)) {
             // The leader may be timing a round trip, for `schedule.cl`.
             const uint ping = *(volatile global uint *)&crew->ping;
-            if (ping != me->answered && ping % ONE_SEAT == get_global_id(0))
+            if (ping != me->answered && ping % CREW_ONE_THREAD == get_global_id(0))
                 *(volatile global uint *)&crew->pong = me->answered = ping;
             idle();
-        } else if (atomic_cmpxchg(&crew->door, door, door + 1) == door) {
+        } else if (atomic_cmpxchg(&crew->barrier_word, word, word + 1) == word) {
             CREW_FENCE();
             *me = (member_t){.working = true, .step = step, .answered = me->answered};
             break;
@@ -91,26 +98,27 @@ INLINE bool crew_next(global crew_t *crew, member_t *me) {
 INLINE bool crew_finish(global crew_t *crew, member_t *me) {
     if (!me->alone) {
         CREW_FENCE();
-        me->leading = (atomic_dec(&crew->door) & MOST_MEMBERS) == 1;
+        me->leading = (atomic_dec(&crew->barrier_word) & MOST_MEMBERS) == 1;
         CREW_FENCE();
     }
     return me->leading;
 }
 
-// The leader starts a step, which the work-items numbered below `seats` may join.
-INLINE void crew_open(global crew_t *crew, member_t *me, uint seats) {
-    seats = min(seats, min((uint)get_global_size(0), MOST_MEMBERS - 1));
-    me->working = true, me->alone = seats <= 1;
+// The leader starts a step, which the work-items numbered below `threads` may join.
+INLINE void crew_open(global crew_t *crew, member_t *me, uint threads) {
+    threads = min(threads, min((uint)get_global_size(0), MOST_MEMBERS - 1));
+    me->working = true;
+    me->alone = threads <= 1;
     if (!me->alone) {
-        const uint door = ++crew->steps * ONE_STEP + seats * ONE_SEAT + 1;
-        me->step = door / ONE_STEP;
+        const uint word = ++crew->steps * ONE_STEP + threads * CREW_ONE_THREAD + 1;
+        me->step = word / ONE_STEP;
         CREW_FENCE();
-        *(volatile global uint *)&crew->door = door;
+        *(volatile global uint *)&crew->barrier_word = word;
     }
 }
 
 INLINE void crew_dismiss(global crew_t *crew, member_t *me) {
     me->leading = false;
     CREW_FENCE();
-    *(volatile global uint *)&crew->door = DISMISSED;
+    *(volatile global uint *)&crew->barrier_word = DISMISSED;
 }

@@ -6,3 +6,6 @@
 
 // What the function of `advance_in_order.cl` returns.
 typedef enum { SKIP, NOW, LATER } turn_t;
+
+// The most vertices that a CPU's core expands at once.
+#define OPS_CHUNK_SIZE 128

@@ -5,7 +5,7 @@
 //
 // TERM is an integer type, float or double. `arc` is the edge's index in the `DeviceCsr` that was
 // passed. The function's further parameters are filled from the host, and must not include the
-// buffer that takes the results.
+// buffer that takes the results. In the GPU shape, a work-item takes OPS_EDGES_PER_ITEM edges.
 #pragma clgraph template TERM(uint, uint, arc_t)
 #include "ops/shares.cl"
 
@@ -33,11 +33,16 @@ DIVERGENT kernel void OWN(find_firsts)(global const arc_t *offsets, uint count, 
     firsts[share] = low;
 }
 
+// The launch runs the shares from `first_share` on, and nothing if `*unless` is set.
+#define OPS_REDUCE_PARAMETERS                                                                      \
+    OPS_SHARE_PARAMETERS, uint how, TERM identity, global TERM *carries, uint first_share,         \
+        global const uint *unless, global TERM *results
+
 // Each share finishes the rows that end in it. What it has of the next row goes to `carries`.
 #ifdef SHAPE_CPU
-INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
+INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, uint index, uint how, global TERM *results,
                               global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
-    const ops_share_t share = ops_share(OPS_SHARES, get_global_id(0));
+    const ops_share_t share = ops_share(OPS_SHARES, index);
     size_t arc = share.first_arc;
     for (size_t vertex = share.first; vertex <= share.end; vertex++) {
         const size_t stop = vertex < share.end ? offsets[vertex + 1] : share.end_arc;
@@ -53,26 +58,28 @@ INLINE void OWN(reduce_share)(OPS_SHARE_PARAMETERS, uint how, global TERM *resul
         for (; arc < stop; arc++)
             total =
                 OWN(combine)(total, FUNCTION(vertex, targets[arc], arc FUNCTION_ARGUMENTS), how);
-        *(vertex < share.end ? results + vertex : carries + get_global_id(0)) = total;
+        *(vertex < share.end ? results + vertex : carries + index) = total;
     }
 }
 
 // With a constant for `how`, each copy of the loop has one operation.
-SERIAL kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
-                               global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
+SERIAL kernel void OWN(reduce)(OPS_REDUCE_PARAMETERS FUNCTION_PARAMETERS) {
+    if (unless && *unless)
+        return;
 #pragma unroll
     for (uint own = OPS_SUM; own <= OPS_MAX; own++)
         if (how == own)
-            OWN(reduce_share)(OPS_SHARES, own, results, carries, identity FUNCTION_ARGUMENTS);
+            OWN(reduce_share)(OPS_SHARES, first_share + get_global_id(0), own, results, carries,
+                              identity FUNCTION_ARGUMENTS);
 }
 #else
-GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *results,
-                                global TERM *carries, TERM identity FUNCTION_PARAMETERS) {
+GROUPED kernel void OWN(reduce)(OPS_REDUCE_PARAMETERS FUNCTION_PARAMETERS) {
     local TERM terms[OPS_SHARE], chunks[OPS_SHARE / OPS_CHUNK + 1];
-    const uint lane = get_local_id(0);
-    const ops_share_t share = ops_share(OPS_SHARES, get_group_id(0));
+    const uint lane = get_local_id(0), index = first_share + get_group_id(0);
+    const ops_share_t share = ops_share(OPS_SHARES, index);
+    const bool skipped = unless && *unless;
     const arc_t base = share.first_arc;
-    const uint arcs = share.end_arc - base;
+    const uint arcs = skipped ? 0 : share.end_arc - base;
 
     // Neighbouring work-items read neighbouring edges, whichever rows those belong to.
     for (uint i = lane; i < arcs; i += GROUP) {
@@ -90,7 +97,7 @@ GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *res
     barrier(CLK_LOCAL_MEM_FENCE);
 
     // Whole chunks come ready reduced, so no row takes more than about 100 steps.
-    for (uint vertex = share.first + lane; vertex <= share.end; vertex += GROUP) {
+    for (uint vertex = share.first + lane; vertex <= share.end && !skipped; vertex += GROUP) {
         const uint end = vertex < share.end ? offsets[vertex + 1] - base : arcs;
         TERM total = identity;
         for (uint i = max(offsets[vertex], base) - base; i < end;) {
@@ -98,23 +105,25 @@ GROUPED kernel void OWN(reduce)(OPS_SHARE_PARAMETERS, uint how, global TERM *res
             total = OWN(combine)(total, whole ? chunks[i / OPS_CHUNK] : terms[i], how);
             i += whole ? OPS_CHUNK : 1;
         }
-        *(vertex < share.end ? results + vertex : carries + get_group_id(0)) = total;
+        *(vertex < share.end ? results + vertex : carries + index) = total;
     }
 }
 #endif
 
 // A share's first row may have begun in earlier shares.
-DIVERGENT kernel void OWN(add_carries)(OPS_SHARE_PARAMETERS, uint how, uint shares,
-                                       global const TERM *carries, global TERM *results) {
-    const uint own = get_global_id(0);
-    if (own >= shares)
+DIVERGENT kernel void OWN(add_carries)(OPS_REDUCE_PARAMETERS, uint end_share) {
+    const uint own = first_share + get_global_id(0);
+    if (own >= end_share || (unless && *unless))
         return;
     const ops_share_t share = ops_share(OPS_SHARES, own);
     if (share.first == share.end)
         return;
     TERM total = results[share.first];
-    for (uint earlier = ((ulong)offsets[share.first] + share.first) / share_size; earlier < own;
-         earlier++)
-        total = OWN(combine)(total, carries[earlier], how);
+    for (uint earlier = ((ulong)offsets[share.first] + share.first) / share_size; earlier < own;) {
+        TERM stretch = identity; // Short stretches keep the rounding of a long sum small.
+        for (const uint end = min(earlier + 32, own); earlier < end; earlier++)
+            stretch = OWN(combine)(stretch, carries[earlier], how);
+        total = OWN(combine)(total, stretch, how);
+    }
     results[share.first] = total;
 }

@@ -17,7 +17,7 @@ from clgraph.plugin import (
     hookimpl,
     traversed_edges,
 )
-from clgraph_bfs.direction_optimizing.variant import DIRECTION_OPTIMIZING
+from clgraph_bfs.direction_optimizing import DIRECTION_OPTIMIZING
 from clgraph_bfs.problem import BfsOptions, BfsResult, complete
 from clgraph_bfs.reference import reference, verify
 from clgraph_bfs.textbook import bottom_up, frontier_mask, hybrid, spmv, top_down

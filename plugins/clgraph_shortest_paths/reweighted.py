@@ -1,6 +1,6 @@
 """A graph's edges on the device, with no negative weight: Johnson's reweighting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,20 +19,25 @@ class Reweighted:
     heights[v]`."""
 
     csr: DeviceCsr
-    weights: Buffer
     heights: Buffer | None
     defines: dict[str, Any]
     host_heights: Array | None = None
     """A search in integers leaves the heights here, and `heights` is then None."""
 
     @property
+    def weights(self) -> Buffer:
+        assert self.csr.weights is not None
+        return self.csr.weights
+
+    @property
     def integers(self) -> bool:
-        """Whether the search is in 32-bit integers, which only the GPU shape's kernels take."""
+        """Whether the search is in 32-bit integers, which the CPU shape of `lanes` cannot take."""
         return self.weights.dtype == UINT32
 
     @property
-    def arguments(self) -> tuple[Buffer, Buffer, Buffer]:
-        return self.csr.offsets, self.csr.targets, self.weights
+    def arguments(self) -> dict[str, Buffer]:
+        """The arcs, by the names that kernels give them."""
+        return {"offsets": self.csr.offsets, "targets": self.csr.targets, "weights": self.weights}
 
     def limit(self, cutoff: float) -> float:
         """Where a search may stop. A reweighted one cannot tell where the cutoff is."""
@@ -68,11 +73,15 @@ def reweighted(
         csr = DeviceCsr.outgoing(job, graph)
         if kind == FLOAT64 and stand_in_for_float64(job.device, graph, facts):
             weights = job.upload(encoded(lifted_weights(graph, facts, kind, heights)))
-            return Reweighted(csr, weights, None, csr.defines | {"INTEGERS": 1}, heights)
+            return Reweighted(
+                replace(csr, weights=weights), None, csr.defines | {"INTEGERS": 1}, heights
+            )
         job.require_type(kind)
         weights = job.upload(lifted_weights(graph, facts, kind, heights))
         lifts = None if heights is None else job.upload(heights.astype(kind))
-        return Reweighted(csr, weights, lifts, csr.defines | job.value_defines(kind))
+        return Reweighted(
+            replace(csr, weights=weights), lifts, csr.defines | job.value_defines(kind)
+        )
 
     if heights is not None:
         return prepare(heights)

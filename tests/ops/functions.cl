@@ -24,3 +24,32 @@ INLINE bool reach(uint from, uint to, arc_t arc, global int *levels) {
     return atomic_cmpxchg(&levels[to], -1, atomic_or(&levels[from], 0) + 1) == -1;
 }
 #include "clgraph/advance.cl"
+
+INLINE void claim_start(uint vertex, bool is_source, global int *levels) {
+    levels[vertex] = is_source ? 0 : -1;
+}
+
+INLINE bool wants(uint to, global const int *levels) {
+    return levels[to] < 0; // harmless race: test-before-claim
+}
+
+INLINE bool claim(uint from, uint to, arc_t arc, uint step, bool alone, global int *levels,
+                  global uint *by_arc) {
+    const bool is_new = alone ? levels[to] < 0 : atomic_cmpxchg(&levels[to], -1, step) == -1;
+    if (is_new && alone)
+        levels[to] = step;
+    if (is_new)
+        by_arc[to] = arc;
+    return is_new;
+}
+#include "clgraph/traverse.cl"
+
+INLINE bool count_wants(uint to) {
+    return to % 3 > 0;
+}
+
+INLINE bool count(uint from, uint to, arc_t arc, uint step, bool alone, global int *calls) {
+    atomic_inc(&calls[arc]);
+    return true;
+}
+#include "clgraph/traverse.cl"

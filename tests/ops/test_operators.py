@@ -1,5 +1,8 @@
 """Each operator on its own, in both kernel shapes."""
 
+from dataclasses import replace
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -42,6 +45,8 @@ def one_device_job(request):
 def test_wide_offsets(one_device_job):
     for check in (
         checks.push_and_pull,
+        checks.searches,
+        checks.least_keys,
         checks.reduce_neighbours,
         checks.sort_segments,
         checks.views,
@@ -54,6 +59,7 @@ def test_wide_offsets(one_device_job):
     [
         *((checks.in_order, dtype) for dtype in ("uint32", "float32", "float64")),
         (checks.shortest_paths, "float64"),
+        *((checks.least_keys, dtype) for dtype in ("int32", "uint32", "float64")),
         (checks.float_atomics, "float64"),
         (checks.reduce_neighbours, "float32"),
         (checks.sum_scan_and_compact, "float32"),
@@ -85,10 +91,81 @@ def test_the_stamps_restart_before_they_wrap(one_device_job):
     checks.push_and_pull(job, graph)
     space = checks.prepared(job, graph)[0]._workspace()
     state = job.download(space.state)
-    state[11] = 2**31  # The field `stamp`.
+    state[16] = 2**31  # The field `stamp`.
     space.state = job.copy_of(state)
     checks.push_and_pull(job, graph)
-    assert 0 < job.read(space.state)[11] < 20
+    assert 0 < job.read(space.state)[16] < 30
+
+
+@pytest.mark.parametrize("capacity", [1, 100])
+def test_sets_that_outgrow_the_lists(device, capacity, monkeypatch):
+    monkeypatch.setattr("clgraph.ops.workspace.list_capacity", lambda *_: capacity)
+    with started(device, "cpu") as job:
+        for check in checks.TRAVERSALS:
+            check(job, checks.uneven(45_000, 35_000))
+
+
+def test_a_crew_with_more_members_than_cores(device, monkeypatch):
+    """Seven lists per set, of which the driver may run only some at a time."""
+    with started(device, "cpu") as job:
+        monkeypatch.setattr(job, "crew_size", lambda work: 7)
+        for check in checks.TRAVERSALS:
+            check(job, checks.uneven(9000, 5000))
+
+
+def test_a_traversal_chooses_its_direction(one_device_job):
+    job = one_device_job
+    for spec, expected in {
+        "uniform:scale=15,degree=16": [True, True],
+        "uniform:scale=15,degree=16,directed": [False, True],  # The first builds no transpose.
+        "grid:rows=150": [False, False],
+    }.items():
+        graph = clgraph.generate(spec)
+        ops, arcs, program = checks.prepared(job, graph)
+        found = [job.empty(graph.num_vertices, np.int32) for _ in range(2)]
+        runs = [ops.traverse(program.claim, arcs, ops.frontier([0]), *found) for _ in range(2)]
+        assert [done.pulls > 0 for done in runs] == expected
+
+
+def test_a_plugins_own_arcs_are_only_pushed(one_device_job):
+    job, graph = one_device_job, clgraph.generate("uniform:scale=12,degree=16")
+    ops, arcs, program = checks.prepared(job, graph)
+    to_first = replace(arcs, targets=job.full(arcs.targets.size, 1, np.int32))
+    found = [job.empty(graph.num_vertices, np.int32) for _ in range(2)]
+    for _ in range(2):
+        done = ops.traverse(program.claim, to_first, ops.frontier([0]), *found, alpha=10**9)
+        assert (done.added, done.pulls) == (1, 0)
+
+
+def test_an_interrupted_traversal_leaves_nothing_behind(one_device_job, monkeypatch):
+    job, graph = one_device_job, clgraph.generate("grid:rows=12")
+    ops, arcs, program = checks.prepared(job, graph, small_step=0)
+    levels, by_arc = (job.empty(graph.num_vertices, np.int32) for _ in range(2))
+
+    def search():
+        pulling = checks.DIRECTIONS[1]
+        ops.traverse(program.claim, arcs, ops.frontier([0]), levels, by_arc, **pulling)
+        return job.read(levels)
+
+    expected = search()
+    with monkeypatch.context() as patched:
+        patched.setattr(job, "_head", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            search()
+    job.fill(ops._workspace().bitsets, 2**32 - 1)  # As if it had stopped in the middle.
+    assert search() == expected
+
+
+def test_the_companions_of_an_update_are_checked(one_device_job, write):
+    update = """INLINE bool f(uint from, uint to, arc_t arc, uint step, bool alone, int n) {
+        return n; }\n#include "clgraph/traverse.cl"\n"""
+    for before, message in {
+        "": r"put a function like `INLINE bool wants\(uint, ...\)` before f",
+        "INLINE bool wants(uint to, int m) { return m; }": "wants takes `m`, so f must take it too",
+        "INLINE int wants(uint to) { return 1; }": "applies to wants, which must be like",
+    }.items():
+        with pytest.raises(ClgraphError, match=message):
+            one_device_job.build(write(f"{before}\n{update}", "k.cl"))
 
 
 def test_mistakes_are_named(one_device_job):
@@ -105,6 +182,7 @@ def test_mistakes_are_named(one_device_job):
         'put #include "clgraph/filter.cl"': lambda: ops.filter(program.reach, ints),
         "needs a Frontier": lambda: ops.advance(program.reach, arcs, [0], ints),
         "with 144 vertices": lambda: ops.advance(program.reach, other, None, ints),
+        "`until` must be a position": lambda: ops.traverse(program.claim, arcs, None, until=144),
         "integers below 144": lambda: ops.frontier([144]),
         "not 144 of int64": lambda: ops.advance_in_order(typed.note, arcs, None, longs, ints),
         "`results` of term": lambda: ops.reduce_neighbours(typed.term, arcs, longs, ints),

@@ -15,3 +15,8 @@ INLINE turn_t note(uint from, uint to, arc_t arc, global number_t *keys, number_
     return SKIP;
 }
 #include "clgraph/advance_in_order.cl"
+
+INLINE NUMBER lengthen(uint from, uint to, arc_t arc, NUMBER key, global const NUMBER *weights) {
+    return key + weights[arc];
+}
+#include "clgraph/relax.cl"

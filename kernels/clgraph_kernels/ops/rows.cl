@@ -11,16 +11,16 @@ INLINE uint ops_row_of(global const arc_t *offsets, uint low, uint high, arc_t a
     return low;
 }
 
-// The first arc of a vertex whose target is at least `target`, or else the end of the row.
+// The first arc of a vertex whose target is at least `target`, or else the end of the row. A
+// compiler can drop this loop too.
 INLINE arc_t ops_find_arc(global const arc_t *offsets, global const uint *targets, uint vertex,
                           uint target) {
-    arc_t low = offsets[vertex], high = offsets[vertex + 1];
-    while (low < high) {
-        const arc_t middle = low + (high - low) / 2;
-        if (targets[middle] < target)
-            low = middle + 1;
-        else
-            high = middle;
+    const arc_t first = offsets[vertex];
+    const uint degree = degree_of(offsets, vertex);
+    uint before = 0;
+    for (int bit = 31 - (int)clz(degree); bit >= 0; bit--) {
+        const uint probe = min(before + (1u << bit), degree);
+        before = targets[first + probe - 1] < target ? probe : before;
     }
-    return low;
+    return first + before;
 }

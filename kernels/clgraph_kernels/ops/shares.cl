@@ -3,11 +3,14 @@
 // 2016).
 #include "rows.cl"
 
-// They are in the order of _REDUCTIONS in operators.py.
+// They are in the order of _WAYS in reduction.py.
 enum { OPS_SUM, OPS_MIN, OPS_MAX };
 
 // The size of a share in the GPU shape, and of the chunks in which a long row is reduced there.
-#define OPS_SHARE (4 * GROUP)
+#ifndef OPS_EDGES_PER_ITEM
+#define OPS_EDGES_PER_ITEM 4
+#endif
+#define OPS_SHARE (OPS_EDGES_PER_ITEM * GROUP)
 #define OPS_CHUNK 16
 
 #define OPS_SHARE_PARAMETERS                                                                       \

@@ -2,9 +2,9 @@
 
 From Davidson, Baxter, Garland and Owens, "Work-efficient parallel GPU methods for single-source
 shortest paths" (IPDPS 2014). The band's width adapts on the device, so there is no delta to choose.
+The operator `relax` is that method.
 """
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +19,38 @@ from clgraph_shortest_paths.precision import (
     exactly,
 )
 from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
-from clgraph_shortest_paths.single_source import near_far_cpu, near_far_gpu
 from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 from clgraph_shortest_paths.weights import FLOAT64
 
+_KERNELS = Path(__file__).with_suffix(".cl")
 _PARENT_SPAN = 256
 
 
-def search_for(job: Job, arcs: Reweighted) -> Callable[..., float]:
-    """Return the search of the kernel shape that suits the job and the type of the distances."""
-    return near_far_cpu.search if job.shape == "cpu" and not arcs.integers else near_far_gpu.search
+def operators_for(job: Job, graph: Graph) -> Operators:
+    return Operators(job, graph, job.tuning["small_step"] // (16 if job.shape == "cpu" else 1))
+
+
+def search(
+    job: Job,
+    graph: Graph,
+    arcs: Reweighted,
+    sources: Array,
+    starts: Array | None,
+    distances: Buffer,
+    cutoff: float,
+) -> float:
+    """Fill `distances`, and return a bound on the finite ones."""
+    program = job.build(_KERNELS, **arcs.defines)
+    done = operators_for(job, graph).relax(
+        program.extend,
+        arcs.csr,
+        sources,
+        distances,
+        arcs.weights,
+        arcs.scalar(cutoff),
+        starts=starts,
+    )
+    return cutoff if arcs.integers else done.limit
 
 
 def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
@@ -45,7 +67,8 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
         )
         found = job.empty(count, arcs.weights.dtype)
         limit = exactness.search_limit(dtype, options.most_edges)
-        bound = search_for(job, arcs)(job, graph, arcs, sources, arcs.values(starts), found, limit)
+        lifted = None if heights is None else arcs.values(starts)
+        bound = search(job, graph, arcs, sources, lifted, found, limit)
         parents = _nearer_parents(job, graph, arcs, found) if options.parents else None
         distances = decoded(job.take(found), job.device) if arcs.integers else job.take(found)
         if parents is not None:
@@ -68,12 +91,19 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
 def _nearer_parents(job: Job, graph: Graph, arcs: Reweighted, distances: Buffer) -> Array:
     program = job.build(Path(__file__).with_name("parents.cl"), **arcs.defines)
     count, parents = distances.size, job.full(distances.size, -1, np.int32)
-    given = (arcs.weights, distances, parents)
     if job.shape == "cpu":
-        rows = (arcs.csr.offsets, arcs.csr.targets, count, _PARENT_SPAN)
-        program.choose_parents(ceil_div(count, _PARENT_SPAN), *rows, *given)
+        program.choose_parents(
+            ceil_div(count, _PARENT_SPAN),
+            **arcs.arguments,
+            count=count,
+            span=_PARENT_SPAN,
+            distances=distances,
+            parents=parents,
+        )
     else:
-        Operators(job, graph).advance(program.offer_parent, arcs.csr, None, *given, distinct=True)
+        Operators(job, graph).advance(
+            program.offer_parent, arcs.csr, None, arcs.weights, distances, parents, distinct=True
+        )
     return job.take(parents)
 
 
@@ -102,7 +132,6 @@ VARIANT = Variant(
         35 * graph.num_vertices + 8 * graph.num_edges, device
     ),
     run=_run,
-    harmless_races=("falling-distance",),
     tunables={
         "small_step": Tunable(
             16384, "Steps with fewer edges run on one compute unit; on a CPU, a 16th as many.", 0

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 import clgraph
 from clgraph import Graph
 from clgraph.engine.registry import registry
-from clgraph.runtime.job import Job, started
-from clgraph_bfs.direction_optimizing.gpu_search import Steps
-from clgraph_bfs.direction_optimizing.layouts import History, Layouts
+from clgraph.ops.pulling import Pulling
+from clgraph.plugin import DeviceCsr
+from clgraph.runtime.job import started
+from clgraph_bfs.direction_optimizing import Slots
 from support import graphalytics_answer, graphalytics_graph, graphs, public
 
 TUNED = "direction-optimizing"
@@ -120,29 +121,16 @@ def test_graphs_that_fill_many_work_groups(search, spec):
 
 
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
-def test_small_levels_share_launches(device, shape, monkeypatch):
-    waits, download = [], Job.download
-    monkeypatch.setattr(Job, "download", lambda *given: (waits.append(1), download(*given))[1])
+def test_small_levels_share_launches(device, shape):
     count = 2_200_000 if shape == "cpu" else 9000  # Past a launch's budget on two cores.
     path = Graph.from_edges(np.arange(count - 1), np.arange(1, count), directed=False)
     result = clgraph.bfs(path, 0, parents=True, device=device, tuned_for=shape)
     assert np.array_equal(result.distances, np.arange(count))
     assert np.array_equal(result.parents, np.arange(count) - 1)
-    assert 0 < len(waits) < 5
+    assert 0 < result.counters.waits < 9
     grid = clgraph.generate("grid:rows=260")
     result = clgraph.bfs(grid, 0, parents=True, device=device, tuned_for=shape, verify=True)
     assert np.array_equal(result.distances, np.add.outer(np.arange(260), np.arange(260)).ravel())
-
-
-def test_the_gpu_shape_takes_every_kind_of_step(device, monkeypatch):
-    taken = []
-    for name in ("top_down", "bottom_up"):
-        step = getattr(Steps, name)
-        monkeypatch.setattr(Steps, name, lambda *given, s=step: (taken.append(s), s(*given)))
-    graph = clgraph.generate("uniform:scale=17,degree=6")
-    clgraph.bfs(graph, 0, device=device, tuned_for="gpu", verify=True)
-    # The first call takes all the levels before the turn, with no step of the host's between them.
-    assert [step.__name__ for step in taken[:2]] == ["top_down", "bottom_up"]
 
 
 def lattice(side, reach, directed=False):
@@ -155,36 +143,38 @@ def lattice(side, reach, directed=False):
 
 
 @pytest.mark.parametrize(
-    ("make", "layouts"),
+    ("make", "slots", "hints"),
     [
-        (lambda: lattice(300, 1), Layouts(bottom_up=True, slots=4)),
-        (lambda: lattice(300, 3), Layouts(bottom_up=True, slots=8)),
-        (lambda: lattice(300, 2, directed=True), Layouts(slots=4)),
-        (lambda: lattice(300, 12, directed=True), Layouts()),
-        (lambda: clgraph.generate("rmat:scale=14"), Layouts(bottom_up=True, hints=4)),
-        (lambda: clgraph.generate("rmat:scale=14,directed"), Layouts(bottom_up=True, hints=4)),
+        (lambda: lattice(300, 1), 4, 0),
+        (lambda: lattice(300, 3), 8, 0),
+        (lambda: lattice(300, 2, directed=True), 4, 0),
+        (lambda: lattice(300, 12, directed=True), 0, 0),
+        (lambda: clgraph.generate("rmat:scale=14"), 0, 4),
+        (lambda: clgraph.generate("rmat:scale=14,directed"), 0, 4),
     ],
     ids=["road", "mesh", "one-way road", "deep, directed", "social", "social, directed"],
 )
-def test_layouts_come_after_a_search_that_would_have_gained(device, make, layouts):
+def test_layouts_come_after_a_search_that_would_have_gained(device, make, slots, hints):
     graph = make()
     expected = clgraph.bfs(graph, device="host").distances
     for turn in range(6):  # Cores race to claim vertices, so no two runs are alike.
         result = clgraph.bfs(graph, parents=True, device=device, tuned_for="cpu", verify=True)
         assert np.array_equal(result.distances, expected)
-        assert (result.timings["prepare"] > 0) == (
-            turn == 0 or (turn == 1 and layouts != Layouts())
-        )
+        assert (result.timings["prepare"] > 0) == (turn == 0 or (turn == 1 and slots + hints > 0))
     with started(device, "cpu") as job:
-        assert History.of(job, graph).layouts == layouts
+        pulling = Pulling.of(job, graph, DeviceCsr.outgoing(job, graph))
+        assert (Slots.of(job, graph).width, pulling.hint_count) == (slots, hints)
+        assert (pulling.incoming is None) == (graph.directed and not hints)
 
 
-@pytest.mark.parametrize("small_level", [1, 40, 1000])
-@pytest.mark.parametrize("spec", ["grid:rows=300", "uniform:n=600000,degree=3,directed"])
-def test_levels_that_outgrow_the_lists(device, spec, small_level):
+@pytest.mark.parametrize("capacity", [1, 40, 10**6])
+@pytest.mark.parametrize("spec", ["grid:rows=300", "uniform:n=600000,degree=9,directed"])
+def test_levels_that_outgrow_the_lists(device, spec, capacity, monkeypatch):
+    """The larger graph's wide levels are scattered in its first search, and then pulled."""
+    monkeypatch.setattr("clgraph.ops.workspace.list_capacity", lambda *_: capacity)
     graph = clgraph.generate(spec)
     for sources in ([7], range(0, 9000, 30), [7]):
-        how = {"device": device, "tuned_for": "cpu", "small_level": small_level, "verify": True}
+        how = {"device": device, "tuned_for": "cpu", "small_level": 0, "verify": True}
         assert clgraph.bfs(graph, list(sources), parents=True, **how).verified
 
 

@@ -1,7 +1,7 @@
 // Rows of distances by near-far searches.
 #include "reweighted.cl"
 #if defined(SHAPE_CPU) && !INTEGERS
-#include "../../single_source/near_far_steps.cl"
+#include "../../single_source/near_far.cl"
 #endif
 
 // Copies one finished search to a row. Null `columns` stand for every vertex.
@@ -21,60 +21,48 @@ kernel void write_row(global const value_t *distances, global const value_t *hei
 #define EDGE_BUDGET (1ul << 27)
 
 // With `columns`, the search stops as soon as their distances are final.
-INLINE void search_alone(const search_t *s, uint source, global const uint *columns, uint width) {
-    start(s);
-    seed(s, source, 0);
-    for (uint settled = 0; plan_step(s), s->state->step != DONE; run_step(s, 0, true)) {
-        while (columns && settled < width &&
-               s->problem.distances[columns[settled]] <= s->state->old_threshold)
-            settled++;
-        if (columns && settled == width)
+INLINE void search_alone(ops_run_t *search, global value_t *distances, uint source,
+                         global const value_t *weights, value_t limit, global const uint *columns,
+                         uint width) {
+    extend__begin(search, distances, source, weights, limit);
+    uint finished = 0;
+    for (value_t settled; extend__settle_more(search, distances, &settled, weights, limit);) {
+        while (columns && finished < width && distances[columns[finished]] <= settled)
+            finished++;
+        if (columns && finished == width)
             return;
     }
 }
 
 // Each work-item runs one whole search after another. With null `scratch` a search works in its
-// row. Otherwise it works in `scratch`, which holds only INFINITY between searches, and `touched`
+// row. Otherwise it works in `scratch`, which holds only INFINITY between searches, and `reached`
 // lists what to reset, so a short search costs nothing per vertex of the graph.
-SERIAL kernel void search_rows(global const arc_t *offsets, global const uint *targets,
-                               global const value_t *weights, global const value_t *heights,
-                               uint count, float least_delta, global char *states,
-                               global entry_t *near, global uint *far, global value_t *scratch,
-                               global uint *touched, global const uint *columns, uint width,
+SERIAL kernel void search_rows(OPS_SEARCH_PARAMETERS, global const value_t *weights,
+                               global const value_t *heights, uint count, global value_t *scratch,
+                               global uint *reached, global const uint *columns, uint width,
                                cell_t cutoff, global const uint *sources, uint rows,
                                global uint *next_row, global cell_t *cells) {
-    const size_t own = get_global_id(0), entries = 2 * (count + 1ul);
-    search_t s = {.problem = {offsets, targets, weights, count, 0, search_limit(heights, cutoff)},
-                  .cores = 1,
-                  .capacity = count,
-                  .least_delta = least_delta,
-                  .least_work = LEAST_WORK_ALONE,
-                  .state = (global state_t *)(states + own * STATE_BYTES),
-                  .near = near + own * entries,
-                  .far = far + own * entries};
-    s.state->spent = 0;
-    for (size_t row; s.state->spent < EDGE_BUDGET && (row = atomic_inc(next_row)) < rows;) {
+    const size_t own = get_global_id(0);
+    ops_run_t search = OPS_SEARCH;
+    search.reached = scratch ? reached + own * (count + 2ul) : 0;
+    ulong spent = 0;
+    for (size_t row; spent < EDGE_BUDGET && (row = atomic_inc(next_row)) < rows;) {
         const uint source = sources[row];
         global cell_t *to = cells + row * width;
         global value_t *distances = scratch ? scratch + own * count : (global value_t *)to;
-        s.problem.distances = distances;
-        if (scratch) {
-            s.touched = touched + own * (count + 2ul);
-            s.touched[0] = 1, s.touched[1] = source;
-        } else {
-            for (size_t vertex = 0; vertex < count; vertex++)
-                distances[vertex] = INFINITY;
-        }
-        search_alone(&s, source, columns, width);
-        s.state->spent += width;
+        for (size_t vertex = 0; vertex < count && !scratch; vertex++)
+            distances[vertex] = INFINITY;
+        search_alone(&search, distances, source, weights, search_limit(heights, cutoff), columns,
+                     width);
+        spent += ops_work_done(&search) + width + 64;
         if (!scratch)
             continue;
         for (size_t i = 0; i < width; i++) {
             const uint vertex = columns ? columns[i] : i;
             to[i] = cell_of(distances[vertex], heights, source, vertex, cutoff);
         }
-        for (size_t i = 1, last = s.touched[0]; i <= last; i++)
-            distances[s.touched[i]] = INFINITY;
+        for (size_t i = 1, last = search.reached[0]; i <= last; i++)
+            distances[search.reached[i]] = INFINITY;
     }
 }
 

@@ -18,13 +18,14 @@ from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.weighted import cell_cutoff, through_integers
 from clgraph_shortest_paths.reweighted import reweighted
-from clgraph_shortest_paths.single_source import near_far, near_far_cpu
-from clgraph_shortest_paths.single_source.bands import least_delta
+from clgraph_shortest_paths.single_source import near_far
 from clgraph_shortest_paths.weights import FLOAT32
 
 # A batch should end within a few seconds, for progress and for checkpoints.
 _EDGES_PER_BATCH = 2**28
 _LEAST_ROWS_PER_CORE = 8
+# What `Operators.searches_per_core` takes, and the list of the reached vertices.
+_BYTES_PER_SEARCH, _BYTES_PER_VERTEX = 2**15, 29
 _ROWS_PER_CORE_WITH_CUTOFF = 1024
 
 
@@ -33,31 +34,37 @@ class _Searches:
         self._job, self._graph = job, graph
         self.arcs = arcs = reweighted(job, graph, options.weights, dtype)
         self._limit = arcs.limit(cutoff_as(options, dtype))
-        self._cutoff = cell_cutoff(options, arcs, dtype)
         # Predecessors are worked out from whole rows.
         targets = None if options.predecessors else options.targets
         self.columns = None if targets is None else job.upload(targets)
         self.width = graph.num_vertices if targets is None else len(targets)
+        self._row: dict[str, Any] = {
+            "heights": arcs.heights,
+            "columns": self.columns,
+            "width": self.width,
+            "cutoff": cell_cutoff(options, arcs, dtype),
+        }
         self._program = job.build(
             Path(__file__).with_suffix(".cl"),
             CELL_BITS=8 * dtype.itemsize,
-            STATE_BYTES=near_far_cpu.state_bytes(1),
             **arcs.defines,
         )
 
     def one_after_another(self) -> Fill:
         job, graph, arcs = self._job, self._graph, self.arcs
-        search = near_far.search_for(job, arcs)
         found = job.empty(graph.num_vertices, arcs.weights.dtype)
-        start = np.zeros(1, arcs.weights.dtype)
-        wanted = (self.columns, self.width, self._cutoff)
 
         def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
             with job.borrowed(distances, read=False) as cells:
                 for row, source in enumerate(sources.tolist()):
-                    search(job, graph, arcs, sources[row : row + 1], start, found, self._limit)
+                    near_far.search(job, graph, arcs, sources[row], None, found, self._limit)
                     self._program.write_row(
-                        self.width, found, arcs.heights, source, *wanted, row, cells
+                        self.width,
+                        distances=found,
+                        source=source,
+                        row=row,
+                        cells=cells,
+                        **self._row,
                     )
 
         return fill
@@ -65,16 +72,14 @@ class _Searches:
     def one_per_core(self, rows: int) -> Fill:
         job, arcs, count = self._job, self.arcs, self._graph.num_vertices
         kind = arcs.weights.dtype
-        each = (count + 2) * (5 * kind.itemsize + 12) + near_far_cpu.state_bytes(1)
+        each = _BYTES_PER_SEARCH + (count + 2) * (_BYTES_PER_VERTEX + kind.itemsize)
         fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
         workers = max(min(job.device.compute_units, rows, fitting), 1)
-        lists = near_far_cpu.allocate_lists(job, kind, count, 1, workers)
-        scratch = touched = None
+        searches = near_far.operators_for(job, self._graph).searches_per_core(arcs.csr, workers)
+        scratch = reached = None
         if self.columns is not None or arcs.heights is not None:
             scratch = job.full(workers * count, np.inf, kind)
-            touched = job.empty(workers * (count + 2), np.uint32)
-        graph = (*arcs.arguments, arcs.heights, count, least_delta(job, self._graph))
-        fixed = (*graph, *lists, scratch, touched, self.columns, self.width, self._cutoff)
+            reached = job.empty(workers * (count + 2), np.uint32)
 
         def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
             next_row, listed = job.full(1, 0, np.uint32), job.upload(sources)
@@ -82,7 +87,17 @@ class _Searches:
                 taken = 0
                 while taken < len(sources):
                     self._program.search_rows(
-                        workers, *fixed, listed, len(sources), next_row, cells
+                        workers,
+                        **searches,
+                        **self._row,
+                        weights=arcs.weights,
+                        count=count,
+                        scratch=scratch,
+                        reached=reached,
+                        sources=listed,
+                        rows=len(sources),
+                        next_row=next_row,
+                        cells=cells,
                     )
                     (taken,) = job.read(next_row)
 
@@ -111,6 +126,5 @@ VARIANT = Variant(
     since=2,
     summary="Few or scattered sources; a whole near-far search per core. Tuned for CPUs and GPUs.",
     run=partial(solve_rows, prepare=_prepare),
-    harmless_races=near_far.VARIANT.harmless_races,
     tunables=near_far.VARIANT.tunables,
 )

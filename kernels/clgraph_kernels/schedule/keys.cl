@@ -1,5 +1,7 @@
+// Keys of any type, which is OPS_KEY where these macros are used.
+//
 // A key's rank is a uint with the same order, so that one 32-bit atomic finds the least of any
-// type of key. A double is first rounded up to a float. OPS_KEY is the type of the keys.
+// type of key. A double is first rounded up to a float.
 
 typedef enum { OPS_UNSIGNED, OPS_SIGNED, OPS_FLOAT } ops_kind_t;
 
@@ -25,13 +27,13 @@ INLINE float ops_float_of_rank(uint rank) {
     (OPS_KIND == OPS_FLOAT ? (OPS_KEY)ops_float_of_rank(rank)                                      \
                            : (OPS_KEY)((rank) ^ (OPS_KIND == OPS_SIGNED ? OPS_SIGN_BIT : 0)))
 
-// The rank of a key that is greater by `width`, or else `least` if that is higher.
-INLINE uint ops_raised(uint rank, float width, uint least, ops_kind_t kind) {
-    if (kind != OPS_FLOAT)
-        return max(add_sat(rank, convert_uint_sat(width)), least);
-    const float sum = ops_float_of_rank(rank) + width;
-    const uint raised = max(isnan(sum) ? rank : ops_rank_of_float(sum), least);
-    if (raised > ops_rank_of_float(-FLT_MIN) && raised < ops_rank_of_float(FLT_MIN))
-        return ops_rank_of_float(raised > OPS_SIGN_BIT ? FLT_MIN : 0);
-    return raised;
-}
+// The key of a vertex that no path reaches.
+#define OPS_HIGHEST_KEY                                                                            \
+    OPS_KEY_OF_RANK(OPS_KIND == OPS_FLOAT ? ops_rank_of_float(INFINITY) : UINT_MAX)
+
+// A field of 64 bits that holds a key.
+#define OPS_AS_KEY(field) (*(global OPS_KEY *)&(field))
+
+// The same for the width of a band, which is a double if the keys are, and otherwise a float.
+#define OPS_WIDTH __typeof__((OPS_KEY)0 + 0.0f)
+#define OPS_AS_WIDTH(field) (*(global OPS_WIDTH *)&(field))

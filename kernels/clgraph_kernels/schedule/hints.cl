@@ -1,7 +1,7 @@
-// A search reaches well-connected vertices first, so a bottom-up step tries those neighbours first.
+// A search reaches well-connected vertices first, so a pull tries those neighbours first.
 // They are stored by rank and then by vertex, so they are read as a stream, without a cache miss
 // per vertex.
-#include "clgraph/csr.cl"
+#include "degrees.cl"
 
 #define MAX_HINTS 4
 // In a longer row, this many neighbours are likely to include a hub. Looking at all of them would
@@ -32,4 +32,12 @@ kernel void choose_hints(global const arc_t *offsets, global const uint *sources
     for (uint rank = 0; rank < MAX_HINTS; rank++)
         if (rank < ranks)
             hints[(size_t)rank * count + vertex] = (uint)best[rank];
+}
+
+// deeper[word * (ranks + 1) + rank] holds the vertices with more than `rank` incoming edges.
+DIVERGENT kernel void rank_masks(global const arc_t *offsets, uint count, uint ranks,
+                                 global ulong *deeper) {
+    const size_t word = get_global_id(0);
+    for (uint rank = 0; rank <= ranks && word * 64 < count; rank++)
+        deeper[word * (ranks + 1) + rank] = ops_deeper_than(offsets, count, word, rank);
 }

@@ -1,16 +1,15 @@
-"""How narrow the bands of a near-far search may get."""
+"""How narrow the bands of `Operators.relax` may get."""
 
 import numpy as np
 
-from clgraph import Graph
-from clgraph.plugin import Job
+from clgraph.graph.graph import Graph
 
 _SAMPLED_ARCS = 512
 
 
-def least_delta(job: Job, graph: Graph) -> float:
+def least_width(graph: Graph) -> float:
     """Estimate the weight of the lightest edge at the vertex that a typical edge leads to."""
-    return job.kept(graph, "shortest-paths.delta", lambda: _estimate(graph))
+    return graph.derived("clgraph.least-width", lambda: _estimate(graph))
 
 
 def _estimate(graph: Graph) -> float:
@@ -26,5 +25,5 @@ def _estimate(graph: Graph) -> float:
     # The median gives a steadier estimate for evenly spread weights, and far too high a one where
     # most edges are heavy and the paths keep to the light ones.
     median, lightest = (float(weights[int(len(weights) / share)]) for share in (2, degree + 1))
-    delta = max(min(2 * median / degree, 4 * lightest), float(weights[0]))
-    return min(max(delta, 1e-30), 1e30)
+    width = max(min(2 * median / degree, 4 * lightest), float(weights[0]))
+    return min(max(width, 1e-30), 1e30)

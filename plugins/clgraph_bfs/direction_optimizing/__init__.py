@@ -1,1 +1,0 @@
-"""The tuned variant of BFS, in its two kernel shapes."""
