@@ -10,8 +10,8 @@ from clgraph_pagerank.problem import PagerankOptions
 _USUAL_SWEEPS = 20
 # A run that is allowed fewer sweeps than this will most likely be cut short.
 _FEWEST_SWEEPS = 8
-# Above this many vertices, the scores outgrow a processor's last cache.
-_CACHED_VERTICES = 2**20
+# Cache blocking can beat sweeps once the scores are this many times the size of a core's cache.
+_FAR_BEYOND_CACHE = 4
 # With this many edges per vertex and no locality, the power iteration needs few steps itself.
 _WELL_MIXED_DEGREE = 24
 
@@ -27,7 +27,7 @@ def _best_built_in(graph: Graph, options: PagerankOptions, device: Device) -> tu
     if not can_converge(options) or options.max_iterations < _FEWEST_SWEEPS:
         return choose_power_iteration(graph, options, device)
     count, arcs = graph.num_vertices, len(graph.outgoing.targets)
-    large = device.shape == "cpu" and count > _CACHED_VERTICES
+    large = device.shape == "cpu" and 4 * count > _FAR_BEYOND_CACHE * device.core_cache
     if large and arcs >= _WELL_MIXED_DEGREE * count and far_share(graph, 2**16) > 0.8:
         return "blocked", "with so many scattered edges, cache blocking saves more than sweeps do"
     return "gauss-seidel", "it converges in the fewest sweeps"

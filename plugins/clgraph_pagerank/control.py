@@ -1,5 +1,6 @@
 """Running steps in batches. The device decides when to stop, and later steps then do nothing."""
 
+import struct
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -24,6 +25,10 @@ class Outcome(NamedTuple):
     change: float
 
 
+def read_outcome(job: Job, control: Buffer, dtype: np.dtype[Any]) -> Outcome:
+    return Outcome(*struct.unpack_from(f"=II{dtype.char}", job.download(control).data))
+
+
 def run_until_stopped(
     job: Job,
     control: Buffer,
@@ -34,12 +39,10 @@ def run_until_stopped(
     most: int,
 ) -> Outcome:
     """Launch up to `most` steps. `if_stopped` launches the kernel that ends a finished run."""
-    fields = np.dtype([("stopped", "u4"), ("steps", "u4"), ("change", dtype)])
     while True:
         for _ in range(min(per_wait, most)):
             step()
         most -= per_wait
         if_stopped()
-        outcome = Outcome(*np.frombuffer(job.download(control), fields, 1)[0].tolist())
-        if outcome.stopped:
+        if (outcome := read_outcome(job, control, dtype)).stopped:
             return outcome

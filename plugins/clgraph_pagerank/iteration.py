@@ -10,7 +10,6 @@ import numpy as np
 
 from clgraph import Device, Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty
-from clgraph_pagerank.chances import edges_in
 from clgraph_pagerank.control import (
     CONTROL_WORDS,
     GPU_STEPS_PER_WAIT,
@@ -18,6 +17,7 @@ from clgraph_pagerank.control import (
     STALLED_STEPS,
     run_until_stopped,
 )
+from clgraph_pagerank.probabilities import edges_in
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
 KERNELS = Path(__file__).parent
@@ -56,15 +56,19 @@ class Setting:
         graph."""
         return self.job.kept(self.graph, (name, self.weighted, self.dtype, *settings), prepare)
 
-    def chances(self) -> Buffer | None:
+    def probabilities(self) -> Buffer | None:
         """Return each incoming edge's share of its source's weight, or None if the walk is
         unweighted."""
         if not self.weighted:
             return None
-        chances: Buffer = self.kept(
-            "pagerank.chances", lambda: edges_in(self.job, self.graph, self.dtype)[1]
+        probabilities: Buffer = self.kept(
+            "pagerank.probabilities", lambda: edges_in(self.job, self.graph, self.dtype)[1]
         )
-        return chances
+        return probabilities
+
+    def chances(self) -> Buffer | None:
+        """The released name of `probabilities`."""
+        return self.probabilities()
 
     def shares(self) -> Buffer:
         """Return the part of its score that each vertex offers along an edge, or 0 if it has
@@ -123,19 +127,41 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
         None if values is None else job.upload(values.astype(dtype))
         for values in (options.personalization, options.dangling)
     )
-    factors = [dtype.type(value) for value in (options.damping, 1 - options.damping, 1 / count)]
 
     control, fixed = setting._control, options.iterations is not None
     asked = options.max_iterations if options.iterations is None else options.iterations
     most_steps = min(asked, MOST_STEPS)
     tolerance, rounding = (0, 0) if fixed else (options.tolerance, 1000 * FINEST[dtype])
-    limits = (most_steps, _rounded_up(tolerance, dtype), rounding, (1 + options.damping) / 2)
 
     def update(received: Buffer | None) -> None:
-        state = (scores, shares, offers, partials, control)
-        program.update(items, count, received, restart, spread, *factors, *state)
-        earlier = (received is None, result.iterations, result.change)
-        program.conclude(program.group, partials, groups, *earlier, *limits, control)
+        program.update(
+            items,
+            count=count,
+            received=received,
+            restart=restart,
+            spread=spread,
+            damping=dtype.type(options.damping),
+            undamped=dtype.type(1 - options.damping),
+            even=dtype.type(1 / count),
+            scores=scores,
+            shares=shares,
+            offers=offers,
+            partials=partials,
+            control=control,
+        )
+        program.conclude(
+            program.group,
+            partials=partials,
+            groups=groups,
+            first=received is None,
+            earlier=result.iterations,
+            earlier_change=result.change,
+            most_steps=most_steps,
+            tolerance=_rounded_up(tolerance, dtype),
+            rounding=rounding,
+            swing_ratio=(1 + options.damping) / 2,
+            control=control,
+        )
 
     def step() -> None:
         gather(offers, sums)
@@ -144,8 +170,8 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
     update(None)
     normalise = partial(program.normalise, items, count, control, scores)
     # A variant's gather runs on after the stop. On a CPU that costs more than a wait does.
-    pace = (1 if job.shape == "cpu" else GPU_STEPS_PER_WAIT, most_steps - result.iterations)
-    outcome = run_until_stopped(job, control, dtype, step, normalise, *pace)
+    per_wait, left = 1 if job.shape == "cpu" else GPU_STEPS_PER_WAIT, most_steps - result.iterations
+    outcome = run_until_stopped(job, control, dtype, step, normalise, per_wait, left)
     result.iterations, result.change = outcome.steps, outcome.change
     result.scores = job.take(scores)
     return options.finished(result.iterations, result.change)

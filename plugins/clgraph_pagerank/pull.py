@@ -12,7 +12,7 @@ from clgraph_pagerank.iteration import Gather, Setting, iterate
 
 def gatherer(setting: Setting) -> Gather:
     program, arcs, count = setting.build("pull.cl"), setting.arcs, setting.count
-    return partial(program.pull, count, count, arcs.offsets, arcs.targets, setting.chances())
+    return partial(program.pull, count, count, arcs.offsets, arcs.targets, setting.probabilities())
 
 
 VARIANT = Variant(

@@ -14,9 +14,9 @@ INLINE total_t plus(total_t total, value_t term) {
     return (total_t){sum, (sum - total.sum) - corrected};
 }
 
-// What one incoming arc brings. `chances` is null unless WEIGHTED.
+// What one incoming arc contributes. `probabilities` is null unless WEIGHTED.
 #if WEIGHTED
-#define BROUGHT(offer, arc) ((offer) * chances[arc])
+#define CONTRIBUTION(offer, arc) ((offer) * probabilities[arc])
 #else
-#define BROUGHT(offer, arc) (offer)
+#define CONTRIBUTION(offer, arc) (offer)
 #endif

@@ -11,7 +11,7 @@ typedef struct {
 
 #define TILES                                                                                      \
     global const uint *bounds, uint segments, global const arc_t *offsets, global arc_t *ends,     \
-        global entry_t *entries, global value_t *chances
+        global entry_t *entries, global value_t *probabilities
 
 INLINE uint further_slots(uint degree) {
     return degree > SLOT_ARCS ? min((degree - 1) / SLOT_ARCS, MOST_SLOTS - 1u) : 0;
@@ -19,7 +19,7 @@ INLINE uint further_slots(uint degree) {
 
 // A counting sort. It is stable, so each tile's slots come in nearly ascending order.
 SERIAL kernel void sort_into_tiles(TILES, global const uint *sources,
-                                   global const value_t *unsorted_chances) {
+                                   global const value_t *unsorted_probabilities) {
     const uint first = bounds[get_global_id(0)], end = bounds[get_global_id(0) + 1];
     global arc_t *cursors = ends + get_global_id(0) * segments;
     for (uint segment = 0; segment < segments; segment++)
@@ -43,7 +43,7 @@ SERIAL kernel void sort_into_tiles(TILES, global const uint *sources,
             PREFETCH(&entries[place + 32]);
             entries[place] = (entry_t){sources[arc] % SEGMENT, slot};
 #if WEIGHTED
-            chances[place] = unsorted_chances[arc];
+            probabilities[place] = unsorted_probabilities[arc];
 #endif
             turn = turn == further ? 0 : turn + 1;
         }
@@ -68,10 +68,11 @@ SERIAL kernel void gather_tiles(TILES, global const value_t *offers, global valu
             PREFETCH(near + SEGMENT + ahead % SEGMENT);
 #pragma unroll
             for (size_t i = 0; i < 16; i++)
-                slots[entries[arc + i].slot] += BROUGHT(near[entries[arc + i].source], arc + i);
+                slots[entries[arc + i].slot] +=
+                    CONTRIBUTION(near[entries[arc + i].source], arc + i);
         }
         for (; arc < last; arc++)
-            slots[entries[arc].slot] += BROUGHT(near[entries[arc].source], arc);
+            slots[entries[arc].slot] += CONTRIBUTION(near[entries[arc].source], arc);
     }
 
     uint spare = end - first;

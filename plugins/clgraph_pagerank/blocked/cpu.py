@@ -7,7 +7,6 @@ chain.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _MOST_SLOTS = 2**14
 @dataclass(frozen=True)
 class _Tiles:
     blocks: int
-    arguments: tuple[Buffer | int | None, ...]
+    arguments: dict[str, Buffer | int | None]
     """What the kernels declare as TILES."""
 
 
@@ -35,7 +34,11 @@ def gatherer(setting: Setting) -> Gather:
     )
     bits = setting.job.tuning["segment_bits"]
     tiles = setting.kept("pagerank.tiles", lambda: _lay_out(setting, program, bits), bits)
-    return partial(program.gather_tiles, tiles.blocks, *tiles.arguments)
+
+    def gather(offers: Buffer, received: Buffer) -> None:
+        program.gather_tiles(tiles.blocks, **tiles.arguments, offers=offers, received=received)
+
+    return gather
 
 
 def _lay_out(setting: Setting, program: Program, segment_bits: int) -> _Tiles:
@@ -50,14 +53,16 @@ def _lay_out(setting: Setting, program: Program, segment_bits: int) -> _Tiles:
         bounds.append(max(fitting, bounds[-1] + 1))
 
     blocks, segments = len(bounds) - 1, ((count - 1) >> segment_bits) + 1
-    chances = setting.chances()
-    arguments = (
-        job.upload(np.array(bounds, np.uint32)),
-        segments,
-        arcs.offsets,
-        job.empty(blocks * segments, arcs.offsets.dtype),
-        job.empty(arcs.targets.size, np.uint32),
-        chances and job.empty(chances.size, setting.dtype),
+    probabilities = setting.probabilities()
+    arguments: dict[str, Buffer | int | None] = {
+        "bounds": job.upload(np.array(bounds, np.uint32)),
+        "segments": segments,
+        "offsets": arcs.offsets,
+        "ends": job.empty(blocks * segments, arcs.offsets.dtype),
+        "entries": job.empty(arcs.targets.size, np.uint32),
+        "probabilities": probabilities and job.empty(probabilities.size, setting.dtype),
+    }
+    program.sort_into_tiles(
+        blocks, **arguments, sources=arcs.targets, unsorted_probabilities=probabilities
     )
-    program.sort_into_tiles(blocks, *arguments, arcs.targets, chances)
     return _Tiles(blocks, arguments)

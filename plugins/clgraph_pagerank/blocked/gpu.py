@@ -1,53 +1,31 @@
-"""The GPU shape of `blocked`: every work-group gets the same number of vertices plus edges.
+"""The GPU shape of `blocked`, which is the operator `reduce_neighbours`.
 
-A hub is shared among many groups, and a run of vertices without edges costs its length. The split
-is Merrill and Garland's, "Merge-based parallel sparse matrix-vector multiplication" (SC 2016).
-
-The operator `reduce_neighbours` works in the same way. This kernel can also run just a range of the
-shares, which `gauss-seidel` needs.
+Every work-group gets the same number of vertices plus edges. So a hub is shared among many groups,
+and a run of vertices without edges costs its length.
 """
 
-import numpy as np
-
-from clgraph.plugin import Buffer, DeviceCsr
+from clgraph.plugin import Buffer, DeviceCsr, Reduction
 from clgraph_pagerank.iteration import Gather, Setting
 
 ITEMS_PER_LANE = 4
 
 
-class Shares:
-    """The incoming edges, cut into `count` equal shares of work."""
-
-    def __init__(self, setting: Setting, arcs: DeviceCsr, chances: Buffer | None) -> None:
-        job, items = setting.job, setting.count + arcs.targets.size
-        per_lane = job.tuning.get("items_a_lane", ITEMS_PER_LANE)
-        self._program = setting.build("blocked/gpu.cl", ITEMS_PER_LANE=per_lane)
-        self.count = -(-items // (self._program.group * per_lane))
-        self.firsts = job.empty(self.count + 1, np.uint32)
-        """The first vertex that each share finishes."""
-        self._stopped = setting._control
-        self._carries = job.empty(self.count, setting.dtype)
-        self._edges = (arcs.offsets, arcs.targets, chances, np.uint64(items))
-        self._program.find_firsts(
-            self.count + 1, self.count, setting.count, arcs.offsets, self.firsts
-        )
-
-    def gather(
-        self, offers: Buffer, received: Buffer, first: int = 0, end: int | None = None
-    ) -> None:
-        """Run the shares from `first` to `end`. Those before them must have run."""
-        program, firsts, carries = self._program, self.firsts, self._carries
-        end = self.count if end is None else end
-        items = (end - first) * program.group
-        given = (self._stopped, first)
-        program.gather_share(items, *given, *self._edges, firsts, offers, received, carries)
-        program.add_carries(end - first, *given, end, self._edges[0], firsts, carries, received)
+def reduction(setting: Setting, arcs: DeviceCsr) -> Reduction:
+    """Prepare the sums over `arcs`. They take the offers and the probabilities as arguments."""
+    per_lane = setting.job.tuning.get("items_a_lane", ITEMS_PER_LANE)
+    program = setting.build("blocked/gpu.cl", OPS_EDGES_PER_ITEM=per_lane)
+    return Reduction(setting.job, program.contribution, arcs, setting.dtype, "sum", per_lane)
 
 
 def gatherer(setting: Setting) -> Gather:
-    shares: Shares = setting.kept(
-        "pagerank.shares_of_work",
-        lambda: Shares(setting, setting.arcs, setting.chances()),
+    sums: Reduction = setting.kept(
+        "pagerank.reduction",
+        lambda: reduction(setting, setting.arcs),
         setting.job.tuning.get("items_a_lane", ITEMS_PER_LANE),
     )
-    return shares.gather
+    probabilities = setting.probabilities()
+
+    def gather(offers: Buffer, received: Buffer) -> None:
+        sums.run(received, offers, probabilities, unless=setting._control)
+
+    return gather

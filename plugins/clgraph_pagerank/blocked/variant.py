@@ -9,8 +9,6 @@ from clgraph_pagerank.iteration import Gather, Setting, iterate
 from clgraph_pagerank.locality import far_share
 from clgraph_pagerank.problem import PagerankOptions
 
-# Up to this many vertices, the offers stay in a core's cache with no blocking.
-_CACHED_VERTICES = 2**18
 # The CPU layout takes about as long to build as it saves in this many steps.
 _STEPS_TO_REPAY = 5
 
@@ -20,7 +18,7 @@ def choose_power_iteration(
 ) -> tuple[str, str]:
     if device.shape == "gpu":
         return "blocked", "it balances uneven degrees, and its layout is cheap"
-    if graph.num_vertices <= _CACHED_VERTICES:
+    if 4 * graph.num_vertices <= device.core_cache:
         return "pull", "the scores fit in cache, so a layout would not be repaid"
     steps = options.max_iterations if options.iterations is None else options.iterations
     if steps < _STEPS_TO_REPAY:

@@ -77,11 +77,15 @@ INLINE void decide(global control_t *control, const wide_t *sums, wide_t damping
     control->earlier = previous, control->previous = now;
 }
 
-// One work-group adds up the rows of `partials`. The first call of a run follows `begin`.
-GROUPED kernel void conclude(global const value_t *partials, uint rows, int first, uint count,
-                             wide_t damping, wide_t tolerance, uint most_steps,
-                             global control_t *control) {
-    local wide_t scratch[GROUP];
+// When a run stops, and what it converges to.
+typedef struct {
+    wide_t damping, tolerance;
+    uint count, most_steps;
+} goal_t;
+
+// One work-group adds up the rows of `partials`. The `first` call of a run follows its beginning.
+INLINE void conclude(global const value_t *partials, uint rows, bool first, goal_t goal,
+                     local wide_t *scratch, global control_t *control) {
     wide_t sums[SUM_KINDS] = {0}, lost[SUM_KINDS] = {0};
     for (uint row = get_local_id(0); row < rows; row += GROUP)
 #pragma unroll
@@ -102,8 +106,8 @@ GROUPED kernel void conclude(global const value_t *partials, uint rows, int firs
         control->lowest = INFINITY;
         control->assumed = start, control->previous = start, control->earlier = start;
     } else {
-        decide(control, sums, damping, tolerance, most_steps);
+        decide(control, sums, goal.damping, goal.tolerance, goal.most_steps);
     }
-    control->restarted = (1 - damping) * control->assumed.mass / count;
-    control->dangled = damping * control->assumed.dangling / count;
+    control->restarted = (1 - goal.damping) * control->assumed.mass / goal.count;
+    control->dangled = goal.damping * control->assumed.dangling / goal.count;
 }

@@ -125,38 +125,34 @@ INLINE void set_offers(global values_t *offers, uint slices, size_t slice, value
 }
 
 // A null `start` stands for 1 at every vertex.
-GROUPED kernel void begin(uint slices, global const values_t *start, global const values_t *degrees,
-                          global values_t *offers, global pairs_t *moves, global pairs_t *gaps,
-                          global value_t *partials) {
-    local value_t scratch[GROUP];
-    sums_t sums = no_sums();
-    FOR_OWN (slice, slices) {
-        const values_t degree = degrees[slice];
-        const values_t score = degree != 0 ? (start ? start[slice] : (values_t)1) : 0;
-        set_offers(offers, slices, slice, score / divisor_of(degree));
-        moves[slice] = gaps[slice] = 0;
-        count_in(&sums, score, degree);
-    }
-    store_sums(&sums, scratch, partials + SUM_KINDS * get_group_id(0));
+INLINE void begin_slice(size_t slice, uint slices, global const values_t *start,
+                        global const values_t *degrees, global values_t *offers,
+                        global pairs_t *moves, global pairs_t *gaps, sums_t *sums) {
+    const values_t degree = degrees[slice];
+    const values_t score = degree != 0 ? (start ? start[slice] : (values_t)1) : 0;
+    set_offers(offers, slices, slice, score / divisor_of(degree));
+    moves[slice] = gaps[slice] = 0;
+    count_in(sums, score, degree);
 }
 
-// Moves the offers towards the outcomes of the two sweeps before the last, by the control's parts
-// of the way. `gaps` holds those outcomes, less the offers that the last sweep began with.
-GROUPED kernel void mix_sweeps(uint slices, global const control_t *control,
-                               global values_t *offers, global const pairs_t *moves,
-                               global pairs_t *gaps) {
-    const float to_previous = control->to_previous, to_earlier = control->to_earlier;
-    FOR_OWN (slice, control->stopped ? 0 : slices) {
-        const floats_t move = newer_of(moves[slice]);
-        const floats_t previous = newer_of(gaps[slice]) - move,
-                       earlier = older_of(gaps[slice]) - move;
-        const values_t swept = offers[slice];
-        values_t mixed = swept + TO(VALUE)(to_previous * previous + to_earlier * earlier);
-        mixed = mixed > 0 ? mixed : 0;
-        const floats_t gap = TO(float)(swept - mixed);
-        set_offers(offers, slices, slice, mixed);
-        gaps[slice] = pair(gap, previous + gap);
-    }
+// Moves the offers towards the outcomes of the two sweeps before the last, by the given parts of
+// the way. `gaps` holds those outcomes, less the offers that the last sweep began with.
+INLINE void mix_slice(size_t slice, uint slices, float to_previous, float to_earlier,
+                      global values_t *offers, global const pairs_t *moves, global pairs_t *gaps) {
+    const floats_t move = newer_of(moves[slice]);
+    const floats_t previous = newer_of(gaps[slice]) - move, earlier = older_of(gaps[slice]) - move;
+    const values_t swept = offers[slice];
+    values_t mixed = swept + TO(VALUE)(to_previous * previous + to_earlier * earlier);
+    mixed = mixed > 0 ? mixed : 0;
+    const floats_t gap = TO(float)(swept - mixed);
+    set_offers(offers, slices, slice, mixed);
+    gaps[slice] = pair(gap, previous + gap);
+}
+
+// A converged score, as a part of their total `mass`.
+INLINE value_t final_score(uint position, global const value_t *degrees,
+                           global const value_t *offers, value_t mass) {
+    return offers[position] * fabs(degrees[position]) / mass;
 }
 
 // `passes_on` is null unless WEIGHTED. The weights are then parts of 1, so the degree is 1.
@@ -173,13 +169,4 @@ GROUPED kernel void place_values(uint count, global const uint *positions,
                                  global const value_t *values, global value_t *placed) {
     FOR_OWN (vertex, count)
         placed[positions[vertex]] = values[vertex];
-}
-
-// It does nothing until the run has converged.
-GROUPED kernel void collect_scores(uint count, global const uint *positions,
-                                   global const value_t *degrees, global const value_t *offers,
-                                   global const control_t *control, global value_t *scores) {
-    const value_t mass = control->previous.mass;
-    FOR_OWN (vertex, control->stopped == CONVERGED ? count : 0)
-        scores[vertex] = offers[positions[vertex]] * fabs(degrees[positions[vertex]]) / mass;
 }

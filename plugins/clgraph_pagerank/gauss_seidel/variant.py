@@ -14,13 +14,13 @@ from clgraph.plugin import Job, Tunable, Variant
 from clgraph_pagerank import pull
 from clgraph_pagerank.blocked import gpu as blocked_gpu
 from clgraph_pagerank.gauss_seidel import cpu, gpu
-from clgraph_pagerank.gauss_seidel.sweeps import Sweeps, Workspace
+from clgraph_pagerank.gauss_seidel.sweeps import Workspace, converge
 from clgraph_pagerank.iteration import Setting, float_types, iterate
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult
 
 
 def can_converge(options: PagerankOptions) -> bool:
-    """Whether the answer asked for is a limit that does not depend on the way to it."""
+    """Whether the converged scores were asked for, which every method agrees on."""
     finest = min(FINEST.values())
     return options.iterations is None and options.damping < 1 and options.tolerance >= finest
 
@@ -44,7 +44,7 @@ def _converge(setting: Setting, options: PagerankOptions) -> PagerankResult | No
         lambda: Workspace.of(setting, lay_out(setting)),
         *job.tuning.values(),
     )
-    return Sweeps(setting, space, options).converge()
+    return converge(setting, space, options)
 
 
 GAUSS_SEIDEL = Variant(

@@ -9,7 +9,9 @@ def gatherer(setting: Setting) -> Gather:
     """`iterate` does the rest of each step. It calls the result with the offers and the sums."""
     arcs, count = setting.arcs, setting.count
     program = setting.build(Path(__file__).with_name("kernel.cl"))
-    return partial(program.gather, count, arcs.offsets, arcs.targets, setting.chances(), count)
+    return partial(
+        program.gather, count, arcs.offsets, arcs.targets, setting.probabilities(), count
+    )
 
 
 @hookimpl

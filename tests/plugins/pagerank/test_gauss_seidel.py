@@ -86,6 +86,6 @@ def test_auto_takes_it_for_a_limit(device, monkeypatch):
     assert chosen(graph) == chosen(graph, tolerance=1e-12) == "gauss-seidel"
     for options in ({"iterations": 50}, {"damping": 1}, {"tolerance": 0}, {"max_iterations": 3}):
         assert chosen(graph, **options) == "pull"
-    monkeypatch.setattr(choice, "_CACHED_VERTICES", 999)
+    monkeypatch.setattr(choice, "_FAR_BEYOND_CACHE", 0)
     monkeypatch.setattr(choice, "far_share", lambda *_: 1)
     assert chosen(graph) == "blocked"

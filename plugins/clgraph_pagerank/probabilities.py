@@ -1,7 +1,7 @@
-"""The edges on the device, each with the chance that a walk at its source takes it.
+"""The edges on the device, each with the probability that a walk at its source takes it.
 
-The chances are of `dtype`. Where that is None the walk is unweighted, and there are none. The graph
-keeps nothing that is made here, so a layout can replace it.
+The probabilities are of `dtype`. Where that is None the walk is unweighted, and there are none. The
+graph keeps nothing that is made here, so a layout can replace it.
 """
 
 from typing import Any, TypeAlias
@@ -16,16 +16,16 @@ Edges: TypeAlias = tuple[DeviceCsr, Buffer | None]
 
 
 def edges_out(job: Job, graph: Graph, dtype: np.dtype[Any] | None) -> Edges:
-    chances = None if dtype is None else _parts_of_weight(job, graph, dtype, of_targets=False)
-    return DeviceCsr.outgoing(job, graph), chances
+    probabilities = None if dtype is None else _parts_of_weight(job, graph, dtype, of_targets=False)
+    return DeviceCsr.outgoing(job, graph), probabilities
 
 
 def edges_in(job: Job, graph: Graph, dtype: np.dtype[Any] | None) -> Edges:
     if graph.directed:
-        outgoing, chances = edges_out(job, graph, dtype)
-        return outgoing.transposed(job, chances)
-    chances = None if dtype is None else _parts_of_weight(job, graph, dtype, of_targets=True)
-    return DeviceCsr.outgoing(job, graph), chances
+        outgoing, probabilities = edges_out(job, graph, dtype)
+        return outgoing.transposed(job, probabilities)
+    probabilities = None if dtype is None else _parts_of_weight(job, graph, dtype, of_targets=True)
+    return DeviceCsr.outgoing(job, graph), probabilities
 
 
 def _parts_of_weight(job: Job, graph: Graph, dtype: np.dtype[Any], of_targets: bool) -> Buffer:
