@@ -21,13 +21,21 @@ INLINE uint root_of(global uint *parents, uint vertex) {
     return vertex;
 }
 
-INLINE void join(global uint *parents, uint one, uint other) {
-    one = parent_of(parents, one), other = parent_of(parents, other);
+// If the caller is `alone`, nobody else is joining trees.
+INLINE void join(global uint *parents, uint one, uint other, bool alone) {
+    one = parent_of(parents, one);
+    other = parent_of(parents, other);
     while (one != other) {
-        one = root_of(parents, one), other = root_of(parents, other);
+        one = root_of(parents, one);
+        other = root_of(parents, other);
         const uint later = max(one, other), earlier = min(one, other);
+        if (alone) {
+            parents[later] = earlier;
+            return;
+        }
         const uint held = one == other ? later : atomic_cmpxchg(&parents[later], later, earlier);
-        one = earlier, other = held == later ? earlier : held;
+        one = earlier;
+        other = held == later ? earlier : held;
     }
 }
 
@@ -43,7 +51,9 @@ INLINE void adopt_first_neighbour(uint vertex, global const arc_t *offsets,
     parents[vertex] = min(vertex, first | lone);
     samples[vertex] = bitselect(bitselect(first, second, adopted), vertex, lone);
 }
+#ifdef SHAPE_GPU
 #include "clgraph/for_each.cl"
+#endif
 
 // Others may pass through this vertex meanwhile, and each write shortens their way.
 INLINE void flatten(uint vertex, global uint *parents) {
@@ -53,53 +63,26 @@ INLINE void flatten(uint vertex, global uint *parents) {
         ancestor = parent_of(parents, ancestor);
     }
 }
+#ifdef SHAPE_GPU
 #include "clgraph/for_each.cl"
-
-INLINE void join_sample(uint vertex, global const uint *samples, global uint *parents) {
-    join(parents, vertex, samples[vertex]);
-}
-#include "clgraph/for_each.cl"
+#endif
 
 INLINE uint sampled_root(global const uint *parents, uint count, uint sample) {
     return parents[mul_hi(sample * 0x9E3779B9u, count)];
 }
 
 // Finds the most common root in a sample. Any root would give the right answer, but more slowly.
-SERIAL kernel void find_giant(uint count, global const uint *parents, global uint *giant) {
+INLINE uint giant_root(uint count, global const uint *parents) {
+    uint giant = 0;
     for (uint sample = 0, most = 0; sample < GIANT_SAMPLES && 2 * most < GIANT_SAMPLES; sample++) {
         const uint root = sampled_root(parents, count, sample);
         uint votes = 0;
         for (uint other = sample; other < GIANT_SAMPLES; other++)
             votes += sampled_root(parents, count, other) == root;
-        if (votes > most)
-            most = votes, *giant = root;
+        if (votes > most) {
+            most = votes;
+            giant = root;
+        }
     }
+    return giant;
 }
-
-#ifdef SHAPE_CPU
-INLINE void join_other_neighbours(uint vertex, global const arc_t *offsets,
-                                  global const uint *targets, global uint *parents,
-                                  global const uint *giant, uint directed) {
-    const size_t start = (size_t)offsets[vertex] + 1, stop = offsets[vertex + 1];
-    uint own = parent_of(parents, vertex);
-    if (((own != *giant) | directed) * degree_of(offsets, vertex) <=
-        1) // One branch is easier to predict.
-        return;
-#pragma nounroll
-    for (size_t arc = start; arc < stop; arc++)
-        if (parent_of(parents, targets[arc]) != own)
-            join(parents, vertex, targets[arc]), own = parent_of(parents, vertex);
-}
-#include "clgraph/for_each.cl"
-#else
-INLINE bool is_outside(uint vertex, global const uint *parents, global const uint *giant) {
-    return parents[vertex] != *giant;
-}
-#include "clgraph/filter.cl"
-
-INLINE bool join_ends(uint from, uint to, arc_t arc, global uint *parents) {
-    join(parents, from, to);
-    return false;
-}
-#include "clgraph/advance.cl"
-#endif

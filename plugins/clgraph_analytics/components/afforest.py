@@ -10,8 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from clgraph import Graph, InputError
-from clgraph.plugin import Array, DeviceCsr, Job, Operators, Variant
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Operators, Program, Variant
 from clgraph_analytics.components.problem import ComponentsOptions, ComponentsResult
+
+_KERNELS = {shape: Path(__file__).with_name(f"afforest_{shape}.cl") for shape in ("cpu", "gpu")}
+_LINE_WORDS = 32
 
 
 def _run(job: Job, graph: Graph, options: ComponentsOptions) -> ComponentsResult:
@@ -22,27 +25,44 @@ def _run(job: Job, graph: Graph, options: ComponentsOptions) -> ComponentsResult
 
 def weak_components(job: Job, graph: Graph) -> Array:
     """Return the first vertex of each vertex's component."""
-    arcs, ops, count = DeviceCsr.outgoing(job, graph), Operators(job, graph), graph.num_vertices
-    program = job.build(Path(__file__).with_suffix(".cl"), **arcs.defines)
+    arcs, count = DeviceCsr.outgoing(job, graph), graph.num_vertices
+    program = job.build(_KERNELS[job.shape], **arcs.defines)
     if graph.num_edges == 0:
         return np.arange(count, dtype=np.int32)
+    parents, samples = job.empty(count, np.int32), job.empty(count, np.int32)
+    (_join_on_cpu if job.shape == "cpu" else _join_on_gpu)(job, graph, program, parents, samples)
+    return job.take(parents)
 
-    parents, samples, giant = (job.empty(size, np.int32) for size in (count, count, 1))
-    rows = (arcs.offsets, arcs.targets)
-    ops.for_each(program.adopt_first_neighbour, *rows, arcs.targets.size - 1, parents, samples)
+
+def _join_on_cpu(
+    job: Job, graph: Graph, program: Program, parents: Buffer, samples: Buffer
+) -> None:
+    arcs, count = DeviceCsr.outgoing(job, graph), graph.num_vertices
+    cores = job.crew_size(count + arcs.targets.size)
+    progress = job.kept(
+        graph, "components.progress", lambda: job.full((3 + cores) * _LINE_WORDS, 0, np.uint32)
+    )
+    program.find_components(
+        cores, count, arcs.offsets, arcs.targets, graph.directed, parents, samples, progress
+    )
+
+
+def _join_on_gpu(
+    job: Job, graph: Graph, program: Program, parents: Buffer, samples: Buffer
+) -> None:
+    arcs, ops, giant = DeviceCsr.outgoing(job, graph), Operators(job, graph), job.empty(1, np.int32)
+    last_arc = arcs.targets.size - 1
+    ops.for_each(
+        program.adopt_first_neighbour, arcs.offsets, arcs.targets, last_arc, parents, samples
+    )
     ops.for_each(program.flatten, parents)
     ops.for_each(program.join_sample, samples, parents)
     ops.for_each(program.flatten, parents)
-    program.find_giant(1, count, parents, giant)
-
+    program.find_giant(1, graph.num_vertices, parents, giant)
     # A directed edge is listed only at its source, so the giant's own rows must be read too.
-    if job.shape == "cpu":
-        ops.for_each(program.join_other_neighbours, *rows, parents, giant, graph.directed)
-    else:
-        outside = None if graph.directed else ops.filter(program.is_outside, parents, giant)
-        ops.advance(program.join_ends, arcs, outside, parents, distinct=True)
+    outside = None if graph.directed else ops.filter(program.is_outside, parents, giant)
+    ops.advance(program.join_ends, arcs, outside, parents, distinct=True)
     ops.for_each(program.flatten, parents)
-    return job.take(parents)
 
 
 AFFOREST = Variant(
