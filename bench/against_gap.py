@@ -1,4 +1,4 @@
-"""BFS, PageRank and SSSP beside GAP, like for like: warm, and on a Graph that has no layouts."""
+"""Four algorithms beside GAP, like for like: warm, and on a Graph that has no layouts."""
 
 import copy
 import statistics
@@ -35,7 +35,7 @@ class Work:
     from_source: bool = True
 
 
-MOST_MEMORY = {"bfs": 3, "pagerank": 4, "sssp": 3}
+MOST_MEMORY = {"bfs": 3, "pagerank": 4, "sssp": 3, "components": 3}
 """In multiples of the graph's CSR arrays."""
 _TO_TOLERANCE = ("-t", 1e-6, "-i", 1000)
 WORK = {
@@ -50,6 +50,7 @@ WORK = {
     "sssp": Work(
         "SSSP", "sssp", {}, [gap.Command("sssp", ("-d", 2**n)) for n in range(13)], weighted=True
     ),
+    "components": Work("weak components", "components", {}, [gap.Command("cc")], from_source=False),
 }
 
 

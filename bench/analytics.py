@@ -5,7 +5,6 @@ The peers' own forms of the graph are built outside the timer.
 """
 
 import copy
-import statistics
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,17 +67,7 @@ def _by_scipy(graph: Graph) -> Contender:
 
 
 def components(devices: Devices, repeats: int, targets: Targets) -> None:
-    ratios = []
-    for name, graph in _graphs(_RMAT):
-        clgraph.components(graph, device=devices[0], verify=True)
-        with gap_contender("cc", graph) as peer:
-            records = interleave([ours("components", graph, devices)[0], *peer], range(2 * repeats))
-        targets.show(f"weak components, {name}", records, "first call")
-        ratios += [records["GAP"].median / records["first call"].median] if peer else []
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        targets.at_least("weak components: GAP over ours, geometric mean", mean, 1.2, noted=True)
-
+    """The weak ones are in `bench.real`."""
     for name, graph in _graphs(_DIRECTED_RMAT):
         if graph.directed:
             clgraph.components(graph, strong=True, device=devices[0], verify=True)

@@ -28,6 +28,7 @@ SYNTHETIC = {
     "directed R-MAT": "rmat:scale=21,edge_factor=16,directed",
     "uniform": "uniform:scale=21,degree=32",
     "grid": "grid:rows=1000,cols=1000",
+    "small directed R-MAT": "rmat:scale=16,edge_factor=16,directed",
 }
 
 

@@ -1,4 +1,4 @@
-"""BFS, PageRank and SSSP on real graphs, beside GAP: `python -m bench.real`."""
+"""BFS, PageRank, SSSP and components on real graphs, beside GAP: `python -m bench.real`."""
 
 from typing import Annotated
 
@@ -9,7 +9,12 @@ from bench.against_gap import MOST_MEMORY, WORK, mean_speed_up, measure, publish
 from bench.report import Targets, working_devices
 
 # Against GAP: the warm mean, the worst warm graph, and the first call's mean.
-_TARGETS = {"bfs": (2.0, 1.1, 1.1), "pagerank": (3.0, 1.6, 1.7), "sssp": (1.6, 1.1, 1.2)}
+_TARGETS = {
+    "bfs": (2.0, 1.1, 1.1),
+    "pagerank": (3.0, 1.6, 1.7),
+    "sssp": (1.6, 1.1, 1.2),
+    "components": (1.3, 1.0, 1.2),
+}
 
 
 def main(

@@ -38,7 +38,7 @@ def main(powers: list[int] | None = None, repeats: int = 7) -> None:
     for power in powers or (22, 25):
         keys = generate(f"random:n=2^{power}")
         for function, order, floors in (
-            (np.sort, False, {"default": 1, "stable": 15}),
+            (np.sort, False, {"default": 1.5, "stable": 15}),
             (np.argsort, True, {"default": 1.5, "stable": 6}),
         ):
             work = f"2^{power}, np.{function.__name__}"

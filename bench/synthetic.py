@@ -9,15 +9,19 @@ from bench.against_gap import MOST_MEMORY, WORK, measure, publish_outcomes
 from bench.report import Targets, working_devices
 
 # Warm, against GAP, in the order of graphs.SYNTHETIC.
-_FLOORS = {"bfs": (1.5, 1.5, 1.3, 1), "pagerank": (1.5, 1.5, 1.3, 1.3), "sssp": (1, 1, 1, 1)}
+_FLOORS = {
+    "bfs": (1.5, 1.5, 1.3, 1, 1),
+    "pagerank": (1.5, 1.5, 1.3, 1.3, 1.5),
+    "sssp": (1, 1, 1, 1, 1),
+}
 
 
 def main(
-    algorithms: Annotated[list[str] | None, typer.Argument(help=", ".join(WORK))] = None,
+    algorithms: Annotated[list[str] | None, typer.Argument(help=", ".join(_FLOORS))] = None,
     repeats: int = 5,
 ) -> None:
     devices, targets = working_devices(), Targets("synthetic")
-    for algorithm in algorithms or WORK:
+    for algorithm in algorithms or _FLOORS:
         work = WORK[algorithm]
         outcomes = {name: measure(work, name, devices, repeats) for name in graphs.SYNTHETIC}
         publish_outcomes(f"synthetic {algorithm}", work, outcomes)
