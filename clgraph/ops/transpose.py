@@ -42,10 +42,10 @@ def _counting_sort(
     # Each core counts for every vertex, so the counts must not outweigh the arcs.
     cores = min(job.device.compute_units, arcs // (2 * count) + 1)
     cursors, sources = job.empty(cores * count, offsets.dtype), job.empty(arcs, rows.targets.dtype)
-    given = (count, rows.offsets, rows.targets, cursors)
-    program.count_arcs(cores, *given)
+    given = {"count": count, **rows._asdict(), "cursors": cursors}
+    program.count_arcs(cores, **given)
     program.place_rows(1, count, cores, cursors, offsets)
-    program.move_arcs(cores, *given, values, sources, moved)
+    program.move_arcs(cores, **given, values=values, sources=sources, new_values=moved)
     return sources
 
 
@@ -60,15 +60,25 @@ def _radix_sort(
     count, arcs, group = rows.offsets.size - 1, rows.targets.size, program.group
     tiles, digits = ceil_div(arcs, group * _TILE_ROUNDS), 2**_DIGIT_BITS
     starts, totals = job.empty(digits * tiles, offsets.dtype), job.empty(digits, offsets.dtype)
-    given, order, spare = (count, rows.offsets, rows.targets), None, None
+    graph, order, spare = {"count": count, **rows._asdict()}, None, None
     for shift in range(0, max((count - 1).bit_length(), 1), _DIGIT_BITS):
         spare = spare or job.empty(arcs, offsets.dtype)
-        program.count_digits(tiles * group, *given, order, shift, starts)
+        program.count_digits(tiles * group, **graph, order=order, shift=shift, counts=starts)
         program.scan_tiles(digits * group, tiles, starts, totals)
-        program.move_by_digit(tiles * group, *given, order, shift, starts, totals, spare)
+        program.move_by_digit(
+            tiles * group,
+            **graph,
+            order=order,
+            shift=shift,
+            starts=starts,
+            totals=totals,
+            new_order=spare,
+        )
         order, spare = spare, order
-    program.find_rows(count + 1, *given, order, offsets)
+    program.find_rows(count + 1, **graph, order=order, new_offsets=offsets)
     fits = spare is not None and spare.dtype == rows.targets.dtype
     sources = spare if spare and fits else job.empty(arcs, rows.targets.dtype)
-    program.find_sources(arcs, *given, order, values, sources, moved)
+    program.find_sources(
+        arcs, **graph, order=order, values=values, sources=sources, new_values=moved
+    )
     return sources

@@ -6,6 +6,7 @@ from clgraph.arrays import ceil_div
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.rows import KERNELS, Rows
 from clgraph.runtime.arguments import c_type
+from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 
 _VERTICES_PER_TASK = 2048
@@ -22,22 +23,44 @@ def simple_undirected(job: Job, outgoing: Rows, incoming: Rows) -> Rows:
     program = job.build(
         KERNELS / f"undirected_{job.shape}.cl", NEW_ARC=c_type(arc_type), WIDE_OFFSETS=wide
     )
-    ops, both = ArrayOperators(job), (*outgoing, *incoming, count)
+    ops, both = ArrayOperators(job), _both_ways(outgoing, incoming)
 
     if job.shape == "cpu":
         tasks, degrees = ceil_div(count, _VERTICES_PER_TASK), job.empty(count, np.int32)
-        program.count_rows(tasks, *both, _VERTICES_PER_TASK, degrees)
+        program.count_rows(tasks, **both, span=_VERTICES_PER_TASK, degrees=degrees)
         offsets = ops.scan(degrees, arc_type)
         targets = job.empty(int(ops.sum(degrees)), np.int32)
-        program.fill_rows(tasks, *both, _VERTICES_PER_TASK, offsets, targets)
+        program.fill_rows(
+            tasks, **both, span=_VERTICES_PER_TASK, new_offsets=offsets, new_targets=targets
+        )
         return Rows(offsets, targets)
 
     kept = [job.empty(arcs, np.uint8) for _ in range(2)]
-    program.mark_arcs(arcs, *both, *kept)
+    program.mark_arcs(arcs, **both, out_kept=kept[0], in_kept=kept[1])
     out_before, in_before = (ops.scan(flags, arc_type) for flags in kept)
     offsets = job.empty(count + 1, arc_type)
     targets = job.empty(int(sum(map(ops.sum, kept))), np.int32)
-    program.place_rows(count + 1, *both, out_before, in_before, offsets)
-    program.place_arcs(arcs, *both, out_before, in_before, targets)
-    program.place_arcs(arcs, *incoming, *outgoing, count, in_before, out_before, targets)
+    program.place_rows(
+        count + 1, **both, out_before=out_before, in_before=in_before, new_offsets=offsets
+    )
+    program.place_arcs(
+        arcs, **both, out_before=out_before, in_before=in_before, new_targets=targets
+    )
+    program.place_arcs(
+        arcs,
+        **_both_ways(incoming, outgoing),
+        out_before=in_before,
+        in_before=out_before,
+        new_targets=targets,
+    )
     return Rows(offsets, targets)
+
+
+def _both_ways(outgoing: Rows, incoming: Rows) -> dict[str, Buffer | int]:
+    return {
+        "offsets": outgoing.offsets,
+        "targets": outgoing.targets,
+        "in_offsets": incoming.offsets,
+        "sources": incoming.targets,
+        "count": outgoing.offsets.size - 1,
+    }

@@ -76,29 +76,29 @@ def sort_with(
 
     group = 1 if job.shape == "cpu" else 256
     program = job.build(KERNELS / "coding.cl", group, WIDE=wide.itemsize == 8, SPAN=_SPAN)
-    launch = (
-        -(-count // _SPAN) * program.group,
-        source.start,
-        count,
-        "iuf".index(wide.dtype.kind),
-        int(options.descending),
-    )
+    items = -(-count // _SPAN) * program.group
+    kind = "iuf".index(wide.dtype.kind)
+    coding = {"skip": source.start, "count": count, "kind": kind, "descending": options.descending}
     if not options.order:
-        program.encode(*launch, *runs.turn())
+        program.encode(items, **coding, keys=source, codes=runs.turn()[1])
         method(job, runs)
-        program.decode(*launch, runs.current)
+        program.decode(items, **coding, codes=runs.current)
         return SortResult(
             job.take(runs.current)[:count].view(wide.dtype).astype(keys.dtype, copy=False)
         )
 
-    program.pack(*launch, *runs.turn())
+    program.pack(items, **coding, keys=source, words=runs.turn()[1])
     method(job, runs)
     by_low_half = None
     if wide.itemsize == 8:
         by_low_half = job.empty(count, np.uint32)
-        program.pack_high_half(*launch, source, runs.current, by_low_half)
+        program.pack_high_half(
+            items, **coding, keys=source, words=runs.current, by_low_half=by_low_half
+        )
         method(job, runs)
     found = job.empty(count, bits)
-    program.unpack(*launch, source, runs.current, by_low_half, found)
+    program.unpack(
+        items, **coding, keys=source, words=runs.current, by_low_half=by_low_half, sorted=found
+    )
     in_order = job.take(found).view(wide.dtype).astype(keys.dtype, copy=False)
     return SortResult(in_order, job.take(runs.current)[:count])

@@ -4,7 +4,7 @@ Sixteen sources share their scans only where their searches move in step. That h
 that lie close together, and for any sources in a shallow graph.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,6 @@ from clgraph_analytics.betweenness.searches import Searches, Sums, from_wide
 
 _LANES, _NO_SOURCE = 16, -1
 _BALL_RADIUS, _BALL_ARCS, _FEWEST_IN_BALL = 4, 4096, 5
-# Beyond this, the vectors of scattered sources fall out of the cache, and single searches win.
-_MOST_VERTICES_FOR_SCATTERED_LANES = 2**18
 _FAR = int(np.array(np.inf).view(np.int64))
 
 
@@ -26,6 +24,11 @@ class _Scratch(NamedTuple):
     size: int
     dtype: DTypeLike
     value: int | None = None
+
+    def for_cores(self, job: Job, cores: int) -> Buffer:
+        if self.value is None:
+            return job.empty(cores * self.size, self.dtype)
+        return job.full(cores * self.size, self.value, self.dtype)
 
 
 class _Cores:
@@ -40,46 +43,50 @@ class _Cores:
     def singly(self, sources: Array, wide: bool) -> Array:
         """Search from each source, and return the depths, with 0 where float64 overflowed."""
         searches, count = self._searches, self._count
-        links = (
-            searches.graph.num_edges + 1
-        )  # An undirected edge is tight in one direction at most.
-        scratch = [
-            _Scratch(count // 32 + 1, np.uint32, 0),
-            _Scratch(count, np.int32, -1),
-            _Scratch(count + 1, np.int32),
-            _Scratch(2 * links, np.int32),
-            _Scratch(links * searches.edges, self._arcs.offsets.dtype),
-            _Scratch(3 * count, np.uint64),
-            _Scratch(count * searches.weighted, np.int64, _FAR),
-            *_heap(count * searches.weighted),
-        ]
+        # An undirected edge is tight in one direction at most.
+        links = searches.graph.num_edges + 1
+        scratch = {
+            "settled": _Scratch(count // 32 + 1, np.uint32, 0),
+            "places": _Scratch(count, np.int32, -1),
+            "queue": _Scratch(count + 1, np.int32),
+            "links": _Scratch(2 * links, np.int32),
+            "link_arcs": _Scratch(links * searches.edges, self._arcs.offsets.dtype),
+            "visits": _Scratch(3 * count, np.uint64),
+            "distances": _Scratch(count * searches.weighted, np.int64, _FAR),
+            **_heap(count * searches.weighted),
+        }
         kernel = searches.build(self._job, "single_cpu.cl", WIDE_COUNTS=wide).search_singly
-        return self.run(kernel, sources[:, None], [links], scratch, wide)
+        return self.run(kernel, sources[:, None], {"most_links": links}, scratch, wide)
 
     def in_lanes(self, groups: Array) -> Array:
         """Search from each row of sources, and return the sources that are still to do."""
         job, searches, count = self._job, self._searches, self._count
-        entries, paths = (
-            _Scratch(2 * (_LANES * count + 1), np.int32),
-            _Scratch(_LANES * count, "f8", 0),
-        )
-        masks, shared = _Scratch(count, np.int32, 0), []
+        cells, shared = _LANES * count, dict[str, Buffer | int]()
+        scratch = {
+            "entries": _Scratch(2 * (cells + 1), np.int32),
+            "paths": _Scratch(cells, np.float64, 0),
+        }
         if searches.weighted:
-            links, waiting = (
-                _Scratch(2 * self._arcs.targets.size, np.int32),
-                paths._replace(dtype="i4"),
-            )
-            distances = _Scratch(_LANES * count, np.int64, _FAR)
-            scratch = [entries, links, masks, masks, waiting, paths, distances, *_heap(count)]
+            scratch |= {
+                "links": _Scratch(2 * self._arcs.targets.size, np.int32),
+                "link_counts": _Scratch(count, np.int32, 0),
+                "ready": _Scratch(count, np.int32, 0),
+                "waiting": _Scratch(cells, np.int32, 0),
+                "distances": _Scratch(cells, np.int64, _FAR),
+                **_heap(count),
+            }
         else:
             into = DeviceCsr.incoming(job, searches.graph)
-            shared = [into.offsets, into.targets]
-            levels, held = _Scratch(count + 2, np.int32), paths._replace(value=None)
-            scratch = [masks, entries, levels, paths, paths, held]
+            shared = {"in_offsets": into.offsets, "in_sources": into.targets}
+            scratch |= {
+                "masks": _Scratch(count, np.int32, 0),
+                "level_starts": _Scratch(count + 2, np.int32),
+                "shares": _Scratch(cells, np.float64, 0),
+                "held": _Scratch(cells, np.float64),
+            }
 
-        if len(groups) and self._cores_with_room(scratch) >= min(
-            len(groups), job.device.compute_units
-        ):
+        wanted_cores = min(len(groups), job.device.compute_units)
+        if wanted_cores and self._cores_with_room(scratch) >= wanted_cores:
             file = "length_lanes_cpu.cl" if searches.weighted else "hop_lanes_cpu.cl"
             kernel = searches.build(job, file, WIDE_COUNTS=False).search_in_lanes
             groups = groups[self.run(kernel, groups, shared, scratch, False) == 0]
@@ -90,47 +97,53 @@ class _Cores:
         self,
         kernel: Kernel,
         tasks: Array,
-        shared: Sequence[Buffer | int],
-        scratch: Sequence[_Scratch],
+        shared: Mapping[str, Buffer | int],
+        scratch: Mapping[str, _Scratch],
         wide: bool,
     ) -> Array:
         job, searches, number = self._job, self._searches, np.uint64 if wide else np.float64
-        sums = [_Scratch(self._count, number, 0), _Scratch(self._arc_scores, number, 0)]
-        room = self._cores_with_room([*sums, *scratch])
-        cores = max(min(job.device.compute_units, len(tasks), room), 1)
-        scores, arc_scores, *own = (
-            job.empty(cores * size, dtype)
-            if value is None
-            else job.full(cores * size, value, dtype)
-            for size, dtype, value in (*sums, *scratch)
-        )
-        tickets, overflowed, depths = (job.full(size, 0, np.uint32) for size in (1, 1, len(tasks)))
-        given = (
-            *(tickets, job.upload(tasks.astype(np.int32)), depths, overflowed, self._count),
-            *(self._arcs.offsets, self._arcs.targets, searches.lengths(job), searches.tie_steps),
-            *(job.upload(searches.as_source), job.upload(searches.as_target), scores, arc_scores),
-        )
+        scratch = {
+            "scores": _Scratch(self._count, number, 0),
+            "arc_scores": _Scratch(self._arc_scores, number, 0),
+            **scratch,
+        }
+        cores = max(min(job.device.compute_units, len(tasks), self._cores_with_room(scratch)), 1)
+        buffers = {name: part.for_cores(job, cores) for name, part in scratch.items()}
+        depths = job.full(len(tasks), 0, np.uint32)
+        given: dict[str, Buffer | int | None] = {
+            "tickets": job.full(1, 0, np.uint32),
+            "sources": job.upload(tasks.astype(np.int32)),
+            "depths": depths,
+            "overflowed": job.full(1, 0, np.uint32),
+            "count": self._count,
+            "offsets": self._arcs.offsets,
+            "targets": self._arcs.targets,
+            "lengths": searches.lengths(job),
+            "tie_steps": searches.tie_steps,
+            "as_source": job.upload(searches.as_source),
+            "as_target": job.upload(searches.as_target),
+        }
         work = int(np.count_nonzero(tasks != _NO_SOURCE)) * searches.work_per_source
         for start, stop in self._pacer.spans(kernel, len(tasks), work, fewest=2 * cores):
-            kernel(cores, start, stop - start, *given, *shared, *own)
-        for total, buffer in zip(self.sums, (scores, arc_scores), strict=True):
-            for part in job.take(buffer).reshape(cores, len(total)):
+            kernel(cores, first_task=start, tasks=stop - start, **given, **shared, **buffers)
+        for total, name in zip(self.sums, ("scores", "arc_scores"), strict=True):
+            for part in job.take(buffers[name]).reshape(cores, len(total)):
                 total += from_wide(part) if wide else part
         return job.download(depths)
 
-    def _cores_with_room(self, scratch: Sequence[_Scratch]) -> int:
-        sizes = [own.size * np.dtype(own.dtype).itemsize for own in scratch]
+    def _cores_with_room(self, scratch: Mapping[str, _Scratch]) -> int:
+        sizes = [own.size * np.dtype(own.dtype).itemsize for own in scratch.values()]
         return min(
             self._job.memory_limit // 2 // sum(sizes), self._job.device.max_buffer // max(sizes)
         )
 
 
-def _heap(count: int) -> list[_Scratch]:
-    return [
-        _Scratch(count + 4, np.int64, _FAR),
-        _Scratch(count, np.int32),
-        _Scratch(count, np.int32, -1),
-    ]
+def _heap(count: int) -> dict[str, _Scratch]:
+    return {
+        "heap_keys": _Scratch(count + 4, np.int64, _FAR),
+        "heap_vertices": _Scratch(count, np.int32),
+        "heap_slots": _Scratch(count, np.int32, -1),
+    }
 
 
 def search_on_cpu(job: Job, searches: Searches) -> Sums:
@@ -154,20 +167,29 @@ def _balls(job: Job, searches: Searches) -> tuple[Array, Array]:
     free, found = job.copy_of((searches.as_source > 0).view(np.uint8)), job.empty(1, np.uint32)
     most = int(np.count_nonzero(searches.as_source)) // _FEWEST_IN_BALL + 1
     groups = job.full(_LANES * most, _NO_SOURCE, np.int32)
-    scratch = job.full(count, 0, np.int32), job.empty(_BALL_ARCS + 1, np.int32)
-    limits = (_BALL_RADIUS, _BALL_ARCS, _FEWEST_IN_BALL)
-    grow = searches.build(job, "balls.cl").grow_balls
-    grow(1, count, arcs.offsets, arcs.targets, *limits, free, *scratch, groups, found)
+    searches.build(job, "balls.cl").grow_balls(
+        1,
+        count=count,
+        offsets=arcs.offsets,
+        targets=arcs.targets,
+        radius=_BALL_RADIUS,
+        budget=_BALL_ARCS,
+        fewest=_FEWEST_IN_BALL,
+        free=free,
+        visits=job.full(count, 0, np.int32),
+        queue=job.empty(_BALL_ARCS + 1, np.int32),
+        groups=groups,
+        group_count=found,
+    )
     rows = job.download(groups).reshape(-1, _LANES)[: job.read(found)[0]]
     return rows, np.flatnonzero(job.download(free))
 
 
 def _in_lanes_if_shallow(job: Job, searches: Searches, cores: _Cores, sources: Array) -> Array:
     """Learn the graph's depth from a few single searches. Return the sources still to do."""
-    units, small = (
-        job.device.compute_units,
-        len(searches.as_source) <= _MOST_VERTICES_FOR_SCATTERED_LANES,
-    )
+    units = job.device.compute_units
+    # In a larger graph, the vectors of scattered sources fall out of the cache.
+    small = 4 * len(searches.as_source) <= job.device.core_cache
     if searches.weighted or not small or len(sources) < _LANES * units:
         return sources
     depths = cores.singly(sources[:units], wide=False)

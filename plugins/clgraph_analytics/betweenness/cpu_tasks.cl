@@ -3,7 +3,7 @@
 #include "clgraph/tickets.cl"
 #include "heap.cl"
 
-// They follow `_Cores.run` in cpu.py. A task sets its entry of `depths` to the number of levels
+// A task sets its entry of `depths` to the number of levels
 // that it found. If float64 cannot count its paths, it adds nothing and sets `overflowed` instead,
 // and the later tasks are then skipped.
 #define TASK_PARAMETERS                                                                            \

@@ -24,7 +24,7 @@ _WINDOW = 8
 _STEP_WORDS = 3
 
 
-class _Pass(IntEnum):
+class _Stage(IntEnum):
     DISTANCES = 0
     PATHS = 1
     SHARES = 2
@@ -45,7 +45,6 @@ class _Batch:
             into, in_lengths = job.kept(
                 graph, "betweenness.in", lambda: out.transposed(job, lengths)
             )
-        self._rows = (out.offsets, out.targets, lengths, into.offsets, into.targets, in_lengths)
         self._as_source, self._as_target = map(job.upload, (searches.as_source, searches.as_target))
         self._window = 0
         if searches.weighted and graph.outgoing.weights is not None:
@@ -56,20 +55,32 @@ class _Batch:
         cells, self._most_pieces = planes * self._count << lane_bits, planes * _pieces(searches)
         self._levels = job.empty(cells, np.uint32)
         self._distances = job.empty(cells * searches.weighted, np.int64)
-        self._values = [job.empty(cells, np.uint64) for _ in range(3)]
         self._stamps = job.empty(planes * self._count, np.uint32)
-        self._pieces = job.empty(2 * self._most_pieces << max(lane_bits, 1), np.uint32)
         self._steps = job.empty(_STEP_WORDS * 4 * _MOST_STEPS_PER_READBACK, np.uint32)
-        self._partials = job.empty(self._most_pieces << lane_bits, np.uint64)
         self._sources = job.empty(0, np.int32)
+        self._fixed = {
+            "count": self._count,
+            "lane_bits": lane_bits,
+            "planes": planes,
+            "offsets": out.offsets,
+            "targets": out.targets,
+            "lengths": lengths,
+            "in_offsets": into.offsets,
+            "in_sources": into.targets,
+            "in_lengths": in_lengths,
+            "tie_steps": searches.tie_steps,
+            "levels": self._levels,
+            "distances": self._distances,
+            **{name: job.empty(cells, np.uint64) for name in ("paths", "shares", "dependencies")},
+            "stamps": self._stamps,
+            "pieces": job.empty(2 * self._most_pieces << max(lane_bits, 1), np.uint32),
+            "partials": job.empty(self._most_pieces << lane_bits, np.uint64),
+        }
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
-        return (
-            *(self._count, self._lane_bits, self._planes, self._sources, *self._rows),
-            *(self._searches.tie_steps, self._levels, self._distances, *self._values),
-            *(self._stamps, self._pieces, self._steps, self._partials),
-        )
+    def arguments(self) -> dict[str, Any]:
+        """The kernels' BATCH_PARAMETERS."""
+        return {**self._fixed, "sources": self._sources, "steps": self._steps}
 
     def search(self, sources: Array, scores: Buffer, arc_scores: Buffer) -> int:
         """Add the sources' dependencies to the sums, and return the number of levels."""
@@ -78,29 +89,36 @@ class _Batch:
         self._sources = job.upload(np.r_[sources, padding].astype(np.int32))
         job.fill(self._distances, _FAR)
         if self._searches.weighted:
-            self._go_forward(_Pass.DISTANCES)
-        sizes = self._go_forward(_Pass.PATHS)
+            self._go_forward(_Stage.DISTANCES)
+        sizes = self._go_forward(_Stage.PATHS)
         for step in reversed(range(len(sizes))):
-            self._settle(_Pass.SHARES, step, self._items(int(sizes[step])))
-        program.add_scores(self._count, *self.arguments, self._as_source, scores)
-        program.add_arc_scores(arc_scores.size, *self.arguments, self._as_source, arc_scores)
+            self._settle(_Stage.SHARES, step, self._items(int(sizes[step])))
+        program.add_scores(self._count, **self.arguments, as_source=self._as_source, scores=scores)
+        program.add_arc_scores(
+            arc_scores.size, **self.arguments, as_source=self._as_source, arc_scores=arc_scores
+        )
         return len(sizes)
 
-    def _go_forward(self, which: _Pass) -> Array:
+    def _go_forward(self, which: _Stage) -> Array:
         """Take steps until one is empty, and return the sizes of the others."""
         job, program, items = self._job, self._program, self._items(self._most_pieces)
         for buffer, value in ((self._levels, _UNSEEN), (self._stamps, 0), (self._steps, 0)):
             job.fill(buffer, value)
-        if which == _Pass.PATHS and self._searches.weighted:
+        if which == _Stage.PATHS and self._searches.weighted:
             arcs = len(self._searches.graph.outgoing.targets)
-            program.count_links(arcs << self._lane_bits, *self.arguments)
-        program.plant(self._sources.size, *self.arguments)
+            program.count_links(arcs << self._lane_bits, **self.arguments)
+        program.plant(self._sources.size, **self.arguments)
 
         done, more = 0, _FIRST_STEPS
         while True:
             for step in range(done, done + more):
                 program.expand(
-                    items, *self.arguments, int(which), step, self._most_pieces, self._window
+                    items,
+                    **self.arguments,
+                    stage=int(which),
+                    step=step,
+                    spare=self._most_pieces,
+                    window=self._window,
                 )
                 self._settle(which, step + 1, items)
             steps = job.download(self._steps)
@@ -111,10 +129,10 @@ class _Batch:
             if len(sizes) <= done + more:
                 self._steps = job.copy_of(np.r_[steps, 0 * steps])
 
-    def _settle(self, which: _Pass, step: int, items: int) -> None:
-        given = (*self.arguments, int(which), step)
-        self._program.gather(items, *given)
-        self._program.combine(items, *given, self._window, self._as_target)
+    def _settle(self, which: _Stage, step: int, items: int) -> None:
+        given = {**self.arguments, "stage": int(which), "step": step}
+        self._program.gather(items, **given)
+        self._program.combine(items, **given, window=self._window, as_target=self._as_target)
 
     def _items(self, pieces: int) -> int:
         """Enough whole teams and work-groups for the pieces, or to fill the device."""

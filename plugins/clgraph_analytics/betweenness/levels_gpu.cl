@@ -2,13 +2,15 @@
 // sources. A node is a vertex in one plane, and a cell is one lane of a node. The work-items of a
 // team take the lanes of one node: they read the same arcs, and neighbouring cells.
 //
-// A level is a list of pieces, each with up to PIECE arcs of a node, so a hub is shared out. Values
-// are pulled and never pushed, since 64-bit atomics are optional: `gather` leaves a partial value
-// per piece, and `combine` puts a node's partial values together.
+// A level is a list of pieces, each with up to PIECE arcs of a node, so a hub is shared out. A
+// piece's `vertex` holds its node. Values are pulled and never pushed, since 64-bit atomics are
+// optional: `gather` leaves a partial value per piece, and `combine` puts a node's partial values
+// together.
+#include "clgraph/pieces.cl"
 #include "clgraph/rows.cl"
 #include "numbers.cl"
 
-// They are in the order of _Pass in gpu.py.
+// They are in the order of _Stage in gpu.py.
 enum { DISTANCES, PATHS, SHARES };
 
 // A cell's `level` says in which step it goes on. Before that it is UNSEEN, plus the number of
@@ -16,24 +18,19 @@ enum { DISTANCES, PATHS, SHARES };
 #define UNSEEN 0x80000000u
 #define NO_SOURCE UINT_MAX
 
-typedef struct {
-    uint node, index;
-} piece_t;
-
 // Step s has the pieces from `start` up to `start + size`. `nearest` is the complement of the high
 // word of the least distance that it is to pass on.
 typedef struct {
     uint start, size, nearest;
 } step_t;
 
-// They follow `_Batch.arguments` in gpu.py.
 #define BATCH_PARAMETERS                                                                           \
     uint count, uint lane_bits, uint planes, global const uint *sources,                           \
         global const arc_t *offsets, global const uint *targets, global const length_t *lengths,   \
         global const arc_t *in_offsets, global const uint *in_sources,                             \
         global const length_t *in_lengths, uint tie_steps, global uint *levels,                    \
         global length_t *distances, global count_t *paths, global count_t *shares,                 \
-        global count_t *dependencies, global uint *stamps, global piece_t *pieces,                 \
+        global count_t *dependencies, global uint *stamps, global ops_piece_t *pieces,             \
         global step_t *steps, global ulong *partials
 
 #define LANE (get_global_id(0) & ((1 << lane_bits) - 1))
@@ -42,23 +39,22 @@ typedef struct {
     for (size_t i = get_global_id(0) >> lane_bits, size_ = steps[step].size; i < size_;            \
          i += get_global_size(0) >> lane_bits)
 #define FOR_ARCS_OF_PIECE(arc, offsets, vertex, index)                                             \
-    for (arc_t arc = offsets[vertex] + min(index * PIECE, degree_of(offsets, vertex)),             \
-               stop_ = arc + min((arc_t)PIECE, offsets[vertex + 1] - arc);                         \
+    for (arc_t arc = ARCS_OF(offsets, vertex, index).first,                                        \
+               stop_ = ARCS_OF(offsets, vertex, index).end;                                        \
          arc < stop_; arc++)
+#define ARCS_OF(offsets, vertex, index) ops_piece_arcs(offsets, (ops_piece_t){vertex, index}, PIECE)
 
 INLINE uint pieces_of(global const arc_t *offsets, global const arc_t *in_offsets, uint vertex) {
-    return (max(degree_of(offsets, vertex), degree_of(in_offsets, vertex)) + PIECE) / PIECE;
+    return ops_piece_count(max(degree_of(offsets, vertex), degree_of(in_offsets, vertex)), PIECE);
 }
 
 // Lists a node for a step, unless it is there already. `stamps` holds the last step + 1.
 INLINE void list_node(uint node, uint size, uint step, uint start, global uint *stamps,
-                      global piece_t *pieces, global step_t *steps) {
+                      global ops_piece_t *pieces, global step_t *steps) {
     if (stamps[node] == step + 1 || // harmless race: test-before-claim
         atomic_xchg(&stamps[node], step + 1) == step + 1)
         return;
-    global piece_t *own = pieces + start + atomic_add(&steps[step].size, size);
-    for (uint index = 0; index < size; index++)
-        own[index] = (piece_t){node, index};
+    ops_write_pieces(pieces + start + atomic_add(&steps[step].size, size), node, size);
 }
 
 INLINE length_t limit_of(global const step_t *steps, uint step, length_t window) {
@@ -81,20 +77,20 @@ kernel void plant(BATCH_PARAMETERS) {
 // Lists the next step. While distances are being found, only two steps are kept, `spare` places
 // apart. A cell then waits if it is more than `window` beyond the nearest, which saves most of the
 // repeated work of Bellman-Ford.
-kernel void expand(BATCH_PARAMETERS, uint pass, uint step, uint spare, length_t window) {
+kernel void expand(BATCH_PARAMETERS, uint stage, uint step, uint spare, length_t window) {
     const uint start = steps[step].start;
-    const uint next = pass == DISTANCES ? spare - start : start + steps[step].size;
+    const uint next = stage == DISTANCES ? spare - start : start + steps[step].size;
     const length_t limit = limit_of(steps, step, window);
     if (get_global_id(0) == 0)
         steps[step + 1].start = next;
     FOR_OWN_PIECES(i, step) {
-        const piece_t piece = pieces[start + i];
-        const uint vertex = piece.node % count, plane_start = piece.node - vertex;
-        if (levels[CELL(piece.node)] != step) // harmless race: test-before-claim
+        const ops_piece_t piece = pieces[start + i];
+        const uint vertex = piece.vertex % count, plane_start = piece.vertex - vertex;
+        if (levels[CELL(piece.vertex)] != step) // harmless race: test-before-claim
             continue;
-        const length_t own = WEIGHTED ? distances[CELL(piece.node)] : 0;
-        if (WEIGHTED && pass == DISTANCES && own > limit) {
-            list_node(piece.node, pieces_of(offsets, in_offsets, vertex), step + 1, next, stamps,
+        const length_t own = WEIGHTED ? distances[CELL(piece.vertex)] : 0;
+        if (WEIGHTED && stage == DISTANCES && own > limit) {
+            list_node(piece.vertex, pieces_of(offsets, in_offsets, vertex), step + 1, next, stamps,
                       pieces, steps);
             continue;
         }
@@ -102,14 +98,14 @@ kernel void expand(BATCH_PARAMETERS, uint pass, uint step, uint spare, length_t 
             const uint head = targets[arc];
             const size_t cell = CELL(plane_start + head);
             bool goes_on;
-            if (WEIGHTED && pass == DISTANCES)
+            if (WEIGHTED && stage == DISTANCES)
                 goes_on = extended(own, lengths[arc]) < distances[cell];
             else if (WEIGHTED)
                 goes_on = is_tight(own, lengths[arc], distances[cell], tie_steps) &&
                           atomic_dec(&levels[cell]) == UNSEEN + 1;
             else
                 goes_on = levels[cell] == UNSEEN; // harmless race: test-before-claim
-            if (goes_on && pass == PATHS)
+            if (goes_on && stage == PATHS)
                 atomic_xchg(&levels[cell], step + 1);
             if (goes_on)
                 list_node(plane_start + head, pieces_of(offsets, in_offsets, head), step + 1, next,
@@ -123,15 +119,15 @@ kernel void expand(BATCH_PARAMETERS, uint pass, uint step, uint spare, length_t 
     (WEIGHTED ? is_tight(distances[tail], length, distances[head], tie_steps)                      \
               : levels[tail] + 1 == levels[head])
 
-kernel void gather(BATCH_PARAMETERS, uint pass, uint step) {
+kernel void gather(BATCH_PARAMETERS, uint stage, uint step) {
     FOR_OWN_PIECES(i, step) {
-        const piece_t piece = pieces[steps[step].start + i];
-        const uint vertex = piece.node % count, plane_start = piece.node - vertex;
-        const size_t own = CELL(piece.node);
-        ulong found = pass == DISTANCES ? FAR : 0;
-        if (pass != DISTANCES && levels[own] != step)
+        const ops_piece_t piece = pieces[steps[step].start + i];
+        const uint vertex = piece.vertex % count, plane_start = piece.vertex - vertex;
+        const size_t own = CELL(piece.vertex);
+        ulong found = stage == DISTANCES ? FAR : 0;
+        if (stage != DISTANCES && levels[own] != step)
             continue;
-        if (pass == SHARES) {
+        if (stage == SHARES) {
             FOR_ARCS_OF_PIECE(arc, offsets, vertex, piece.index) {
                 const size_t head = CELL(plane_start + targets[arc]);
                 if (LINKS(own, lengths[arc], head))
@@ -140,7 +136,7 @@ kernel void gather(BATCH_PARAMETERS, uint pass, uint step) {
         } else {
             FOR_ARCS_OF_PIECE(arc, in_offsets, vertex, piece.index) {
                 const size_t tail = CELL(plane_start + in_sources[arc]);
-                if (WEIGHTED && pass == DISTANCES)
+                if (WEIGHTED && stage == DISTANCES)
                     found = min(found, (ulong)extended(distances[tail], in_lengths[arc]));
                 else if (LINKS(tail, in_lengths[arc], own))
                     found = plus(found, paths[tail]);
@@ -151,22 +147,22 @@ kernel void gather(BATCH_PARAMETERS, uint pass, uint step) {
 }
 
 // `window` is that of the step before, whose waiting cells move on to this one.
-kernel void combine(BATCH_PARAMETERS, uint pass, uint step, length_t window,
+kernel void combine(BATCH_PARAMETERS, uint stage, uint step, length_t window,
                     global const uint *as_target) {
     uint nearest = 0;
     FOR_OWN_PIECES(i, step) {
-        const piece_t piece = pieces[steps[step].start + i];
-        const uint vertex = piece.node % count;
-        const size_t own = CELL(piece.node);
-        if (piece.index || (pass != DISTANCES && levels[own] != step))
+        const ops_piece_t piece = pieces[steps[step].start + i];
+        const uint vertex = piece.vertex % count;
+        const size_t own = CELL(piece.vertex);
+        if (piece.index || (stage != DISTANCES && levels[own] != step))
             continue;
         ulong found = partials[CELL(i)];
         for (uint other = pieces_of(offsets, in_offsets, vertex) - 1; other > 0; other--)
-            found = pass == DISTANCES ? min(found, partials[CELL(i + other)])
-                                      : plus(found, partials[CELL(i + other)]);
-        if (pass == PATHS) {
+            found = stage == DISTANCES ? min(found, partials[CELL(i + other)])
+                                       : plus(found, partials[CELL(i + other)]);
+        if (stage == PATHS) {
             paths[own] = found;
-        } else if (pass == SHARES) {
+        } else if (stage == SHARES) {
             shares[own] = plus(over(as_target[vertex], paths[own]), found);
             dependencies[own] = step ? times(paths[own], found) : 0;
         } else if (WEIGHTED) {

@@ -57,9 +57,16 @@ def _run(job: plugin.Job, graph: Graph, options: PropagationOptions) -> Propagat
     with job.pacer("label-propagation", work) as pacer:
         for start, stop in pacer.spans(program.count_few, options.iterations, work, fewest=1):
             for _ in range(start, stop):
-                given = (out.offsets, out.targets, into.offsets, into.targets, labels, new_labels)
-                ops.for_each(program.count_few, *given)
-                count_many(*given)
+                given = {
+                    "offsets": out.offsets,
+                    "targets": out.targets,
+                    "in_offsets": into.offsets,
+                    "sources": into.targets,
+                    "labels": labels,
+                    "new_labels": new_labels,
+                }
+                ops.for_each(program.count_few, *given.values())
+                count_many(given)
                 labels, new_labels = new_labels, labels
     return PropagationResult(graph, options, job.take(labels))
 

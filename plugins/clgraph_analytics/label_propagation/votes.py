@@ -11,10 +11,10 @@ from typing import TypeAlias
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, ceil_div
+from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, ceil_div, hub_pieces
 
-Count: TypeAlias = Callable[..., None]
-"""Takes the kernels' GRAPH_PARAMETERS, and then the new labels."""
+Count: TypeAlias = Callable[[dict[str, Buffer]], None]
+"""Takes the kernels' GRAPH_PARAMETERS and `new_labels`, by name."""
 
 _FEW_VOTERS = {"cpu": 8, "gpu": 16}
 _VOTES_PER_CPU_TASK = 2**14
@@ -45,8 +45,21 @@ def on_cpu(job: Job, graph: Graph, program: Program) -> Count:
     count, tasks = graph.num_vertices, firsts.size - 1
     # Each core has a counter per vertex, and together they must not outweigh the arcs.
     cores = min(job.device.compute_units, tasks, 2 + len(graph.outgoing.targets) // max(count, 1))
-    scratch = job.full(1, 0, np.uint32), job.full(cores * (count + 1), 0, np.uint32)
-    return lambda *given: program.count_many(cores, *given, count, busy, firsts, tasks, *scratch)
+    tickets, tables = job.full(1, 0, np.uint32), job.full(cores * (count + 1), 0, np.uint32)
+
+    def count_votes(given: dict[str, Buffer]) -> None:
+        program.count_many(
+            cores,
+            **given,
+            count=count,
+            busy=busy,
+            firsts=firsts,
+            tasks=tasks,
+            tickets=tickets,
+            tables=tables,
+        )
+
+    return count_votes
 
 
 def on_gpu(job: Job, graph: Graph, program: Program) -> Count:
@@ -55,16 +68,17 @@ def on_gpu(job: Job, graph: Graph, program: Program) -> Count:
     pieces, batches = job.kept(graph, key, lambda: _pieces(job, graph, piece))
     room = int(np.diff(batches).max(initial=0))
     hub_tables, most_votes = job.full(3 * piece * room, 0, np.uint32), job.empty(room, np.uint32)
+    hubs = {"pieces": pieces, "hub_tables": hub_tables, "most_votes": most_votes}
 
-    def count(*given: Buffer) -> None:
-        program.count_pieces(batches[0] * group, *given, pieces, 0, hub_tables, most_votes)
+    def count_votes(given: dict[str, Buffer]) -> None:
+        program.count_pieces(batches[0] * group, **given, **hubs, first_piece=0)
         for start, stop in pairwise(batches):
+            items = (stop - start) * group
             job.fill(most_votes, 0)
-            hubs = (pieces, start, hub_tables, most_votes)
-            program.count_pieces((stop - start) * group, *given, *hubs)
-            program.elect_hubs((stop - start) * group, given[-1], *hubs)
+            program.count_pieces(items, **given, **hubs, first_piece=start)
+            program.elect_hubs(items, given["new_labels"], **hubs, first_piece=start)
 
-    return count
+    return count_votes
 
 
 def _pieces(job: Job, graph: Graph, piece: int) -> tuple[Buffer, list[int]]:
@@ -72,14 +86,13 @@ def _pieces(job: Job, graph: Graph, piece: int) -> tuple[Buffer, list[int]]:
     hubs. A batch has about a quarter as many votes as the graph has arcs, or else one hub."""
     busy, sizes = _busy_vertices(job, graph)
     order = np.argsort(sizes > piece, kind="stable")
-    busy, shares = busy[order], -(-sizes[order] // piece)
-    ends = shares.cumsum()
-    indices = np.arange(shares.sum()) - (ends - shares).repeat(shares)
-    bounds, batch = [int((shares == 1).sum())], ceil_div(len(graph.outgoing.targets), 4 * piece)
-    while bounds[-1] < len(indices):
+    pieces = hub_pieces(busy[order], sizes[order], piece)
+    ends = np.append(np.flatnonzero(pieces[:, 1] == 0)[1:], len(pieces))
+    bounds, batch = [int((sizes <= piece).sum())], ceil_div(len(graph.outgoing.targets), 4 * piece)
+    while bounds[-1] < len(pieces):
         following, fitting = ends.searchsorted([bounds[-1], bounds[-1] + batch], side="right")
         bounds.append(int(ends[max(following, fitting - 1)]))
-    return job.upload(np.c_[busy.repeat(shares), indices].astype(np.uint32)), bounds
+    return job.upload(pieces), bounds
 
 
 def _busy_vertices(job: Job, graph: Graph) -> tuple[Array, Array]:

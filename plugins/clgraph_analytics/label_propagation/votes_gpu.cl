@@ -2,14 +2,10 @@
 // hash table in local memory. A hub has several pieces, which then add their counts to a table in
 // global memory. That has HUB_SLOTS per piece, so a hub takes time and room linear in its degree.
 #include "votes.cl"
+#include "clgraph/pieces.cl"
 
 #define PIECE (VOTES_PER_ITEM * GROUP)
 #define HUB_SLOTS (PIECE * 3 / 2)
-
-// These follow `_pieces` in votes.py. A hub's pieces are consecutive.
-typedef struct {
-    uint vertex, index;
-} piece_t;
 
 // A free slot has the key 0, so a key is the complement of its label.
 typedef struct {
@@ -30,12 +26,12 @@ DEFINE_ADD_VOTES(add_global_votes, global)
 
 // `hub_tables` and `most_votes` start at 0, and are laid out by the pieces of this launch.
 GROUPED kernel void count_pieces(GRAPH_PARAMETERS, global uint *new_labels,
-                                 global const piece_t *pieces, uint first_piece,
+                                 global const ops_piece_t *pieces, uint first_piece,
                                  global slot_t *hub_tables, global uint *most_votes) {
     local slot_t table[2 * PIECE];
     local uint most, winning_key;
     const uint lane = get_local_id(0);
-    const piece_t piece = pieces[first_piece + get_group_id(0)];
+    const ops_piece_t piece = pieces[first_piece + get_group_id(0)];
     const voters_t voters = voters_of(offsets, targets, in_offsets, sources, piece.vertex);
     const uint size = min(voters.size - piece.index * PIECE, (uint)PIECE), slots = 2 * size;
     const bool hub = voters.size > PIECE;
@@ -57,9 +53,9 @@ GROUPED kernel void count_pieces(GRAPH_PARAMETERS, global uint *new_labels,
     for (uint i = lane; i < slots; i += GROUP) {
         uint votes = table[i].votes;
         if (hub && votes)
-            votes =
-                add_global_votes(hub_tables + hub_start * HUB_SLOTS,
-                                 ((voters.size - 1) / PIECE + 1) * HUB_SLOTS, table[i].key, votes);
+            votes = add_global_votes(hub_tables + hub_start * HUB_SLOTS,
+                                     ops_piece_count(voters.size, PIECE) * HUB_SLOTS, table[i].key,
+                                     votes);
         own_most = max(own_most, votes);
     }
     atomic_max(&most, own_most);
@@ -77,10 +73,10 @@ GROUPED kernel void count_pieces(GRAPH_PARAMETERS, global uint *new_labels,
 }
 
 // Each piece looks through its share of its hub's table, and leaves it empty.
-GROUPED kernel void elect_hubs(global uint *new_labels, global const piece_t *pieces,
+GROUPED kernel void elect_hubs(global uint *new_labels, global const ops_piece_t *pieces,
                                uint first_piece, global slot_t *hub_tables,
                                global const uint *most_votes) {
-    const piece_t piece = pieces[first_piece + get_group_id(0)];
+    const ops_piece_t piece = pieces[first_piece + get_group_id(0)];
     global slot_t *share = hub_tables + get_group_id(0) * HUB_SLOTS;
     const uint most = most_votes[get_group_id(0) - piece.index];
     uint key = 0;

@@ -8,6 +8,7 @@ counted as it stands, because the order would cost more than it saves.
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -68,20 +69,33 @@ def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Count
     program = job.build(_KERNELS / f"ranked_{job.shape}.cl", **settings)
     kernel, work = program.count_ranked, _WORK_PER_EDGE * edges
     total, tallies = job.full(1, 0, np.int64), job.full(count, 0, np.int64) if credit else None
-    higher = (rows.higher.offsets, rows.higher.targets, rows.multiplicities[1])
+    given: dict[str, Any] = {
+        "count": count,
+        "vertices": rows.vertices,
+        "offsets": rows.higher.offsets,
+        "higher": rows.higher.targets,
+        "sides": rows.multiplicities[1],
+        "total": total,
+        "tallies": tallies,
+    }
 
     with job.pacer("triangles", work) as pacer:
         if job.shape == "gpu":
             groups = ceil_div(edges, program.group)
-            pacer.launch(kernel, groups, work, count, rows.vertices, *higher, total, tallies)
+            pacer.launch(kernel, groups, work, **given)
         else:
             # Each core has a cell per vertex, and together they must not outweigh the edges.
             cores = min(job.device.compute_units, 2 + (2 if credit else 8) * edges // count)
             cells = job.full(cores * count, 0, np.uint32 if credit else np.uint8)
-            lower = (rows.lower.offsets, rows.lower.targets, rows.multiplicities[0])
-            rest = (*lower, *higher, job.full(1, 0, np.uint32), cells, total, tallies)
+            given |= {
+                "lower_offsets": rows.lower.offsets,
+                "lower": rows.lower.targets,
+                "lower_sides": rows.multiplicities[0],
+                "tickets": job.full(1, 0, np.uint32),
+                "all_cells": cells,
+            }
             for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
-                kernel(cores, start, stop - start, count, rows.vertices, *rest)
+                kernel(cores, first_task=start, tasks=stop - start, **given)
             if credit:
                 program.collect_cells(count, count, cores, rows.vertices, cells, tallies)
     return Counted(

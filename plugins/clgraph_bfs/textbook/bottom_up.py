@@ -25,12 +25,19 @@ class BottomUp:
     def step(self) -> None:
         search, job, arcs = self._search, self._search.job, self._arcs
         job.fill(self._kept, 0)
-        lists = (self._waiting, self._listed, self._spare, self._kept, self._queue)
         self.program.find_parents(
-            self._listed, arcs.offsets, arcs.targets, *lists, *search.arguments
+            self._listed,
+            arcs.offsets,
+            arcs.targets,
+            waiting=self._waiting,
+            listed=self._listed,
+            still_waiting=self._spare,
+            kept=self._kept,
+            queue=self._queue,
+            **search.arguments,
         )
         most = min(self._listed, search.count - search.tail)
-        self.program.label(most, self._queue, search.tail, *search.arguments)
+        self.program.label(most, self._queue, search.tail, **search.arguments)
         (self._listed,) = job.read(self._kept)
         self._waiting, self._spare = self._spare, self._waiting or job.empty(self._listed, np.int32)
 

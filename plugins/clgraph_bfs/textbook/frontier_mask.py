@@ -23,7 +23,7 @@ def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:
     program.seed(sources.size, sources, sources.size, frontier, visited, search.distances)
     for _ in search.levels():
         program.propose(count, arcs.offsets, arcs.targets, count, frontier, visited, proposers)
-        program.commit(count, count, frontier, visited, proposers, *search.arguments)
+        program.commit(count, count, frontier, visited, proposers, **search.arguments)
     return search.result()
 
 

@@ -28,10 +28,15 @@ class Search:
         self.progress = job.copy_of(np.array([self.tail, self._found], np.uint32))
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> dict[str, Any]:
         """Return the arguments that a kernel declares as SEARCH_PARAMETERS."""
-        target = self.options.target_position
-        return self.distances, self.parents, self.progress, self.level, target
+        return {
+            "distances": self.distances,
+            "parents": self.parents,
+            "progress": self.progress,
+            "level": self.level,
+            "target": self.options.target_position,
+        }
 
     def levels(self) -> Iterator[int]:
         """Yield the size of each frontier; the caller launches the kernels that expand it."""

@@ -32,7 +32,7 @@ def _run(job: Job, graph: Graph, options: BfsOptions, vector: bool) -> BfsResult
     x, y = job.full(count, 0, np.uint8), job.empty(count, np.uint8)
     program.seed(search.sources.size, search.sources, search.sources.size, x, search.distances)
     for _ in search.levels():
-        multiply(items, rows.offsets, rows.targets, count, x, y, *search.arguments)
+        multiply(items, rows.offsets, rows.targets, count, x, y, **search.arguments)
         x, y = y, x
     return search.result()
 

@@ -24,9 +24,16 @@ class TopDown:
 
     def step(self) -> None:
         search, arcs = self._search, self._arcs
-        window = (self.queue, search.head, search.tail)
         items = search.tail - search.head
-        self._program.expand(items, arcs.offsets, arcs.targets, *window, *search.arguments)
+        self._program.expand(
+            items,
+            arcs.offsets,
+            arcs.targets,
+            self.queue,
+            search.head,
+            search.tail,
+            **search.arguments,
+        )
 
 
 def _run(job: Job, graph: Graph, options: BfsOptions) -> BfsResult:

@@ -4,14 +4,9 @@
 //
 // Whoever expands an entry follows only the first PIECE arcs of its vertex. A vertex with more is a
 // hub, and a second kernel shares out its other arcs, a piece per work-item.
-#include "clgraph/csr.cl"
+#include "clgraph/pieces.cl"
 
 #define PIECE 64
-
-// The arcs of a hub that start after `skipped` others.
-typedef struct {
-    uint vertex, skipped;
-} piece_t;
 
 typedef struct {
     uint size;   // The entries in the round's queue.
@@ -38,21 +33,11 @@ INLINE void open_round(global rounds_t *rounds, uint round) {
     }
 }
 
-typedef struct {
-    arc_t first, end;
-} arcs_t;
-
-INLINE arcs_t arcs_of(global const arc_t *offsets, piece_t piece) {
-    const arc_t first = offsets[piece.vertex] + piece.skipped;
-    return (arcs_t){first, first + min(offsets[piece.vertex + 1] - first, (arc_t)PIECE)};
-}
-
 // Returns the first piece of a vertex, and notes in the round's tally if there are more.
-INLINE arcs_t first_piece(global const arc_t *offsets, uint vertex, global tally_t *tally,
-                          bool *is_hub) {
-    const arc_t first = offsets[vertex], degree = offsets[vertex + 1] - first;
-    *is_hub = degree > PIECE;
+INLINE ops_arcs_t first_piece(global const arc_t *offsets, uint vertex, global tally_t *tally,
+                              bool *is_hub) {
+    *is_hub = degree_of(offsets, vertex) > PIECE;
     if (*is_hub)
         atomic_or(&tally->hubs, 1);
-    return (arcs_t){first, first + min(degree, (arc_t)PIECE)};
+    return ops_piece_arcs(offsets, (ops_piece_t){vertex, 0}, PIECE);
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clgraph.plugin import Buffer, Job
+from clgraph.plugin import Buffer, Job, hub_pieces
 
 _PIECE = 64
 _TALLY_WORDS = 4
@@ -17,14 +17,11 @@ _GROWTH = 4
 _MOST_ARCS_PER_ROUND = 2**30
 
 
-def hub_pieces(job: Job, offsets: Buffer) -> Buffer:
-    """Return the `piece_t` of every piece of a hub's arcs but the first, as 64-bit words."""
-    later = np.maximum(np.diff(job.download(offsets)) - 1, 0).astype(np.int64) // _PIECE
-    (hubs,) = np.nonzero(later)
-    counts = later[hubs]
-    numbers = np.arange(1, counts.sum() + 1) - np.repeat(counts.cumsum() - counts, counts)
-    pieces = np.stack([np.repeat(hubs, counts), numbers * _PIECE], axis=1).astype(np.uint32)
-    return job.upload(pieces.reshape(-1).view(np.uint64))
+def later_pieces(job: Job, offsets: Buffer) -> Buffer:
+    """Return every piece of each hub but the first, as one 64-bit word each."""
+    degrees = np.diff(job.download(offsets))
+    (hubs,) = np.nonzero(degrees > _PIECE)
+    return job.upload(hub_pieces(hubs, degrees[hubs], _PIECE, first=1).view(np.uint64))
 
 
 def most_side_by_side(arcs: int) -> int:

@@ -38,11 +38,20 @@ class Values:
             values = np.where(values < np.inf, finite, _NO_PATH).astype(np.int64)
         return self.job.upload(values)
 
-    def arcs(self, matrix: Any) -> tuple[Buffer, Buffer, Buffer]:
+    def arcs(self, matrix: Any) -> dict[str, Buffer]:
         """Upload the offsets, ends and weights of a SciPy matrix."""
         offsets, ends = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
-        return self.job.upload(offsets), self.job.upload(ends), self.upload(matrix.data)
+        return {
+            "offsets": self.job.upload(offsets),
+            "ends": self.job.upload(ends),
+            "weights": self.upload(matrix.data),
+        }
 
-    def rows(self, sources: Array, distances: Array) -> tuple[Buffer, int, int, Buffer]:
-        """Upload a batch, as BATCH_PARAMETERS has it between the arcs and the predecessors."""
-        return self.job.upload(sources), len(sources), distances.shape[1], self.upload(distances)
+    def rows(self, sources: Array, distances: Array) -> dict[str, Buffer | int]:
+        """Upload a batch, by the names that BATCH_PARAMETERS gives it."""
+        return {
+            "sources": self.job.upload(sources),
+            "rows": len(sources),
+            "count": distances.shape[1],
+            "distances": self.upload(distances),
+        }

@@ -59,7 +59,7 @@ SERIAL kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global 
 #define MOST_ARCS 512
 
 // There is one work-item per cell. `offsets` and `ends` list the incoming edges.
-GROUPED kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global value_t *unused) {
+GROUPED kernel void choose(PACED, BATCH_PARAMETERS, global int *doubtful, global value_t *strips) {
     const size_t cell = (size_t)GROUP_INDEX * GROUP + get_local_id(0);
     const size_t row = cell / count, vertex = cell % count;
     if (row >= rows)

@@ -57,9 +57,17 @@ def find_predecessors(
                 job.borrowed(predecessors[span], read=False) as chosen,
                 job.borrowed(doubtful[span]) as flags,
             ):
-                batch = (*arcs, *values.rows(sources[span], distances[span]), chosen)
+                batch = {**arcs, **values.rows(sources[span], distances[span])}
                 work = size * (useful.nnz + count)
-                pacer.launch(program.choose, groups, work, *batch, flags, strips)
+                pacer.launch(
+                    program.choose,
+                    groups,
+                    work,
+                    **batch,
+                    predecessors=chosen,
+                    doubtful=flags,
+                    strips=strips,
+                )
             del strips, batch, chosen, flags
     del arcs
     if doubtful.any():

@@ -8,11 +8,11 @@ import numpy as np
 
 from clgraph.plugin import Array, Buffer, Pacer, Progress, spans
 from clgraph_shortest_paths.all_pairs.paths.batch import Values
-from clgraph_shortest_paths.all_pairs.rounds import Rounds, hub_pieces, most_side_by_side
+from clgraph_shortest_paths.all_pairs.rounds import Rounds, later_pieces, most_side_by_side
 
 _CPU_TREES_PER_CORE = 4
 
-Arcs: TypeAlias = tuple[Buffer, Buffer, Buffer]
+Arcs: TypeAlias = dict[str, Buffer]
 Grow: TypeAlias = Callable[[Array, Array], Array]
 """Takes some sources and their rows of distances, and returns their rows of predecessors."""
 
@@ -44,12 +44,21 @@ def grow_trees(
 def _on_cpu(values: Values, arcs: Arcs, exact: bool, cells: int, pacer: Pacer) -> Grow:
     job = values.job
     program = job.build(Path(__file__).with_name("trees_cpu.cl"), **values.defines)
-    scratch = (job.empty(cells, np.int32), job.empty(cells, values.dtype), exact)
+    queues, slacks = job.empty(cells, np.int32), job.empty(cells, values.dtype)
 
     def grow(sources: Array, distances: Array) -> Array:
-        grown, work = job.empty(distances.size, np.int32), len(sources) * arcs[1].size
-        batch = (*arcs, *values.rows(sources, distances), grown)
-        pacer.launch(program.grow, len(sources), work + distances.size, *batch, *scratch)
+        grown, work = job.empty(distances.size, np.int32), len(sources) * arcs["ends"].size
+        pacer.launch(
+            program.grow,
+            len(sources),
+            work + distances.size,
+            **arcs,
+            **values.rows(sources, distances),
+            predecessors=grown,
+            queues=queues,
+            slacks=slacks,
+            exact=exact,
+        )
         return job.take(grown).reshape(distances.shape)
 
     return grow
@@ -58,24 +67,31 @@ def _on_cpu(values: Values, arcs: Arcs, exact: bool, cells: int, pacer: Pacer) -
 def _on_gpu(values: Values, arcs: Arcs, exact: bool, cells: int) -> Grow:
     job = values.job
     program = job.build(Path(__file__).with_name("trees_gpu.cl"), **values.defines)
-    pieces, rounds = hub_pieces(job, arcs[0]), Rounds(job, program.group, cells)
+    pieces, rounds = later_pieces(job, arcs["offsets"]), Rounds(job, program.group, cells)
     grown, joined, queues = (job.empty(n * cells, np.int32) for n in (1, 1, 2))
 
     def grow(sources: Array, distances: Array) -> Array:
         rows, reachable = len(sources), np.count_nonzero(distances < np.inf)
-        batch = (*arcs, *values.rows(sources, distances), grown, exact, joined, queues)
+        batch = {**arcs, **values.rows(sources, distances), "predecessors": grown, "exact": exact}
         allowances = np.zeros(rows, np.float32)
 
         def search(misses: Buffer | None) -> None:
-            state = (*batch, job.copy_of(allowances), misses, rounds.state)
+            state = {
+                **batch,
+                "joined": joined,
+                "queues": queues,
+                "allowances": job.copy_of(allowances),
+                "misses": misses,
+                "rounds": rounds.state,
+            }
 
             def launch(number: int, items: int) -> None:
-                program.grow(items, *state, number)
+                program.grow(items, round=number, **state)
                 hub_items = min(pieces.size * rows, rounds.filling)
-                program.grow_hubs(hub_items, pieces, pieces.size, *state, number)
+                program.grow_hubs(hub_items, pieces, pieces.size, round=number, **state)
 
             rounds.reset()
-            program.restart(min(distances.size, rounds.filling), *state, 0)
+            program.restart(min(distances.size, rounds.filling), round=0, **state)
             rounds.run(launch)
 
         job.fill(grown, -1)

@@ -23,7 +23,7 @@ INLINE uint round_of(global uint *joined, uint cell) {
     return atomic_or(&joined[cell], 0);
 }
 
-INLINE void expand(uint cell, arcs_t arcs, STATE_PARAMETERS) {
+INLINE void expand(uint cell, ops_arcs_t arcs, STATE_PARAMETERS) {
     const uint row = cell / count;
     const value_t own = distances[cell], allowance = allowances[row];
     for (arc_t arc = arcs.first; arc < arcs.end; arc++) {
@@ -65,12 +65,12 @@ kernel void grow(STATE_PARAMETERS) {
     }
 }
 
-kernel void grow_hubs(global const piece_t *pieces, uint piece_count, STATE_PARAMETERS) {
+kernel void grow_hubs(global const ops_piece_t *pieces, uint piece_count, STATE_PARAMETERS) {
     const size_t items = TALLY(round).hubs ? (size_t)piece_count * rows : 0;
     FOR_SHARE_OF (i, items) {
-        const piece_t piece = pieces[i % piece_count];
+        const ops_piece_t piece = pieces[i % piece_count];
         const uint cell = i / piece_count * count + piece.vertex;
         if (round_of(joined, cell) == round)
-            expand(cell, arcs_of(OFFSETS, piece), STATE);
+            expand(cell, ops_piece_arcs(OFFSETS, piece, PIECE), STATE);
     }
 }

@@ -41,9 +41,8 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
 
 
 def _on_cpu(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
-    both = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
-    arcs = tuple(buffer for csr in both for buffer in (csr.offsets, csr.targets))
-    defines = {"CELL_BITS": 8 * dtype.itemsize, **both[0].defines}
+    outgoing, incoming = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
+    defines = {"CELL_BITS": 8 * dtype.itemsize, **outgoing.defines}
     count = graph.num_vertices
     arrays = 2 + count.bit_length()  # Planes that the depth never needs are never touched.
     room = rows_within(job, graph, options, count * dtype.itemsize + 8)
@@ -53,18 +52,32 @@ def _on_cpu(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) 
     fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
     workers = max(min(job.device.compute_units, ceil_div(room, width), fitting), 1)
     program = job.build(Path(__file__).with_name("bfs_bitset_cpu.cl"), WORDS=words, **defines)
-    scratch = (
-        job.empty(workers * arrays * count * words, np.uint64),
-        job.empty(workers * 4 * (count + 1), np.uint32),
-        job.full(1, 0, np.uint32),
-    )
+    sets = job.empty(workers * arrays * count * words, np.uint64)
+    lists, tickets = job.empty(workers * 4 * (count + 1), np.uint32), job.full(1, 0, np.uint32)
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         size = task_width(len(sources), workers, width)
-        tasks = (grouped(job, graph, sources, size), len(sources), size, last_level(options))
+        tasks = grouped(job, graph, sources, size)
         deepest = job.full(1, 0, np.uint32)
         with job.borrowed(distances, read=False) as cells:
-            program.search_tasks(workers, *arcs, count, *tasks, arrays, *scratch, cells, deepest)
+            program.search_tasks(
+                workers,
+                offsets=outgoing.offsets,
+                targets=outgoing.targets,
+                in_offsets=incoming.offsets,
+                tails=incoming.targets,
+                count=count,
+                sources=tasks,
+                rows=len(sources),
+                width=size,
+                last_level=last_level(options),
+                arrays=arrays,
+                sets=sets,
+                lists=lists,
+                tickets=tickets,
+                distances=cells,
+                deepest=deepest,
+            )
             require_depth(job.read(deepest)[0], dtype)
 
     return RowMethod(room, fill)

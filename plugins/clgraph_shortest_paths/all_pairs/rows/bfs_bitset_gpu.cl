@@ -30,7 +30,7 @@ INLINE void offer(uint entry, uint sources, uint level, STATE_PARAMETERS) {
         QUEUE(level)[atomic_inc(&TALLY(level).size)] = entry;
 }
 
-INLINE void push(uint entry, arcs_t arcs, global const uint *targets, uint level,
+INLINE void push(uint entry, ops_arcs_t arcs, global const uint *targets, uint level,
                  STATE_PARAMETERS) {
     const uint sources = seen[entry];
     for (arc_t arc = arcs.first; arc < arcs.end; arc++)
@@ -38,7 +38,7 @@ INLINE void push(uint entry, arcs_t arcs, global const uint *targets, uint level
 }
 
 // Returns `sources` and those that the tails of these arcs have. It stops once it has them all.
-INLINE uint pull(uint entry, uint sources, arcs_t arcs, global const uint *tails,
+INLINE uint pull(uint entry, uint sources, ops_arcs_t arcs, global const uint *tails,
                  STATE_PARAMETERS) {
     for (arc_t arc = arcs.first; arc < arcs.end && ~sources; arc++)
         sources |= seen[tails[arc] * words + entry % words];
@@ -87,7 +87,7 @@ GROUPED kernel void advance(ARC_PARAMETERS, uint level, STATE_PARAMETERS) {
     bool is_hub;
     FOR_SHARE_OF (i, pushed) {
         const uint entry = QUEUE(level)[i];
-        const arcs_t arcs = first_piece(offsets, entry / words, &TALLY(level), &is_hub);
+        const ops_arcs_t arcs = first_piece(offsets, entry / words, &TALLY(level), &is_hub);
         push(entry, arcs, targets, level, STATE);
         if (is_hub)
             stamps[entry] = level + 1;
@@ -96,7 +96,7 @@ GROUPED kernel void advance(ARC_PARAMETERS, uint level, STATE_PARAMETERS) {
         const uint entry = first + get_local_id(0), held = entry < pulled ? seen[entry] : ~0u;
         uint sources = held;
         if (~held) {
-            const arcs_t arcs = first_piece(in_offsets, entry / words, &TALLY(level), &is_hub);
+            const ops_arcs_t arcs = first_piece(in_offsets, entry / words, &TALLY(level), &is_hub);
             sources = pull(entry, held, arcs, tails, STATE);
             if (is_hub && ~sources)
                 stamps[entry] = level + 1;
@@ -107,22 +107,23 @@ GROUPED kernel void advance(ARC_PARAMETERS, uint level, STATE_PARAMETERS) {
     }
 }
 
-kernel void advance_hubs(global const piece_t *out_pieces, uint out_count,
-                         global const piece_t *in_pieces, uint in_count, ARC_PARAMETERS, uint level,
-                         STATE_PARAMETERS) {
+kernel void advance_hubs(global const ops_piece_t *out_pieces, uint out_count,
+                         global const ops_piece_t *in_pieces, uint in_count, ARC_PARAMETERS,
+                         uint level, STATE_PARAMETERS) {
     if (!TALLY(level).hubs)
         return;
     const bool pulling = PULLS_FROM(level);
     FOR_SHARE_OF (i, (size_t)(pulling ? in_count : out_count) * words) {
-        const piece_t piece = (pulling ? in_pieces : out_pieces)[i / words];
+        const ops_piece_t piece = (pulling ? in_pieces : out_pieces)[i / words];
         const uint entry = piece.vertex * words + i % words;
         if (stamps[entry] != level + 1)
             continue;
         if (pulling) {
-            const uint sources = pull(entry, seen[entry], arcs_of(in_offsets, piece), tails, STATE);
+            const uint sources =
+                pull(entry, seen[entry], ops_piece_arcs(in_offsets, piece, PIECE), tails, STATE);
             offer(entry, sources, level + 1, STATE);
         } else {
-            push(entry, arcs_of(offsets, piece), targets, level, STATE);
+            push(entry, ops_piece_arcs(offsets, piece, PIECE), targets, level, STATE);
         }
     }
 }

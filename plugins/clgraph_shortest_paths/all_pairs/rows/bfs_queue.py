@@ -34,17 +34,29 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
         batch = min(batch, enough * job.device.compute_units)
     queues = job.empty(batch * count, np.uint32)
     budget = _CPU_EDGES_PER_LAUNCH if job.device.type == "cpu" else _GPU_EDGES_PER_LAUNCH
-    limits = (budget, last_level(options))
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, unfinished = len(sources), 1
-        given = (arcs.offsets, arcs.targets, count, job.upload(sources), rows, *limits)
-        searches = job.full(4 * rows, 0, np.uint32)
+        listed, searches = job.upload(sources), job.full(4 * rows, 0, np.uint32)
         tree = nullcontext() if predecessors is None else job.borrowed(predecessors, read=False)
         with job.borrowed(distances, read=False) as cells, tree as before:
             while unfinished:
                 report = job.full(2, 0, np.uint32)
-                program.search(rows, *given, searches, queues, cells, before, report)
+                program.search(
+                    rows,
+                    offsets=arcs.offsets,
+                    targets=arcs.targets,
+                    count=count,
+                    sources=listed,
+                    rows=rows,
+                    budget=budget,
+                    last_level=last_level(options),
+                    searches=searches,
+                    queues=queues,
+                    distances=cells,
+                    predecessors=before,
+                    report=report,
+                )
                 unfinished, deepest = job.read(report)
                 require_depth(deepest, dtype)
 

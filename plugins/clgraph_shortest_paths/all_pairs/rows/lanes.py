@@ -53,21 +53,31 @@ def _on_cpu(
     fitting = min(job.memory_limit // 4, job.device.max_buffer) // each
     workers = max(min(job.device.compute_units, room, fitting), 1)
     program = job.build(Path(__file__).with_name("lanes_cpu.cl"), VECTORS=vectors, **defines)
-    scratch = (
-        job.empty(workers * labels * vectors * lanes, arcs.weights.dtype),
-        job.empty(workers * labels * 2, np.uint32),
-        job.full(workers * labels // 64, 0, np.uint64),
-        job.full(1, 0, np.uint32),
-    )
-
+    scratch = {
+        "labels": job.empty(workers * labels * vectors * lanes, arcs.weights.dtype),
+        "lists": job.empty(workers * labels * 2, np.uint32),
+        "bits": job.full(workers * labels // 64, 0, np.uint64),
+        "tickets": job.full(1, 0, np.uint32),
+    }
     cutoff = cutoff_as(options, dtype)
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         size = task_width(len(sources), workers, width)
-        tasks = (grouped(job, graph, sources, size), len(sources), size)
+        tasks = grouped(job, graph, sources, size)
         with job.borrowed(distances, read=False) as cells:
-            given = (*arcs.arguments, arcs.heights, count, *tasks)
-            program.search_tasks(workers, *given, cutoff, labels, *scratch, cells)
+            program.search_tasks(
+                workers,
+                **arcs.arguments,
+                **scratch,
+                heights=arcs.heights,
+                count=count,
+                sources=tasks,
+                rows=len(sources),
+                width=size,
+                cutoff=cutoff,
+                room=labels,
+                distances=cells,
+            )
 
     # A launch should end within a second or so, for progress and for Ctrl-C.
     rounds = 2**25 // (arcs.weights.size + 8 * count) + 1

@@ -47,7 +47,7 @@ INLINE void add_to_tally(added_t added, local added_t *sum, global tally_t *tall
 
 // A label only falls. Whoever lowers the one being expanded has it expanded again, and a stale one
 // at the other end only costs an atomic.
-INLINE void relax_arcs(arcs_t arcs, uint lane, value_t label, added_t *added, EDGE_PARAMETERS,
+INLINE void relax_arcs(ops_arcs_t arcs, uint lane, value_t label, added_t *added, EDGE_PARAMETERS,
                        STATE_PARAMETERS) {
     for (arc_t arc = arcs.first; arc < arcs.end; arc++) {
         const value_t offer = extended(label, weights[arc]);
@@ -84,7 +84,7 @@ GROUPED kernel void relax(EDGE_PARAMETERS, STATE_PARAMETERS) {
         const uint entry = OF_ROUND(queues, round)[(uint)i / team], own = every_member << i % team;
         uint lanes = atomic_and(&OF_ROUND(masks, round)[entry], ~own) & own;
         bool is_hub = false;
-        arcs_t arcs = {0, 0};
+        ops_arcs_t arcs = {0, 0};
         if (lanes)
             arcs = first_piece(offsets, entry / (width / STRIP), &TALLY(round), &is_hub);
         for (; lanes; lanes &= lanes - 1) {
@@ -103,19 +103,19 @@ GROUPED kernel void relax(EDGE_PARAMETERS, STATE_PARAMETERS) {
 }
 
 // It expands every lane of a hub's entry that is within the limit, since a strip is read together.
-GROUPED kernel void relax_hubs(global const piece_t *pieces, uint piece_count, EDGE_PARAMETERS,
+GROUPED kernel void relax_hubs(global const ops_piece_t *pieces, uint piece_count, EDGE_PARAMETERS,
                                STATE_PARAMETERS) {
     local added_t sum;
     added_t added = {0};
     const size_t items = TALLY(round).hubs ? (size_t)piece_count * width : 0;
     FOR_SHARE_OF (i, items) {
-        const piece_t piece = pieces[i / width];
+        const ops_piece_t piece = pieces[i / width];
         const uint lane = i % width, at = piece.vertex * width + lane;
         if (stamps[at / STRIP] != round)
             continue;
         const value_t label = labels[at]; // harmless race: falling-distance
         if (label < NO_PATH && (float)label <= as_float(~TALLY(round).lowest) + window)
-            relax_arcs(arcs_of(offsets, piece), lane, label, &added, EDGES, STATE);
+            relax_arcs(ops_piece_arcs(offsets, piece, PIECE), lane, label, &added, EDGES, STATE);
     }
     add_to_tally(added, &sum, &TALLY(round + 1));
 }

@@ -9,7 +9,7 @@ from clgraph import Graph
 from clgraph.plugin import Array, DeviceCapacityError, Job, ceil_div
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
-from clgraph_shortest_paths.all_pairs.rounds import Rounds, hub_pieces, most_side_by_side
+from clgraph_shortest_paths.all_pairs.rounds import Rounds, later_pieces, most_side_by_side
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within
 from clgraph_shortest_paths.all_pairs.rows.delivery import Delivery
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped
@@ -42,34 +42,42 @@ def prepare(
     if _STRIP < batch < options.shape(graph)[0]:
         batch -= batch % _STRIP
     program = job.build(Path(__file__).with_suffix(".cl"), **defines)
-    pieces = job.kept(graph, "shortest-paths.pieces", lambda: hub_pieces(job, arcs.csr.offsets))
+    pieces = job.kept(graph, "shortest-paths.pieces", lambda: later_pieces(job, arcs.csr.offsets))
     entries = count * ceil_div(batch, _STRIP)
     labels, queues = job.empty(entries * _STRIP, kind), job.empty(2 * entries, np.uint32)
     masks, stamps = job.full(2 * entries, 0, np.uint32), job.empty(entries, np.uint32)
     rounds, delivery = Rounds(job, program.group, entries, _STRIP), Delivery(job, batch * count)
     cutoff = cell_cutoff(options, arcs, dtype)
     limit = arcs.scalar(arcs.limit(cutoff_as(options, dtype)))
-    edges = (*arcs.arguments, limit, _window(graph, options))
+    edges = {**arcs.arguments, "cutoff": limit, "window": _window(graph, options)}
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
         width = ceil_div(rows, _STRIP) * _STRIP
-        state = (count, width, labels, masks, queues, stamps, rounds.state)
+        found = {"count": count, "width": width, "labels": labels}
+        state = {
+            **found,
+            "masks": masks,
+            "queues": queues,
+            "stamps": stamps,
+            "rounds": rounds.state,
+        }
 
         def launch(number: int, items: int) -> None:
-            program.relax(items, *edges, *state, number)
+            program.relax(items, round=number, **edges, **state)
             hub_items = min(pieces.size * width, rounds.filling)
-            program.relax_hubs(hub_items, pieces, pieces.size, *edges, *state, number)
+            program.relax_hubs(hub_items, pieces, pieces.size, round=number, **edges, **state)
 
         job.fill(labels, arcs.scalar(np.inf).item())
         job.fill(stamps, 0)
         rounds.reset()
-        program.seed(rows, lanes, rows, *state, 0)
+        program.seed(rows, lanes, rows, round=0, **state)
         rounds.run(launch, first=1)  # It leaves the masks empty again.
         with delivery.cells(distances) as cells:
             tiles = (ceil_div(count, _STRIP) * program.group, width // _STRIP)
-            found = (lanes, rows, width, count, labels)
-            program.write_rows(tiles, *found, arcs.heights, cutoff, cells)
+            program.write_rows(
+                tiles, lanes, rows, **found, heights=arcs.heights, cutoff=cutoff, distances=cells
+            )
 
     return RowMethod(batch, fill, wait=delivery.wait)
 
