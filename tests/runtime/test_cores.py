@@ -55,6 +55,19 @@ with clgraph.plugin.open_job(clgraph.devices()[{device.index}]) as job:
     assert python("-c", program, POCL_MAX_PTHREAD_COUNT="64").stdout == "1\n"
 
 
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="there is no affinity mask here")
+def test_pocl_starts_no_more_threads_than_there_are_cores_to_use(device):
+    if device.platform != "PoCL":
+        pytest.skip("only PoCL needs this")
+    program = f"""
+import os, clgraph
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+print(clgraph.devices()[{device.index}].compute_units, "POCL_MAX_PTHREAD_COUNT" in os.environ)
+"""
+    assert python("-c", program).stdout == "1 False\n"
+    assert python("-c", program, POCL_MAX_PTHREAD_COUNT="3").stdout == "3 True\n"
+
+
 @pytest.mark.parametrize(
     ("round_trip", "vertices", "work", "expected"),
     [

@@ -1,16 +1,21 @@
 """Listing the devices of every driver."""
 
+import os
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
+from clgraph.cores import usable_cores
 from clgraph.runtime import forks
 from clgraph.runtime.device import Device, identity
 from clgraph.runtime.drivers import loader
 
 _SHORT_NAMES = {"Portable Computing Language": "PoCL", "Intel(R) OpenCL": "Intel OpenCL"}
 _LEAST_CORE_CACHE, _MOST_CORE_CACHE = 2**18, 2**22
+# PoCL 4 renamed the setting.
+_POCL_LIMITS = ("POCL_MAX_PTHREAD_COUNT", "POCL_CPU_MAX_CU_COUNT")
 _lock = threading.Lock()
 
 
@@ -65,17 +70,30 @@ def _try_devices() -> None:
 @cache
 def _discover() -> tuple[Device, ...]:
     forks.note_drivers_started()
-    platforms = loader.platforms()
-    import pyopencl as cl
-
     found: list[Device] = []
-    for vendor_platform in platforms:
-        try:
-            for handle in vendor_platform.get_devices():
-                found.append(_describe(len(found), handle))
-        except cl.Error:  # Mesa lists platforms that have no device.
-            continue
+    with _threads_within_our_cores():
+        platforms = loader.platforms()
+        import pyopencl as cl
+
+        for vendor_platform in platforms:
+            with suppress(cl.Error):  # Mesa lists platforms that have no device.
+                for handle in vendor_platform.get_devices():
+                    found.append(_describe(len(found), handle))
     return tuple(found)
+
+
+@contextmanager
+def _threads_within_our_cores() -> Iterator[None]:
+    """PoCL starts a thread for each core of the machine, whatever this process is allowed, and
+    wakes them all for every command."""
+    wanted = usable_cores() < (os.cpu_count() or 1) and os.environ.keys().isdisjoint(_POCL_LIMITS)
+    if wanted:
+        os.environ.update(dict.fromkeys(_POCL_LIMITS, str(usable_cores())))
+    try:
+        yield
+    finally:
+        for name in _POCL_LIMITS if wanted else ():
+            del os.environ[name]
 
 
 def _describe(index: int, handle: Any) -> Device:
