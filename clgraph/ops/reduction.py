@@ -76,7 +76,7 @@ class Reduction:
         if shares.step != 1 or not 0 <= shares.start <= shares.stop <= self.shares:
             raise ClgraphError(f"`shares` must be consecutive and below {self.shares:,}: {shares}")
         # In the order of the kernels' parameters, since the author's follow them.
-        given = (*self._fixed.values(), shares.start, unless, results)
+        given = (results, *self._fixed.values(), shares.start, unless)
         reduce(len(shares) * self._lanes, *given, *arguments)
         if self.shares > 1:
             function._kernels["add_carries"](len(shares), *given, shares.stop)

@@ -35,8 +35,8 @@ DIVERGENT kernel void OWN(find_firsts)(global const arc_t *offsets, uint count, 
 
 // The launch runs the shares from `first_share` on, and nothing if `*unless` is set.
 #define OPS_REDUCE_PARAMETERS                                                                      \
-    OPS_SHARE_PARAMETERS, uint how, TERM identity, global TERM *carries, uint first_share,         \
-        global const uint *unless, global TERM *results
+    global TERM *results, OPS_SHARE_PARAMETERS, uint how, TERM identity, global TERM *carries,     \
+        uint first_share, global const uint *unless
 
 // Each share finishes the rows that end in it. What it has of the next row goes to `carries`.
 #ifdef SHAPE_CPU

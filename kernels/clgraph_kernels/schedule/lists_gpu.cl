@@ -57,7 +57,8 @@ INLINE ops_totals_t ops_take_totals(const ops_run_t *run, bool ordered) {
                                  state->pulling ? 0 : state->edges};
     state->pieces = state->next.pieces;
     state->pile_size = state->next.pile_size;
-    state->overflowed |= state->pieces > run->request.piece_capacity;
+    if (state->pieces > run->request.piece_capacity)
+        state->overflowed = true;
     state->next.size = state->next.pieces = state->next.edges[0] = state->next.edges[1] = 0;
     return totals;
 }
@@ -65,8 +66,10 @@ INLINE ops_totals_t ops_take_totals(const ops_run_t *run, bool ordered) {
 // Sets up the step that takes the new frontier. The host finds what is left of it in place.
 INLINE void ops_begin_level(const ops_run_t *run, bool tests, bool pull) {
     global ops_state_t *state = run->state;
-    state->pulling = pull;
-    state->bits_side ^= pull;
+    if (tests) {
+        state->pulling = pull;
+        state->bits_side ^= pull;
+    }
     if (state->stopping)
         ops_set_step(run, OPS_DONE, 0, 0);
     else
@@ -84,17 +87,22 @@ typedef struct {
     uint phase, number, entries, per_task, source, side, pile_side, bits_side, has_floor, pulling;
 } ops_step_t;
 
-INLINE void ops_load_step(global const ops_state_t *state, local ops_step_t *step) {
+// `tests` tells whether the operator is `traverse`.
+INLINE void ops_load_step(global const ops_state_t *state, bool tests, local ops_step_t *step) {
     step->phase = state->phase;
-    step->number = state->steps + 1;
     step->entries = state->entries;
     step->per_task = state->per_task;
-    step->source = state->source;
     step->side = state->side;
     step->pile_side = state->pile_side;
-    step->bits_side = state->bits_side;
-    step->has_floor = state->has_floor;
-    step->pulling = state->pulling;
+    if (state->phase == OPS_SPLIT) {
+        step->source = state->source;
+        step->has_floor = state->has_floor;
+    }
+    if (tests) {
+        step->number = state->steps + 1;
+        step->bits_side = state->bits_side;
+        step->pulling = state->pulling;
+    }
 }
 
 INLINE uint ops_entry(const ops_run_t *run, local const ops_step_t *step, uint entry) {

@@ -153,15 +153,19 @@ INLINE void OPS_NAME(_swap_frontiers)(OPS_CONTEXT) {
         state->steps++;
         state->added += totals.size;
         state->visited += totals.followed;
-        state->band_work += totals.followed + size_before;
-        state->work_since_narrowing += totals.followed + size_before;
     }
+    if (expanded && OPS_ORDERED)
+        state->band_work += totals.followed + size_before;
+    if (expanded && OPS_OPERATOR == OPS_RELAX)
+        state->work_since_narrowing += totals.followed + size_before;
+    if (tests)
+        state->explored += totals.edges;
     state->size = totals.size;
     state->edges = totals.edges;
-    state->explored += totals.edges;
     state->side ^= 1;
     if (OPS_OPERATOR == OPS_ADVANCE || OPS_OPERATOR == OPS_ADVANCE_IN_ORDER)
-        state->overflowed |= state->size > count || state->pile_size > count;
+        if (state->size > count || state->pile_size > count)
+            state->overflowed = true;
 
     if (OPS_NAME(_must_stop)(expanded, OPS_SAME_CONTEXT) || (!state->size && !state->pile_size)) {
         state->stopping = true;
@@ -177,7 +181,8 @@ INLINE void OPS_NAME(_swap_frontiers)(OPS_CONTEXT) {
 #endif
     const bool growing = state->size > size_before;
     ops_begin_level(run, tests, tests && OPS_NAME(_should_pull)(growing, OPS_SAME_CONTEXT));
-    state->pulls += state->pulling;
+    if (tests)
+        state->pulls += state->pulling;
 }
 
 // Ends the step that has just run, and sets up the next one.

@@ -159,7 +159,7 @@ INLINE void OPS_NAME(_move_on)(local ops_tile_t *tile, bool first, OPS_CONTEXT) 
         ops_take_small_step(run, tile);
     }
     if (plans || first) {
-        ops_load_step(state, &tile->step);
+        ops_load_step(state, OPS_OPERATOR == OPS_TRAVERSE, &tile->step);
         OPS_LOCAL_KEY(tile->step.floor) = OPS_ORDERED ? OPS_AS_KEY(state->floor) : 0;
         OPS_LOCAL_KEY(tile->step.limit) = OPS_ORDERED ? OPS_AS_KEY(state->limit) : 0;
     }
@@ -174,7 +174,7 @@ GROUPED kernel void OPS_NAME(_steps)(OPS_PARAMETERS, global OPS_KEY *keys FUNCTI
         if (get_local_id(0) == 0)
             OPS_NAME(_move_on)(&tile, first, OPS_SAME_CONTEXT);
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-        run->step = tile.step.number;
+        run->step = OPS_OPERATOR == OPS_TRAVERSE ? tile.step.number : 0;
         if (tile.task < tile.tasks && tile.dealt == 0)
             OPS_NAME(_open_task)(&tile, OPS_SAME_CONTEXT);
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
