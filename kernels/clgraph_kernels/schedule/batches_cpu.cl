@@ -76,7 +76,8 @@ INLINE size_t OPS_NAME(_test_edges)(const OPS_EDGE_BATCH *batch, uint *passed, O
 #if OPS_OPERATOR == OPS_RELAX && defined(DEVICE_CPU) && defined(__clang__)
     // Vectors take fewer instructions per edge, so more of the cache misses overlap.
     for (; i + 8 <= batch->size; i += 8) {
-        OPS_KEY __attribute__((ext_vector_type(8))) offers, held;
+        typedef OPS_KEY eight_keys_t __attribute__((ext_vector_type(8)));
+        eight_keys_t offers, held;
 #pragma unroll
         for (uint slot = 0; slot < 8; slot++) {
             offers[slot] = batch->offers[i + slot];
@@ -117,6 +118,7 @@ INLINE void OPS_NAME(_update_edges)(const OPS_EDGE_BATCH *batch, const uint *pas
             run->reached[0] += first;
         }
 #else
+        PREFETCH(&run->offsets[to]);
         now->size +=
             FUNCTION(batch->sources[i], to, batch->arcs[i], run->step, alone FUNCTION_ARGUMENTS);
 #endif

@@ -189,8 +189,10 @@ INLINE void ops_begin_level(const ops_run_t *run, bool tests, bool pull) {
         ops_clear_bitset(run, OPS_FRONTIERS + (state->side ^ 1));
     state->pulling = pull;
     state->scattered = tests && !pull && !state->stopping && ops_is_scattered(run);
-    // The edges of a large frontier only choose its direction, so a sample is enough.
-    state->lookup_gap = tests ? min(state->edges / 16384 + 1, 64ul) : 1;
+    // For `traverse`, the next frontier's edges only choose its direction and its cores. A sample
+    // is enough where it will be large, or its vertices have few edges each.
+    const bool thin = state->size > 256 && state->edges < OPS_SPARSE_DEGREE * state->size;
+    state->lookup_gap = !tests ? 1 : thin ? 32 : min(state->edges / 16384 + 1, 64ul);
     const bool has_repeats = tests && state->stopping && state->size > run->request.count;
     if (!in_bitset && (pull || state->scattered || has_repeats))
         ops_set_step(run, OPS_MARK, min(state->size, (ulong)run->request.count), 0);
