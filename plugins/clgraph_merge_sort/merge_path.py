@@ -9,12 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from clgraph.plugin import Estimate, Job, Tunable, Variant
+from clgraph.plugin import Estimate, Job, Tunable, Variant, ceil_div
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 
 _PIECE_ROWS = 16
 # A pass of the GPU shape does this many levels of two-way merges in local memory.
 _GPU_LEVELS_PER_PASS = 3
+# One of the CPU shape does up to this many in a core's cache.
+_CPU_LEVELS_PER_PASS = 4
+_TASKS_PER_CORE = 8
 
 
 def _sort(job: Job, runs: Runs) -> None:
@@ -25,13 +28,37 @@ def _sort(job: Job, runs: Runs) -> None:
 def _sort_on_cpu(job: Job, runs: Runs) -> None:
     lanes = job.value_defines(runs.dtype)["LANES"]
     largest = max(2 ** job.tuning["tile_bits"] // runs.dtype.itemsize, _PIECE_ROWS * lanes)
-    program = job.build(KERNELS / "merge_path_cpu.cl", TILE=largest, LANES=lanes, **runs.defines)
+    # Each pair of runs may add a piece to what a level holds.
+    room = largest + 2**_CPU_LEVELS_PER_PASS // 2 * _PIECE_ROWS * lanes
+    program = job.build(
+        KERNELS / "merge_path_cpu.cl",
+        TILE=largest,
+        LANES=lanes,
+        MOST_WAYS=2**_CPU_LEVELS_PER_PASS,
+        SCRATCH_ITEMS=room,
+        **runs.defines,
+    )
     tile = min(largest, runs.capacity)
-    tiles = -(-runs.count // tile)
+    tiles = ceil_div(runs.count, tile)
     before, after = runs.turn()
     program.sort_tiles(tiles, before, after, runs.spare, before.start, runs.count, tile)
-    for width in runs.widths(tile):
-        program.merge_pieces(tiles, *runs.turn(), tiles * tile, width)
+    if not (widths := runs.widths(tile)):
+        return
+    cores = min(job.device.compute_units, tiles)
+    scratch, tickets = job.empty(2 * cores * room, runs.dtype), job.full(1, 0, np.uint32)
+    for levels in np.array_split(widths, ceil_div(len(widths), _CPU_LEVELS_PER_PASS)):
+        before, after = runs.turn()
+        program.merge_runs(
+            cores,
+            before,
+            after,
+            count=tiles * tile,
+            width=int(levels[0]),
+            ways=2 ** len(levels),
+            span=ceil_div(tiles, _TASKS_PER_CORE * cores),
+            tickets=tickets,
+            scratch=scratch,
+        )
 
 
 def _sort_on_gpu(job: Job, runs: Runs) -> None:
@@ -60,7 +87,7 @@ VARIANT = Variant(
     tunables={
         # A tile and its copy in the other buffer stay in the L2 cache.
         "tile_bits": Tunable(
-            16, "CPU shape: a tile has 2^N bytes.", 9, 18, False, "cpu", tries=(14, 15, 17, 18)
+            17, "CPU shape: a tile has 2^N bytes.", 9, 18, False, "cpu", tries=(14, 15, 16, 18)
         ),
         "share_bits": Tunable(
             2, "GPU shape: a work-item takes 2^N keys.", 0, 3, False, "gpu", tries=(1, 3)

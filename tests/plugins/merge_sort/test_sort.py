@@ -144,3 +144,22 @@ def test_command_line(cli, write, tmp_path):
     )
     assert np.array_equal(np.load(tmp_path / "k.npy"), [2.5, 1.5, np.nan], equal_nan=True)
     assert "100 of uint64" in cli("run", "sort", "few:n=100,dtype=uint64", "--verify")[1]
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+@pytest.mark.parametrize("count", [700, 4097, 16 * 256, 70_001])
+def test_a_cpu_merges_many_runs_at_once(device, dtype, count):
+    """With the smallest tiles there are several passes, and runs that are short or missing. The
+    highest key is also what fills the last tile."""
+    rng, limits = np.random.default_rng(count), np.iinfo(dtype)
+    spread = rng.integers(limits.min, limits.max, count, dtype)
+    tied = rng.choice(np.array([limits.min, 0, 1, limits.max], dtype), count)
+    for keys in (
+        spread,
+        np.sort(spread),
+        np.sort(spread)[::-1],
+        tied,
+        np.full(count, limits.max, dtype),
+    ):
+        result = clgraph.run("sort", keys, device, "merge-path", tuned_for="cpu", tile_bits=9)
+        assert np.array_equal(result.keys, np.sort(keys))
