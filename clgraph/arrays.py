@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import math
+import mmap
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ Array: TypeAlias = NDArray[Any]
 
 # Drivers copy a host array that is not aligned: to 128 bytes on CPUs, a page on integrated GPUs.
 _PAGE = 4096
+_HUGE_PAGES_FROM = 2**22 - _PAGE
 
 
 def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -29,6 +31,15 @@ def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     raw = np.empty(count * np.dtype(dtype).itemsize + _PAGE, np.uint8)
     address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))  # Quicker than NumPy's ways.
     return np.ndarray(shape, dtype, raw, -address % _PAGE)
+
+
+def seldom_touched(size: int, dtype: DTypeLike) -> Array:
+    """Make an aligned array of which only a few parts will be used. NumPy would ask for huge pages
+    for a large one, and each part would then cost 2 MiB."""
+    nbytes = size * np.dtype(dtype).itemsize
+    if nbytes < _HUGE_PAGES_FROM:
+        return aligned_empty(size, dtype)
+    return np.frombuffer(mmap.mmap(-1, nbytes, access=mmap.ACCESS_COPY), dtype)
 
 
 def aligned_copy(array: Array, dtype: DTypeLike | None = None) -> Array:

@@ -15,7 +15,7 @@ from clgraph.ops.frontier import VERTICES_PER_WORK_ITEM, Frontier, filtered
 from clgraph.ops.pulling import Pulling
 from clgraph.ops.reduction import Reduction
 from clgraph.ops.traversal import Request, Traversal, traverse
-from clgraph.ops.workspace import Workspace, bitset_words, list_words, state_bytes
+from clgraph.ops.workspace import Workspace, bitset_words, list_words, lists_of, state_bytes
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
@@ -190,7 +190,7 @@ class Operators(ArrayOperators):
             "arc_weights": arcs.weights,
             "states": job.full(searches * state_size // 8, 0, np.uint64),
             "state_size": state_size,
-            "lists": job.empty(searches * list_size, np.uint32),
+            "lists": lists_of(job, searches * list_size),
             "list_size": list_size,
             "bitsets": job.full(searches * bitset_size, 0, np.uint32),
             "bitset_size": bitset_size,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clgraph.arrays import ceil_div
+from clgraph.arrays import ceil_div, seldom_touched
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 
@@ -33,6 +33,13 @@ def bitset_words(count: int) -> int:
     return 5 * 2 * ceil_div(count, 64)
 
 
+def lists_of(job: Job, words: int) -> Buffer:
+    """Most lists stay far shorter than their room."""
+    if job.device.type == "cpu" and job.device.shared_memory:
+        return job._allocate(words, np.int32, seldom_touched(words, np.int32))
+    return job.empty(words, np.int32)
+
+
 class Workspace:
     """Holds the buffers that a graph keeps for its traversals. Each is made when first needed."""
 
@@ -60,7 +67,7 @@ class Workspace:
         if self.cores:
             words = self.cores * list_words(self.list_capacity, ordered)
         if self.lists is None or self.lists.size < words:
-            self.lists = job.empty(words, np.int32)
+            self.lists = lists_of(job, words)
         marks = count * (2 if ordered else 1)
         if marked and (self.marks is None or self.marks.size < marks):
             self.marks = job.full(marks, 0, np.uint32)

@@ -4,7 +4,7 @@
 #include "lanes_cpu.cl"
 
 // Edges are copied this many at a time, and the surplus is overwritten.
-#define OPS_LONG_COPY 16
+#define OPS_LONG_COPY (OPS_ORDERED ? 8 : 16)
 // A very long row is fetched this many edges ahead.
 #define OPS_AHEAD_ARCS 256
 
@@ -40,6 +40,8 @@ INLINE void OPS_NAME(_copy_edges)(OPS_EDGE_BATCH *batch, OPS_ROW row, const uint
         batch->targets[batch->size + i] = targets[i];
 #if OPS_OPERATOR == OPS_RELAX
         batch->offers[batch->size + i] = offers[i];
+        if (width == OPS_SHORT && i + 1 < OPS_SHORT) // Few short rows fill their last place.
+            PREFETCH(&keys[targets[i]]);
 #else
         batch->sources[batch->size + i] = row.from;
         batch->arcs[batch->size + i] = first + i;

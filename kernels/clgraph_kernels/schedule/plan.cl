@@ -60,19 +60,32 @@ INLINE ulong OPS_NAME(_pull_cost)(OPS_CONTEXT) {
     return cost * run->request.count / OPS_SAMPLES;
 }
 
+// The edges that are left after the current frontier's. A traversal that has followed many more
+// edges than there are must be coming back to its vertices.
+INLINE ulong OPS_NAME(_unexplored)(const ops_run_t *run, ulong frontier_edges) {
+    global const ops_state_t *state = run->state;
+    const ulong count = run->request.count, arcs = run->offsets[count];
+    if (state->explored > 2 * arcs)
+        return arcs;
+    return max(sub_sat(arcs, state->explored + frontier_edges), sub_sat(count, state->added));
+}
+
+// Counts the edges of the step that has just run, and notes if it should clearly have pulled.
+INLINE void OPS_NAME(_count_explored)(const ops_run_t *run, ulong followed) {
+    global ops_state_t *state = run->state;
+    state->explored += state->pulling ? state->edges : followed;
+    if (!run->in_offsets && (float)followed * run->request.alpha >
+                                (float)OPS_CLEAR_GAIN * OPS_NAME(_unexplored)(run, 0))
+        state->missed_edges += followed;
+}
+
 // Beamer's rule. A CPU also takes a sample, and a GPU keeps to pushing while one work-group can.
 INLINE bool OPS_NAME(_should_pull)(bool growing, OPS_CONTEXT) {
-    global ops_state_t *state = run->state;
-    const ulong count = run->request.count, arcs = run->offsets[count];
-    // A traversal that has followed more edges than there are must be coming back to its vertices.
-    const ulong unexplored = state->explored > 2 * arcs ? arcs
-                                                        : max(sub_sat(arcs, state->explored),
-                                                              sub_sat(count, state->added));
-    const float weight = (float)state->edges * run->request.alpha;
-    if (!run->in_offsets) {
-        state->missed_edges += weight > (float)OPS_CLEAR_GAIN * unexplored ? state->edges : 0;
+    global const ops_state_t *state = run->state;
+    if (!run->in_offsets)
         return false;
-    }
+    const ulong count = run->request.count, unexplored = OPS_NAME(_unexplored)(run, state->edges);
+    const float weight = (float)state->edges * run->request.alpha;
     const bool wide = state->size * run->request.beta > count;
     if (!(state->pulling ? growing || wide : growing && weight > unexplored))
         return false;
@@ -158,8 +171,8 @@ INLINE void OPS_NAME(_swap_frontiers)(OPS_CONTEXT) {
         state->band_work += totals.followed + size_before;
     if (expanded && OPS_OPERATOR == OPS_RELAX)
         state->work_since_narrowing += totals.followed + size_before;
-    if (tests)
-        state->explored += totals.edges;
+    if (expanded && tests)
+        OPS_NAME(_count_explored)(run, totals.followed);
     state->size = totals.size;
     state->edges = totals.edges;
     state->side ^= 1;

@@ -159,6 +159,10 @@ INLINE void OPS_NAME(_push_chunk)(ops_chunk_t chunk, ops_found_t *found, OPS_CON
         OPS_ROW row = {first, run->offsets[from + 1] - first, from, 0};
         ops_prefetch_arc(run, first, OPS_ORDERED);
         ops_prefetch_arc(run, first + min(row.size, 16u), OPS_ORDERED);
+        ops_prefetch_arc(run, first + min(row.size, 32u), OPS_ORDERED);
+        PREFETCH(&run->offsets[chunk.vertices[i + 16]]);
+        if (OPS_OPERATOR == OPS_RELAX)
+            PREFETCH(&keys[chunk.vertices[i + 16]]);
         // A vertex is listed each time its key falls, and only the entry with its last key counts.
         bool latest = true;
         if (OPS_OPERATOR == OPS_RELAX) {
