@@ -105,11 +105,21 @@ INLINE void ops_deal_step(const ops_run_t *run, uint cores) {
     }
 }
 
+INLINE bool ops_is_sparse(const ops_run_t *run) {
+    return run->offsets[run->request.count] < (ulong)OPS_SPARSE_DEGREE * run->request.count;
+}
+
+// How many vertices the steps keep coming back to. An ordered run on a sparse graph stays near its
+// pile, which a cache holds however large the graph is.
+INLINE uint ops_vertices_in_use(const ops_run_t *run, bool ordered) {
+    return ordered && ops_is_sparse(run) ? run->state->pile_size : run->request.count;
+}
+
 // How many cores the planned step repays.
 INLINE uint ops_cores_for_step(const ops_run_t *run, bool ordered) {
     global ops_state_t *state = run->state;
-    const uint count = run->request.count, small = run->request.small_step;
-    const bool sparse = run->offsets[count] < (ulong)OPS_SPARSE_DEGREE * count;
+    const uint count = ops_vertices_in_use(run, ordered), small = run->request.small_step;
+    const bool sparse = ops_is_sparse(run);
     const bool pushing = state->phase == OPS_PUSH || state->phase == OPS_HUBS;
     // An entry that is only moved or set costs a fraction of what an edge does.
     const ulong work = pushing                     ? state->work
@@ -123,7 +133,8 @@ INLINE uint ops_cores_for_step(const ops_run_t *run, bool ordered) {
 }
 
 INLINE ulong ops_band_target(const ops_run_t *run) {
-    const bool cached = run->request.count <= CREW_CACHED_VERTICES;
+    const bool cached = run->request.count <= CREW_CACHED_VERTICES ||
+                        crew_sharing_is_costly(&run->state->crew, ops_vertices_in_use(run, true));
     const ulong per_core = cached ? OPS_CACHED_BAND_WORK_PER_CORE : OPS_BAND_WORK_PER_CORE;
     return (ulong)OPS_WORK_PER_SPLIT * run->state->pile_size +
            (run->cores == 1 ? OPS_BAND_WORK_ALONE : run->cores * per_core);
@@ -161,8 +172,7 @@ INLINE ops_totals_t ops_take_totals(const ops_run_t *run, bool ordered) {
 // through its frontier in order, from the bitset, and tests the targets in a bitset too.
 INLINE bool ops_is_scattered(const ops_run_t *run) {
     const ulong count = run->request.count;
-    return count > CREW_CACHED_VERTICES && run->state->edges > count / 4 &&
-           run->offsets[count] >= OPS_SPARSE_DEGREE * count;
+    return count > CREW_CACHED_VERTICES && run->state->edges > count / 4 && !ops_is_sparse(run);
 }
 
 // Sets up the step that takes the frontier, once that is in the form which the step needs.
