@@ -5,6 +5,7 @@
 
 #define VERTICES_PER_TASK 2048
 #define VERTICES_PER_CORE 4096
+#define SPARSE_DEGREE 8
 
 typedef enum { ADOPT, FLATTEN_FIRST, JOIN_SAMPLES, FLATTEN_AGAIN, JOIN_REST, FLATTEN_LAST } pass_t;
 
@@ -82,7 +83,11 @@ SERIAL kernel void find_components(uint count, global const arc_t *offsets,
         progress->pass = me.working ? progress->pass + 1 : ADOPT;
         if (progress->pass == JOIN_REST)
             progress->giant = giant_root(count, parents);
-        const uint cores = crew_cores(&progress->crew, count, count, VERTICES_PER_CORE);
+        // With few edges, the passes mostly write parents that other cores read.
+        global crew_t *crew = &progress->crew;
+        const uint cores = last_arc / SPARSE_DEGREE < count
+                               ? crew_cores_for_writing(crew, count, count, VERTICES_PER_CORE)
+                               : crew_cores(crew, count, count, VERTICES_PER_CORE);
         crew_deal(stretches, cores, count);
         crew_open(&progress->crew, &me, cores);
     }

@@ -259,8 +259,9 @@ SERIAL kernel void converge(LAYOUT, SCORE_PARAMETERS, uint slices, global const 
         }
         global crew_t *crew = &progress->crew;
         const ulong work = vectors / phases;
+        // Only the scores are exchanged, so a cache holds more vertices than it does in a search.
         const uint sharing = exchanges_much
-                                 ? crew_cores_for_writing(crew, count, work, VECTORS_PER_CORE)
+                                 ? crew_cores_for_writing(crew, count / 4, work, VECTORS_PER_CORE)
                                  : crew_cores(crew, count, work, VECTORS_PER_CORE);
         crew_deal(stretches, sharing, cores);
         crew_open(&progress->crew, &me, sharing);
