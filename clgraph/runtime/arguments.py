@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike
 
 from clgraph.errors import ClgraphError, ClgraphWarning
 from clgraph.runtime.buffer import Buffer
-from clgraph.runtime.signature import Parameter
+from clgraph.runtime.signature import Parameter, as_written
 from clgraph.runtime.templates import AUTHOR_PREFIX
 
 _INTEGERS = {"char": 1, "short": 2, "int": 4, "long": 8}
@@ -44,8 +44,7 @@ class Slot:
 
     def __init__(self, kernel: str, parameter: Parameter, reinterprets: bool) -> None:
         self.parameter, self._kernel, self._reinterprets = parameter, kernel, reinterprets
-        # PoCL renames a parameter that is called like a built-in function, such as `round`.
-        self.name = parameter.name.removeprefix("_cl_")
+        self.name = as_written(parameter.name)
         number = _NUMBER_TYPE.fullmatch(parameter.resolved)
         self.dtype: np.dtype[Any] | None = _DTYPES[number[1]] if number else None
         self._lanes = int(number[2] or 1) if number else 1

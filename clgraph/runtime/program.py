@@ -13,7 +13,7 @@ from clgraph.runtime.arguments import Slot
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.compiler import Compiled, compiled
 from clgraph.runtime.queue import Queue
-from clgraph.runtime.signature import PROBE
+from clgraph.runtime.signature import PROBE, as_written
 from clgraph.runtime.source import KernelSource
 from clgraph.runtime.templates import AUTHOR_PREFIX, SEPARATOR
 from clgraph.text import counted, size_text, unknown
@@ -176,6 +176,7 @@ class Program:
                 made.setdefault(function, {})[role] = kernel
         vars(self).update({name: Function(name, own, group) for name, own in made.items()})
         vars(self).update(self._kernels)
+        vars(self).update({as_written(name): own for name, own in self._kernels.items()})
         self.group = group
         """The value of GROUP: the work-group size at which it was built."""
 

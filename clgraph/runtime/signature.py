@@ -26,6 +26,11 @@ class Parameter(NamedTuple):
         return text if self.resolved == self.declared else f"{text} ({self.resolved} here)"
 
 
+def as_written(name: str) -> str:
+    """PoCL renames a kernel or a parameter that is called like a built-in, such as `round`."""
+    return name.removeprefix("_cl_")
+
+
 def with_probe(source: str) -> str:
     """Add the kernel that reveals what the source's plain typedefs stand for."""
     lines: list[str] = []
