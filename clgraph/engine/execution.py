@@ -179,6 +179,7 @@ def _run_variant(planned: Plan, device: Device) -> Result:
         counted = job._counters()
     if not isinstance(result, Result):
         raise ClgraphError(f"{variant.name} returned {type(result).__name__}, not a Result")
+    result._check_fields()
     result.device, result.tuned_for = str(device), job.shape
     result.timings, result.device_memory = job._clock.timings, job._ledger.peak
     result._counters = counted

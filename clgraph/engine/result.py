@@ -66,6 +66,9 @@ class Result:
         body = (f"  {name:<{width}}  {printable(text)}" for name, text in lines)
         return "\n".join([title, *body])
 
+    def _check_fields(self) -> None:
+        """Raise ClgraphError for a variant's mistake that would otherwise show only later."""
+
     def _repr_html_(self) -> str | None:
         """A class with a repr of its own keeps it in a notebook too."""
         if type(self).__repr__ is not Result.__repr__:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NoReturn, get_type_hints
 
 import numpy as np
@@ -11,6 +12,7 @@ from clgraph.engine.result import Result
 from clgraph.errors import ClgraphError
 from clgraph.graph.graph import Graph
 from clgraph.io.results.writers import as_frame
+from clgraph.runtime.buffer import Buffer
 
 _DEFAULT_TOP = 5
 
@@ -117,18 +119,28 @@ class VertexResult(Result):
             lines[f"top {place}"] = f"{text:<11} {entry['vertex']}"
         return lines
 
+    def _check_fields(self) -> None:
+        count = self.graph.num_vertices
+        for name, _ in _readable_marks(type(self)):
+            values, where = getattr(self, name, None), f"`{name}` of {type(self).__name__}"
+            if isinstance(values, Buffer):
+                raise ClgraphError(f"{where} is a Buffer; bring it back with `job.take(buffer)`")
+            if isinstance(values, np.ndarray) and values.shape[:1] != (count,):
+                raise ClgraphError(
+                    f"{where} has the shape {values.shape}, and needs one value for each of the "
+                    f"{count:,} vertices; if the buffer is padded, pass `array[:count]`"
+                )
+
     def _as_cells(self, column: Column, values: Array) -> Array:
         labels = self.graph.vertices
         return np.ma.masked_array(labels[values], values < 0) if column.positions else values
 
     def _marked(self) -> list[tuple[Column, Array]]:
         """Each column, and its values."""
-        hints = get_type_hints(type(self), include_extras=True)
         return [
             (mark, getattr(self, name))
-            for name, hint in hints.items()
-            for mark in getattr(hint, "__metadata__", ())
-            if isinstance(mark, Column) and getattr(self, name) is not None
+            for name, mark in _marks(type(self))
+            if getattr(self, name) is not None
         ]
 
     def _arrays(self) -> list[tuple[Column, Array]]:
@@ -140,3 +152,22 @@ class VertexResult(Result):
                 'such as `scores: Annotated[Array, Column("score")]`'
             )
         return arrays
+
+
+@lru_cache(maxsize=256)
+def _marks(kind: type) -> list[tuple[str, Column]]:
+    """The name and the `Column` of each marked field."""
+    return [
+        (name, mark)
+        for name, hint in get_type_hints(kind, include_extras=True).items()
+        for mark in getattr(hint, "__metadata__", ())
+        if isinstance(mark, Column)
+    ]
+
+
+def _readable_marks(kind: type) -> list[tuple[str, Column]]:
+    """A class whose annotations cannot be evaluated still runs, until a table is asked for."""
+    try:
+        return _marks(kind)
+    except NameError:
+        return []
