@@ -103,9 +103,10 @@ def sssp(
     return result
 
 
-def _cases(seed: int, paths: str) -> Iterator[Case]:
+def _cases(seed: int, paths: str, most_vertices: float = math.inf) -> Iterator[Case]:
     for case in GRAPH.cases(seed):
-        yield replace(case, options={paths: not case.simulated})
+        if case.data.num_vertices <= most_vertices:
+            yield replace(case, options={paths: not case.simulated})
     edges = ([0, 1, 2, 3, 3, 0], [1, 2, 3, 1, 4, 4], [4, -2.5, 2.5, 0, -1, 3.25])
     yield Case(
         "negative weights, and a cycle of none", clgraph.Graph.from_edges(*edges), {paths: True}
@@ -137,7 +138,8 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         rate=Rate("relaxations", lambda graph, o, _: o.shape(graph)[0] * graph.num_vertices**2),
         output_option="out",
         streamed=StreamedResult,
-        cases=lambda seed: _cases(seed, "predecessors"),
+        # The dense variants take cubic time.
+        cases=lambda seed: _cases(seed, "predecessors", most_vertices=1000),
         starter=_HERE / "all_pairs" / "starter",
         function=apsp,
     )

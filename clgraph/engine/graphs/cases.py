@@ -7,9 +7,12 @@ import numpy as np
 from clgraph.engine.model import Case
 from clgraph.graph.graph import Graph
 
+# The operators split a vertex of this degree into pieces, in both kernel shapes.
+_HUB_DEGREE = 2100
+
 
 def graph_cases(seed: int) -> Iterator[Case]:
-    """Yield the cases. Their weights are small whole numbers, including zero."""
+    """Yield the cases. No weight is negative, and some are zero."""
     rng = np.random.default_rng(seed)
 
     def random(count: int, edges: int, directed: bool, weighted: bool) -> Graph:
@@ -31,3 +34,9 @@ def graph_cases(seed: int) -> Iterator[Case]:
     yield Case("small, weighted", random(21, 60, True, True), simulated=True)
     yield Case("one past a work-group", random(257, 700, True, False))
     yield Case("a whole work-group, weighted", random(256, 900, False, True))
+    # Sums of sixteenths are exact in float32, so the order of adding them does not matter.
+    ends, sixteenths = rng.integers(0, 60, (2, 240)), rng.integers(1, 32, 240) / 16
+    yield Case("fractional weights", Graph.from_edges(*ends, sixteenths, False, 60))
+    leaves = np.arange(2, _HUB_DEGREE + 2)
+    hubs = np.r_[0, 0 * leaves, 0 * leaves + 1], np.r_[1, leaves, leaves]
+    yield Case("two hubs that share their neighbours", Graph.from_edges(*hubs, directed=False))

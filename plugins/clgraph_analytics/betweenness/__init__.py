@@ -21,7 +21,8 @@ def _cases(seed: int) -> Iterator[Case]:
     for case in GRAPH.cases(seed):
         graph = case.data
         if not graph.weighted:
-            yield case
+            # The reference is too slow to start from every vertex of a large graph.
+            yield replace(case, options={"samples": 5}) if graph.num_vertices > 1000 else case
             continue
         yield replace(case, options={"weighted": True, "edges": True})
         if not case.simulated:
