@@ -178,7 +178,7 @@ def benchmark():
     ceilings._TABLE_BYTES, ceilings._TRANSFER_BYTES, ceilings._GPU_ITEMS_PER_UNIT = (2**11,), 64, 16
     ceilings._LONG_ENOUGH_SECONDS, ceilings._QUEUED_LAUNCHES = 0, 2
     for shape in SHAPES:
-        with mock.patch.object(ceilings, "open_job", partial(job.open_job, shape=shape)):
+        with mock.patch.object(ceilings, "open_job", partial(job.started, shape=shape)):
             ceilings.measure(gpu())
 
 

@@ -13,6 +13,8 @@ from clgraph.engine.options import checked
 from clgraph.engine.registry import registry
 from clgraph.graph.graph import Graph
 
+# The checking process finds what its parent has registered here, in the folder made for it.
+REGISTERED_FILE = "registered"
 # An input with fewer vertices or elements than this says little about a kernel.
 _TINY = 10
 # A variant fails if it takes no more than one in this many of the other cases.

@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from clgraph.authoring import oclgrind
-from clgraph.authoring.cases import cases_of, takes_too_few, with_wide_offsets
+from clgraph.authoring.cases import REGISTERED_FILE, cases_of, takes_too_few, with_wide_offsets
 from clgraph.engine.execution import run
 from clgraph.engine.model import Case
+from clgraph.engine.registering import adopt
 from clgraph.engine.registry import registry
 from clgraph.engine.tracebacks import where_raised
 from clgraph.errors import ClgraphError, DeviceError, InputError, VerificationError
@@ -39,6 +40,7 @@ def serve(request: dict[str, Any]) -> None:
     lines = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # A kernel's printf must not land among the replies.
     warnings.simplefilter("ignore")
+    adopt(Path(REGISTERED_FILE).read_bytes())
     log = request["log"] and Path(request["log"])
     device = (
         next(d for d in devices() if d.type == "simulator") if log else devices()[request["device"]]

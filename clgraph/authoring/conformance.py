@@ -15,7 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from clgraph.authoring import oclgrind
+from clgraph.authoring.cases import REGISTERED_FILE
 from clgraph.engine.model import Variant
+from clgraph.engine.registering import for_another_process
 from clgraph.engine.registry import registry
 from clgraph.errors import DeviceError, InputError
 from clgraph.runtime.device import Device
@@ -168,6 +170,7 @@ def _outcomes(
         request = {"runs": runs, "seed": seed, "small": setting.small, "log": log and str(log)}
         request["device"] = setting.device and setting.device.index
         request |= {"wide": setting.wide, "uninitialized": uninitialized}
+        Path(folder, REGISTERED_FILE).write_bytes(for_another_process())
         line = [*(oclgrind.command(log, uninitialized) if log else []), sys.executable, "-P", "-m"]
         process = subprocess.Popen(
             [*line, "clgraph.authoring.checker", json.dumps(request)],

@@ -73,12 +73,7 @@ def load_plugin(entry: EntryPoint) -> Plugin:
         stage = "calling clgraph_component_finders"
         finders = _collect(manager.hook.clgraph_component_finders(), ComponentFinder)
         stage = "checking what it declares"
-        for format in formats:
-            check_name(format.name)
-        for algorithm in algorithms:
-            _check_algorithm(algorithm)
-        for variant in variants:
-            _check_variant(variant)
+        check_declarations(algorithms, variants, formats)
     except (Exception, SystemExit) as error:
         plugin.problems.append(
             f"{stage} failed: {type(error).__name__}: {error}{where_raised(error)}"
@@ -114,6 +109,19 @@ def _collect(answers: Iterable[Any], kind: type) -> list[Any]:
         if not isinstance(item, kind):
             raise TypeError(f"it gave {type(item).__name__}, where {kind.__name__} is expected")
     return found
+
+
+def check_declarations(
+    algorithms: Iterable[Algorithm[Any, Any, Any]],
+    variants: Iterable[Variant],
+    formats: Iterable[Format],
+) -> None:
+    for format in formats:
+        check_name(format.name)
+    for algorithm in algorithms:
+        _check_algorithm(algorithm)
+    for variant in variants:
+        _check_variant(variant)
 
 
 def _check_algorithm(algorithm: Algorithm[Any, Any, Any]) -> None:

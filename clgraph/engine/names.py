@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from clgraph.engine.loading import Plugin
 from clgraph.engine.model import Algorithm, Variant
@@ -26,7 +26,7 @@ def variant_key(algorithm: str, name: str) -> str:
     return f"the {algorithm} variant {name!r}"
 
 
-def _key(item: Named) -> str:
+def key_of(item: Algorithm[Any, Any, Any] | Variant | Format) -> str:
     if isinstance(item, Variant):
         return variant_key(item.algorithm, item.name)
     return format_key(item.name) if isinstance(item, Format) else algorithm_key(item.name)
@@ -41,12 +41,12 @@ def make_way(loaded: Iterable[Plugin]) -> tuple[list[Plugin], dict[str, str]]:
     plugins.sort(key=lambda plugin: (not plugin.built_in, plugin.name, plugin.distribution))
     users: dict[str, Plugin] = {}
     for plugin in (plugin for plugin in plugins if not plugin.built_in):
-        keys = [*map(_key, plugin.algorithms), *map(_key, plugin.variants)]
-        users |= dict.fromkeys([*keys, *map(_key, plugin.formats)], plugin)
+        keys = [*map(key_of, plugin.algorithms), *map(key_of, plugin.variants)]
+        users |= dict.fromkeys([*keys, *map(key_of, plugin.formats)], plugin)
     notices: dict[str, str] = {}
 
     def renamed(item: Named) -> Named:
-        if item.since == 1 or (key := _key(item)) not in users:
+        if item.since == 1 or (key := key_of(item)) not in users:
             return item
         notices[key] = (
             f"{key} is that of {users[key]}, which keeps the name; "

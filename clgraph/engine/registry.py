@@ -95,6 +95,20 @@ class Registry:
     def format(self, name: str) -> Format:
         return self._find(self.formats, name, "format", format_key(name))
 
+    def set_registered(self, plugin: Plugin) -> list[str]:
+        """Replace the plugin of this name and distribution, and return what is wrong with the new
+        one. A name that it would take from a built-in counts as wrong."""
+        with self._lock:
+            self._loaded_for(None)
+            self._as_loaded = [own for own in self._as_loaded if str(own) != str(plugin)]
+            self._add([plugin] if plugin.algorithms or plugin.variants or plugin.formats else [])
+            settled = [own for own in self._plugins if str(own) == str(plugin)]
+            taken = [
+                notice.partition(" is that of")[0] for own in settled for notice in own.notices
+            ]
+            problems = [problem for own in settled for problem in own.problems]
+            return problems + [f"{key} is clgraph's own" for key in taken]
+
     def _loaded_for(self, algorithm: str | None) -> "Registry":
         """Load the deferred plugins of one algorithm, or for None all of them."""
         if algorithm in self._complete:

@@ -24,6 +24,7 @@ import numpy as np
 from clgraph.arrays import fingerprint
 from clgraph.engine.execution import execute
 from clgraph.engine.planning import plan
+from clgraph.engine.registering import adopt, for_another_process
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.engine.verification import call_verifier
@@ -85,6 +86,7 @@ class Worker:
         self._process = self._data = None
 
     def _start(self) -> None:
+        registered = for_another_process()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         # In a process group of its own, the worker does not get Ctrl-C. The parent handles that.
@@ -98,6 +100,7 @@ class Worker:
         assert self._process.stdout is not None
         self._replies = _inbox(self._process.stdout, lambda: None)
         self._ask(sys.path, _START_SECONDS)
+        self._ask(("register", registered), _START_SECONDS)
 
     def _ask(self, request: Any, timeout: float) -> None:
         assert self._process is not None
@@ -155,6 +158,10 @@ def serve() -> None:
     reply({})
     data, verified, calibration = None, set[str](), Calibration()
     for kind, *details in iter(requests.get, None):
+        if kind == "register":
+            adopt(details[0])
+            reply({})
+            continue
         if kind == "load":
             data, verified = details[0], set()
             reply({})

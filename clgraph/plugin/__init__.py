@@ -33,6 +33,7 @@ from clgraph.engine.model import (
 from clgraph.engine.option_types import FloatType, Size, type_converter
 from clgraph.engine.options import Converter, option
 from clgraph.engine.planning import Plan, plan
+from clgraph.engine.registering import register
 from clgraph.engine.registry import built_in_name
 from clgraph.engine.result import Result
 from clgraph.engine.verification import compare_results
@@ -58,7 +59,8 @@ from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.drivers.selection import select_device, select_devices
-from clgraph.runtime.job import Job, open_job
+from clgraph.runtime.job import Job
+from clgraph.runtime.opening import open_job
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Function, Kernel, Program
 from clgraph.runtime.tunable import Tunable
@@ -137,6 +139,7 @@ __all__ = [
     "plan",
     "read_numbers",
     "real_numbers",
+    "register",
     "remove_file",
     "require_api",
     "require_memory",

@@ -1,7 +1,7 @@
 """What a variant uses to do its work: builds, buffers, and the clock that times them."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -19,6 +19,7 @@ from clgraph.runtime.device import Device, Shape
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Define, Program, build
 from clgraph.runtime.queue import Queue, open_queue
+from clgraph.runtime.source import file_of
 from clgraph.text import size_text
 
 T = TypeVar("T")
@@ -64,10 +65,12 @@ class Job:
         self._timed = self._clock.during
 
     def build(
-        self, path: Path, group: int = _DEFAULT_GROUP, cached: bool = True, **defines: Define
+        self, path: Path | str, group: int = _DEFAULT_GROUP, cached: bool = True, **defines: Define
     ) -> Program:
         """Build a .cl file, or fetch it from the cache. Keywords and tunables become -D defines.
 
+        `path` may also be the source itself: any text that has a line break or a brace, and is not
+        the name of a file.
         The file sees GROUP: `group`, or the largest power of two below it that fits the device.
         If the file or one that it includes has been edited since an earlier job, it is built again.
         """
@@ -79,7 +82,7 @@ class Job:
             merged = {**self._defines, **defines}
             merged = {name: int(v) if isinstance(v, bool) else v for name, v in merged.items()}
             with self._timed("build"):
-                programs[key] = build(self._queue, Path(path), merged, group, cached)
+                programs[key] = build(self._queue, file_of(path), merged, group, cached)
         self._programs[key] = programs[key]
         return programs[key]
 
@@ -284,12 +287,6 @@ class Job:
         buffer = Buffer(self._queue, size, dtype, contents)
         buffer._charge(ledger)
         return buffer
-
-
-def open_job(device: Device, shape: Shape | None = None) -> AbstractContextManager[Job]:
-    """Open a `Job` in a `with` block, for kernels that are not a variant's. Nothing times or
-    verifies them."""
-    return started(device, shape)
 
 
 @contextmanager

@@ -4,8 +4,11 @@ Drivers disagree on include paths that hold spaces, and their caches miss a chan
 driver gets one text, whose #line marks keep its messages pointing at the right file.
 """
 
+import functools
+import hashlib
 import os
 import re
+import tempfile
 import time
 import zlib
 from pathlib import Path
@@ -13,7 +16,8 @@ from typing import TypeAlias
 
 import clgraph_kernels
 from clgraph.errors import ClgraphError
-from clgraph.runtime import templates
+from clgraph.files import write_whole
+from clgraph.runtime import cache, templates
 
 SHARED_KERNELS = Path(clgraph_kernels.__file__).resolve().parent
 _SHARED_PREFIX = "clgraph/"
@@ -50,6 +54,26 @@ class KernelSource:
         if again.text == self.text:
             self._stamps = again._stamps
         return again.text == self.text
+
+
+def file_of(given: Path | str) -> Path:
+    """Return a kernel file. Source text is saved as one, so that messages can point into it."""
+    if not isinstance(given, str) or not re.search(r"[\n{]", given) or os.path.isfile(given):
+        return Path(given)
+    name = f"source-{hashlib.sha256(given.encode()).hexdigest()[:16]}.cl"
+    try:
+        path = cache.folder() / "sources" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, given.encode())
+    except (OSError, ClgraphError):  # The cache may be read-only.
+        path = Path(_spare_folder().name, name)
+        write_whole(path, given.encode())
+    return path
+
+
+@functools.cache
+def _spare_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="clgraph-")
 
 
 def _stamp(name: str) -> tuple[int, int, int] | None:
