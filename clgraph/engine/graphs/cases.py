@@ -35,8 +35,8 @@ def graph_cases(seed: int) -> Iterator[Case]:
     yield Case("one past a work-group", random(257, 700, True, False))
     yield Case("a whole work-group, weighted", random(256, 900, False, True))
     # Sums of sixteenths are exact in float32, so the order of adding them does not matter.
-    ends, sixteenths = rng.integers(0, 60, (2, 240)), rng.integers(1, 32, 240) / 16
-    yield Case("fractional weights", Graph.from_edges(*ends, sixteenths, False, 60))
+    (sources, targets), sixteenths = rng.integers(0, 60, (2, 240)), rng.integers(1, 32, 240) / 16
+    yield Case("fractional weights", Graph.from_edges(sources, targets, sixteenths, False, 60))
     leaves = np.arange(2, _HUB_DEGREE + 2)
     hubs = np.r_[0, 0 * leaves, 0 * leaves + 1], np.r_[1, leaves, leaves]
     yield Case("two hubs that share their neighbours", Graph.from_edges(*hubs, directed=False))

@@ -137,11 +137,9 @@ class VertexResult(Result):
 
     def _marked(self) -> list[tuple[Column, Array]]:
         """Each column, and its values."""
-        return [
-            (mark, getattr(self, name))
-            for name, mark in _marks(type(self))
-            if getattr(self, name) is not None
-        ]
+        kind: type = type(self)
+        marked = [(mark, getattr(self, name)) for name, mark in _marks(kind)]
+        return [(mark, values) for mark, values in marked if values is not None]
 
     def _arrays(self) -> list[tuple[Column, Array]]:
         """The columns, of which there must be one at least."""
