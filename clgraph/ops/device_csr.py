@@ -13,8 +13,23 @@ from clgraph.graph.graph import Graph
 from clgraph.ops import undirected
 from clgraph.ops.rows import Rows
 from clgraph.ops.transpose import transpose
+from clgraph.runtime import guards
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
+
+
+class _Weights:
+    """Stores the field `weights`, and notes when it gives None. A kernel that then gets a null
+    pointer is checked, since reading through one would crash the process."""
+
+    def __get__(self, arcs: "DeviceCsr | None", owner: type) -> Buffer | None:
+        weights: Buffer | None = None if arcs is None else vars(arcs)["weights"]
+        if arcs is not None and weights is None:
+            guards.thread.got_no_weights = True
+        return weights
+
+    def __set__(self, arcs: "DeviceCsr", weights: Buffer | None) -> None:
+        vars(arcs)["weights"] = weights
 
 
 @dataclass(frozen=True)
@@ -27,11 +42,12 @@ class DeviceCsr:
 
     offsets: Buffer
     targets: Buffer
-    weights: Buffer | None = None
+    weights: Buffer | None = _Weights()  # type: ignore[assignment]
     """One weight per arc, if they were asked for."""
     # A copy with other buffers must not inherit this, so it is no field.
     _form = ""
-    """For the graph's own arcs, whether they are "outgoing", "incoming" or "symmetric"."""
+    """For arcs that clgraph made: "outgoing" or "incoming" for a host graph's, "ascending" for
+    another directed graph's, or "symmetric"."""
 
     @classmethod
     def outgoing(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":
@@ -48,13 +64,18 @@ class DeviceCsr:
                 "clgraph.outgoing",
                 lambda: cls(job.upload(csr.offsets), job.upload(csr.targets))._known_as(form),
             )
-        dtype, arcs = np.dtype(weights), cls.outgoing(job, graph)
-        job.require_type(dtype)
-        return job.kept(
-            graph,
-            ("clgraph.outgoing", dtype),
-            lambda: replace(arcs, weights=job.upload(_weights_as(csr, dtype)))._known_as(form),
-        )
+        job.require_type(weights)
+        return cls._weighted(job, graph, np.dtype(weights))
+
+    @classmethod
+    def _weighted(cls, job: Job, graph: Graph, dtype: np.dtype[Any]) -> "DeviceCsr":
+        arcs = cls.outgoing(job, graph)
+
+        def build() -> DeviceCsr:
+            weights = job.upload(_weights_as(graph.outgoing, dtype))
+            return replace(arcs, weights=weights)._known_as(arcs._form)
+
+        return job.kept(graph, ("clgraph.outgoing", dtype), build)
 
     @classmethod
     def incoming(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":
@@ -110,6 +131,12 @@ class DeviceCsr:
     def _known_as(self, form: str) -> "DeviceCsr":
         object.__setattr__(self, "_form", form)
         return self
+
+    @property
+    def _weights(self) -> Buffer | None:
+        """For the operators' own use, which needs no check."""
+        weights: Buffer | None = vars(self)["weights"]
+        return weights
 
     @property
     def _rows(self) -> Rows:

@@ -112,7 +112,7 @@ class Request:
             piece_capacity,
             list_capacity,
             self.width,
-            self.arcs.weights.dtype.itemsize if self.arcs.weights else 0,
+            weights.dtype.itemsize if (weights := self.arcs._weights) else 0,
             starting,
             wide,
         )
@@ -165,7 +165,7 @@ def _run(
         incoming.offsets if incoming else None,
         arcs.targets,
         incoming.targets if incoming else None,
-        arcs.weights,
+        arcs._weights,
         pulling.hints if pulling else None,
         pulling.deeper if pulling else None,
         None if given is None or given._only_vertex is not None else given.queue,

@@ -43,6 +43,7 @@ class Buffer:
         "_in_place",
         "_ledger",
         "_memory",
+        "_read_only",
         "_serial",
         "_viewed",
         "dtype",
@@ -69,7 +70,8 @@ class Buffer:
                 f"and {device} allows {size_text(device.max_buffer)} in one"
             )
         access = flags.READ_WRITE
-        if contents is not None and not contents.flags.writeable:
+        self._read_only = contents is not None and not contents.flags.writeable
+        if self._read_only:
             # Intel's GPU driver can use a read-only file mapping in place only with both flags.
             access = flags.READ_ONLY | flags.HOST_READ_ONLY * device.shared_memory
         self._memory: Any
@@ -103,6 +105,12 @@ class Buffer:
         view.start = self.start * self.dtype.itemsize // width
         view._host = None if self._host is None else self._host.view(dtype)
         return view
+
+    def _front(self, size: int) -> "Buffer":
+        """Return the first `size` elements, in the same memory."""
+        front = self.view(self.dtype)
+        front.size, front._host = size, None if self._host is None else self._host[:size]
+        return front
 
     def _charge(self, ledger: Ledger) -> None:
         self._ledger = ledger

@@ -35,7 +35,7 @@ def compiled(queue: Queue, path: Path, source: str, options: list[str], cached: 
     """A cache entry is one line of JSON and then the binary, which alone has no signatures."""
     cl, device = queue.cl, queue.device
     options = [*options, "-cl-kernel-arg-info"]
-    key = "\n".join([identity(device), *options, source])
+    key = "\n".join([*Parameter._fields, identity(device), *options, source])
     entry = cache.load("programs", key) if cached else None
     with warnings.catch_warnings(), _stderr_held() as chatter:
         warnings.simplefilter("ignore")  # A build log that is not empty is normal.

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
 from clgraph.errors import ClgraphError, DeviceCapacityError, NoFloat64Error
 from clgraph.progress import Progress
+from clgraph.runtime import guards
 from clgraph.runtime.buffer import Buffer, Ledger
 from clgraph.runtime.clock import Clock
 from clgraph.runtime.copier import Copier
@@ -199,6 +200,8 @@ class Job:
 
     def fill(self, buffer: Buffer, value: float) -> None:
         """Set every element of a buffer to `value`."""
+        if buffer._read_only:
+            raise ClgraphError(guards.read_only_message("the buffer to fill"))
         queue, pattern = self._queue, np.array(value, buffer.dtype)[()]
         if buffer.size and self.device.type == "simulator":
             # Oclgrind reports what a fill wrote as uninitialised, which would bury real reports.
@@ -229,6 +232,19 @@ class Job:
         """Wait for the device, and return a few counters or flags. It counts as compute time."""
         values: list[int] = self.download(buffer).tolist()
         return values
+
+    def last(self, buffer: Buffer) -> int:
+        """Wait for the device, and return a buffer's last integer, such as a scan's total."""
+        queue, width = self._queue, buffer.dtype.itemsize
+        if buffer.size == 0:
+            raise ClgraphError("an empty buffer has no last element")
+        if buffer._in_place and buffer._host is not None:
+            queue.finish()
+            queue.counters.bytes_from_device += width
+            return int(buffer._host[-1])
+        value = np.empty(1, buffer.dtype)
+        queue.read(buffer._memory, value, buffer.nbytes - width)
+        return int(value[0])
 
     def download(self, buffer: Buffer) -> Array:
         """Wait for the device, and return a copy. It counts as compute time."""
@@ -303,6 +319,7 @@ def started(
     try:
         queue = open_queue(device, compute_units)
         with queue.lock:
+            guards.thread.got_no_weights = False
             job = Job(queue, shape or device.shape, tuning or {}, defines or {})
             try:
                 yield job

@@ -3,12 +3,14 @@
 import struct
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from clgraph.errors import ClgraphError, DeviceCapacityError
+from clgraph.runtime import guards
 from clgraph.runtime.arguments import Slot
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.compiler import Compiled, compiled
@@ -34,10 +36,15 @@ class Kernel:
     Each argument is checked against its parameter. A pointer takes a `Buffer` of the same type,
     signed or not, or None for a null pointer. A number takes a Python number, which is converted,
     or a NumPy scalar of the same type. A vector takes a tuple.
+
+    A pointer that is not `const` may get a read-only buffer. Its first such launch is then checked
+    on a copy, which takes a wait, and it is an error if the kernel writes there.
     """
 
-    def __init__(self, queue: Queue, handle: Any, group: int, program: Compiled) -> None:
-        self._queue, self._handle = queue, handle
+    def __init__(
+        self, queue: Queue, handle: Any, group: int, program: Compiled, source: str
+    ) -> None:
+        self._queue, self._handle, self._source = queue, handle, source
         self.name: str = handle.function_name
         title = self.name.partition(SEPARATOR)[0] or self.name
         self._slots = [
@@ -51,6 +58,9 @@ class Kernel:
         ]
         # What each parameter was last given: a buffer's serial number, or a value's bytes.
         self._current: list[object] = [_UNSET] * len(self._slots)
+        # The pointers that are still to be checked when they get a read-only buffer, or None.
+        self._may_write = {i for i, slot in enumerate(self._slots) if slot.parameter.writable}
+        self._may_index = set(range(len(self._slots)))
         # set_arg finds a scalar's type by C++ exceptions, at 50 us each. This method skips that.
         self._set_bytes = getattr(handle, "_set_arg_buf", handle.set_arg)
         info, device = queue.cl.kernel_work_group_info, queue.device
@@ -77,7 +87,7 @@ class Kernel:
         extent = (*items, 1, 1)[:3] if isinstance(items, tuple) else (items, 1, 1)
         if 0 in extent:  # OpenCL has no empty launch.
             return
-        self._set(arguments)
+        stand_ins = self._set(arguments)
         (x, y, z), (gx, gy, gz), queue = map(int, extent), self._group, self._queue
         size = (x + -x % gx, y + -y % gy, z + -z % gz)
         if len(queue.in_flight) >= _MAX_IN_FLIGHT:
@@ -86,6 +96,26 @@ class Kernel:
         queue.counters.launches += 1
         queue.counters.work_items += size[0] * size[1] * size[2]
         queue.cl.enqueue_nd_range_kernel(queue.handle, self._handle, size, self._group)
+        for index, upload, copy in stand_ins:
+            name = self._names[index].removeprefix(AUTHOR_PREFIX)
+            guards.check_unchanged(queue, self._title, name, upload, copy)
+            if not guards.assigns_to(self._body, name):
+                self._may_write.discard(index)
+
+    @cached_property
+    def _body(self) -> str:
+        return guards.body_of(self._source, as_written(self._title))
+
+    def _check_null(self, index: int, arguments: Sequence[Argument]) -> None:
+        """In an operator's kernel, only the parameters of the author's function are checked."""
+        prefix = AUTHOR_PREFIX * (SEPARATOR in self.name)
+        if self._names[index].startswith(prefix):
+            named = zip(self._names, arguments, strict=True)
+            given = {n.removeprefix(prefix): value for n, value in named if n.startswith(prefix)}
+            guards.check_null(
+                self._title, self._body, self._names[index].removeprefix(prefix), given
+            )
+        self._may_index.discard(index)
 
     def _in_order(
         self, first: tuple[Argument, ...], named: Mapping[str, Argument]
@@ -107,19 +137,27 @@ class Kernel:
         missing = ", ".join(name for name in remaining if name not in named)
         raise ClgraphError(f"{self._title} got no argument for {missing}")
 
-    def _set(self, arguments: Sequence[Argument]) -> None:
-        """A kernel keeps its arguments between launches, so only those that changed are sent."""
-        slots, current = self._slots, self._current
+    def _set(self, arguments: Sequence[Argument]) -> list[tuple[int, Buffer, Buffer]]:
+        """A kernel keeps its arguments between launches, so only those that changed are sent.
+
+        Returns the read-only buffers for which a copy stands in, each with its index and its copy.
+        """
+        slots, current, stand_ins = self._slots, self._current, []
         for index, value in enumerate(arguments):
             if isinstance(value, Buffer):
                 if current[index] != value._serial:
                     if value.dtype not in slots[index].accepted:
                         slots[index].check_pointer(value)
+                    if value._read_only and index in self._may_write and value.size:
+                        stand_ins.append((index, value, guards.stand_in(self._queue, value)))
+                        value = stand_ins[-1][2]
                     self._handle.set_arg(index, value._memory)
                     current[index] = value._serial
             elif value is None:
                 if current[index] is not None:
                     slots[index].check_pointer(None)
+                    if guards.thread.got_no_weights and index in self._may_index:
+                        self._check_null(index, arguments)
                     self._handle.set_arg(index, None)
                     current[index] = None
             else:
@@ -130,6 +168,7 @@ class Kernel:
                 if current[index] != data:
                     self._set_bytes(index, data)
                     current[index] = data
+        return stand_ins
 
 
 class Function:
@@ -198,7 +237,7 @@ def build(
         options = ["-cl-std=CL1.2", *(f"-D{name}={value}" for name, value in settings.items())]
         program = compiled(queue, path, source.text, options, cached)
         handles = [own for own in program.handle.all_kernels() if own.function_name != PROBE]
-        kernels = [Kernel(queue, handle, group, program) for handle in handles]
+        kernels = [Kernel(queue, handle, group, program, source.text) for handle in handles]
         misfit = next((kernel for kernel in kernels if not kernel._fits), None)
         if misfit is None:
             return Program(kernels, group, source)

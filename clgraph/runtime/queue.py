@@ -110,13 +110,13 @@ class Queue:
         pinned.send(memory, array).result()
         return memory
 
-    def read(self, memory: Any, array: Array) -> None:
+    def read(self, memory: Any, array: Array, offset: int = 0) -> None:
         """Wait for the commands so far, and copy device memory to a flat array."""
         self.before_waiting()
-        if pinned := self.staging_for(array):
+        if not offset and (pinned := self.staging_for(array)):
             pinned.fetch(memory, array, self.marker()).result()
         else:
-            self.cl.enqueue_copy(self.handle, array, memory)
+            self.cl.enqueue_copy(self.handle, array, memory, src_offset=offset)
         self.counters.bytes_from_device += array.nbytes
         self.in_flight.clear()
 

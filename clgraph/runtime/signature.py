@@ -20,6 +20,8 @@ class Parameter(NamedTuple):
     """The same with every typedef followed."""
     space: str
     """Where a pointer points: "global", "constant" or "local". It is empty for a value."""
+    writable: bool = False
+    """Whether it is a pointer to global memory that is not const."""
 
     def __str__(self) -> str:
         text = f"{self.space} {self.declared} *" if self.space else self.declared
@@ -69,11 +71,13 @@ def read_signatures(cl: Any, program: Any) -> dict[str, list[Parameter]]:
 def _parameter(cl: Any, kernel: Any, index: int) -> Parameter:
     info, spaces = cl.kernel_arg_info, cl.kernel_arg_address_qualifier
     try:
-        name, declared, address = (
+        name, declared, address, qualifiers = (
             kernel.get_arg_info(index, what)
-            for what in (info.NAME, info.TYPE_NAME, info.ADDRESS_QUALIFIER)
+            for what in (info.NAME, info.TYPE_NAME, info.ADDRESS_QUALIFIER, info.TYPE_QUALIFIER)
         )
     except cl.Error:
         return Parameter(f"number {index + 1}", "", "", "")
     space = next((own.lower() for own in _SPACES if address == getattr(spaces, own)), "")
-    return Parameter(name, declared.rstrip("* "), "", space if "*" in declared else "")
+    space = space if "*" in declared else ""
+    writable = space == "global" and not qualifiers & cl.kernel_arg_type_qualifier.CONST
+    return Parameter(name, declared.rstrip("* "), "", space, writable)

@@ -92,7 +92,9 @@ def test_work_groups_shrink_to_fit_local_memory(device, write):
 def test_shared_memory_is_not_copied(device, write):
     if not device.shared_memory:
         pytest.skip("the device has its own memory")
-    path = write("kernel void at(global int *a, global ulong *o) { o[0] = (ulong)a; }", "at.cl")
+    path = write(
+        "kernel void at(global const int *a, global ulong *o) { o[0] = (ulong)a; }", "at.cl"
+    )
     array = aligned_copy(np.arange(4096, dtype=np.int32))
     with started(device) as job:
         address = job.empty(1, np.uint64)
