@@ -1,4 +1,4 @@
-"""The operators on plain arrays: sum, scan, compaction and segmented sort."""
+"""The operators on plain arrays: sum, scan, compaction and sorting."""
 
 from typing import Any, overload
 
@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike
 from clgraph.arrays import ceil_div
 from clgraph.errors import ClgraphError
 from clgraph.ops.rows import KERNELS, bits_of
+from clgraph.ops.sorting import merge_sort
 from clgraph.runtime.arguments import c_type
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
@@ -15,9 +16,8 @@ from clgraph.runtime.program import Program
 
 # Each block adds up the sums of the blocks before it, so there must not be many.
 _MOST_BLOCKS = 1024
+_SCANS = {shape: KERNELS / f"scan_{shape}.cl" for shape in ("cpu", "gpu")}
 _LEAST_BLOCK = {"cpu": 2**15, "gpu": 2**10}
-# The segmented sort starts from sorted runs of this length.
-_RUN = {"cpu": 4096, "gpu": 32}
 
 
 class ArrayOperators:
@@ -54,14 +54,42 @@ class ArrayOperators:
         return scanned
 
     def compact(self, values: Buffer, flags: Buffer) -> Buffer:
-        """Wait for the device, and return the values whose flags are not zero, in their order."""
+        """Wait for the device, and return the values whose flags are not zero, in their order.
+
+        The values may be of any type that has 1, 2, 4, 8 or 16 bytes, structs too.
+        """
         if values.size != flags.size:
             raise ClgraphError(f"compact got {values.size:,} values and {flags.size:,} flags")
-        payload = bits_of(values)
-        program, items, blocks = self._sum_blocks(flags, np.dtype(np.uint64), payload)
+        payload, total = bits_of(values), np.dtype(np.uint32 if flags.size < 2**32 else np.uint64)
+        program, items, blocks = self._sum_blocks(flags, total, payload.dtype)
         kept = self._job.empty(sum(self._job.read(blocks[-1])), values.dtype)
         program.compact_blocks(items, *blocks, payload, bits_of(kept))
         return kept
+
+    def _flagged(self, flags: Buffer) -> Buffer:
+        """Wait for the device, and return the indices of fewer than 2^32 flags that are set."""
+        program, items, blocks = self._sum_blocks(flags, np.dtype(np.uint32), np.dtype(np.uint32))
+        kept = self._job.empty(sum(self._job.read(blocks[-1])), np.uint32)
+        program.list_blocks(items, *blocks, kept)
+        return kept
+
+    def _count_before(self, flags: Buffer) -> Buffer:
+        """Like `scan`, with every flag that is not zero counted as 1."""
+        if flags.size == 0:
+            return self._job.full(1, 0, np.uint32)
+        program, items, blocks = self._sum_blocks(flags, np.dtype(np.uint32), np.dtype(np.uint32))
+        counts = self._job.empty(flags.size + 1, np.uint32)
+        program.scan_blocks(items, *blocks, counts)
+        return counts
+
+    def sort_pairs(self, keys: Buffer, values: Buffer) -> tuple[Buffer, Buffer]:
+        """Return the keys in ascending order, with NaN last, and the values moved along with them.
+
+        Equal keys keep their order. It does not wait for the device.
+        """
+        result, moved = merge_sort(self._job, keys, values, None)
+        assert moved is not None
+        return result, moved
 
     @overload
     def sort_segments(self, keys: Buffer, offsets: Buffer) -> Buffer: ...
@@ -77,47 +105,22 @@ class ArrayOperators:
         Segment i runs from `offsets[i]` up to `offsets[i + 1]`, as a graph's row does. With
         `values`, return those too, moved along with their keys. Equal keys keep their order.
         """
-        job, count, run = self._job, offsets.size - 1, _RUN[self._job.shape]
-        if values is not None and values.size != keys.size:
-            raise ClgraphError(f"sort_segments got {keys.size:,} keys and {values.size:,} values")
-        job.require_type(keys.dtype)
-        payload = values and bits_of(values)
-        program = job.build(
-            KERNELS / f"segments_{job.shape}.cl",
-            KEY=c_type(keys.dtype),
-            PAYLOAD=c_type(payload.dtype) if payload else "uint",
-            WITH_VALUES=values is not None,
-            RUN=run,
-            WIDE_OFFSETS=offsets.dtype.itemsize == 8,
-        )
-        report = job.full(2, 0, np.uint32)
-        program.measure(max(count, 0), offsets, count, keys.size, report)
-        merges, faulty = job.read(report)
-        if faulty or (count <= 0 < keys.size):
-            raise ClgraphError(f"the segments' offsets must rise from 0 to {keys.size:,}")
-
-        result, spare = job.empty(keys.size, keys.dtype), job.empty(keys.size, keys.dtype)
-        moved, spare_values = (payload and job.empty(keys.size, payload.dtype) for _ in range(2))
-        segments = (offsets, count, result, moved, spare, spare_values)
-        items = ceil_div(keys.size, run) if job.shape == "cpu" else keys.size
-        program.sort_runs(items, *segments, keys, payload)
-        for level in range(merges):
-            program.merge_runs(items, *segments, run << level)
-        return (result, moved.view(values.dtype)) if values and moved else result
+        result, moved = merge_sort(self._job, keys, values, offsets)
+        return result if moved is None else (result, moved)
 
     def _sum_blocks(
-        self, values: Buffer, total: np.dtype[Any], payload: Buffer | None = None
+        self, values: Buffer, total: np.dtype[Any], payload: np.dtype[Any] | None = None
     ) -> tuple[Program, int, tuple[Buffer, int, int, Buffer]]:
         """Return the program, its launch size, and the arguments that its kernels call BLOCKS."""
         job = self._job
         for dtype in (values.dtype, total):
             job.require_type(dtype)
         program = job.build(
-            KERNELS / f"scan_{job.shape}.cl",
+            _SCANS[job.shape],
             INPUT=c_type(values.dtype),
             TOTAL=c_type(total),
             FLAGS=payload is not None,
-            PAYLOAD=c_type(payload.dtype) if payload else "uint",
+            PAYLOAD=_payload_type(payload),
         )
         least = _LEAST_BLOCK[job.shape]
         block = least * max(ceil_div(values.size, least * _MOST_BLOCKS), 1)
@@ -125,3 +128,7 @@ class ArrayOperators:
         items = sums.size * (1 if job.shape == "cpu" else program.group)
         program.sum_blocks(items, values, values.size, block, sums)
         return program, items, (values, values.size, block, sums)
+
+
+def _payload_type(dtype: np.dtype[Any] | None) -> str:
+    return "uint" if dtype is None else "uint4" if dtype.itemsize == 16 else c_type(dtype)

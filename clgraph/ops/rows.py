@@ -15,4 +15,5 @@ class Rows(NamedTuple):
 
 def bits_of(buffer: Buffer) -> Buffer:
     """View values as unsigned integers, for a kernel that only moves them."""
-    return buffer.view(f"u{buffer.dtype.itemsize}")
+    width = buffer.dtype.itemsize
+    return buffer.view(f"u{width}" if width in (1, 2, 4, 8) else f"V{width}")

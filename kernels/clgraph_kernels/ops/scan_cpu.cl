@@ -54,3 +54,13 @@ SERIAL kernel void compact_blocks(BLOCKS, global const PAYLOAD *values, global P
         place += input[i] != 0;
     }
 }
+
+// The same for the indices.
+SERIAL kernel void list_blocks(BLOCKS, global uint *kept) {
+    size_t place = sum_before(sums);
+    const size_t end = place + (size_t)sums[get_group_id(0)];
+    for (uint i = BLOCK_START; place < end; i++) {
+        kept[place] = i;
+        place += input[i] != 0;
+    }
+}

@@ -63,3 +63,16 @@ GROUPED kernel void compact_blocks(BLOCKS, global const PAYLOAD *values, global 
             kept[(ulong)place] = values[i];
     }
 }
+
+// The same for the indices.
+GROUPED kernel void list_blocks(BLOCKS, global uint *kept) {
+    local TOTAL scratch[GROUP];
+    TOTAL running = sum_before(sums, scratch);
+    for (ulong first = BLOCK_START; first < BLOCK_END; first += GROUP) {
+        const ulong i = first + get_local_id(0);
+        const bool wanted = i < BLOCK_END && input[i] != 0;
+        const TOTAL place = scan_round(wanted, &running, scratch);
+        if (wanted)
+            kept[(ulong)place] = i;
+    }
+}

@@ -1,21 +1,10 @@
-// The CPU shape of the segmented sort. Work-item i takes the runs that start among the elements
-// from i * RUN up to (i + 1) * RUN, so that all cores share a long segment.
+// The CPU shape of the sort of pairs, in which a tile is as long as a first run. Work-item i takes
+// the tiles that start among the elements from i * RUN up to (i + 1) * RUN, so that all cores share
+// a long segment.
+#define TILE RUN
 #include "segments.cl"
 
 #define SHORT_RUN 16
-
-typedef struct {
-    size_t start, end;  // The segment.
-    size_t first, last; // The run, without `last`.
-} run_t;
-
-// Finds this work-item's run in a segment. It is empty if there is none.
-INLINE run_t own_run(global const arc_t *offsets, size_t segment) {
-    const size_t start = offsets[segment], end = offsets[segment + 1];
-    const size_t low = get_global_id(0) * RUN;
-    const size_t first = start >= low ? start : min(low + (start - low) % RUN, end);
-    return (run_t){start, end, first, min(first + RUN, end)};
-}
 
 #define FOR_OWN_SEGMENTS(segment)                                                                  \
     for (size_t segment = ops_row_of(offsets, 0, count - 1, get_global_id(0) * RUN);               \
@@ -45,13 +34,13 @@ INLINE void sort_by_counting(elements_t from, size_t first, size_t end, elements
     }
 }
 
-SERIAL kernel void sort_runs(SEGMENTS, global KEY *keys, global PAYLOAD *values) {
+SERIAL kernel void sort_runs(SEGMENTS, global const KEY *keys, global const PAYLOAD *values) {
     FOR_OWN_SEGMENTS (segment) {
-        const run_t run = own_run(offsets, segment);
+        const tile_t run = tile_from(offsets, segment, get_global_id(0) * RUN);
         uint merges =
             merges_left(run.end - run.start, RUN) + merges_left(run.last - run.first, SHORT_RUN);
         for (size_t first = run.first; first < run.last; first += SHORT_RUN)
-            sort_by_counting((elements_t){keys, values}, first, min(first + SHORT_RUN, run.last),
+            sort_by_counting(given(keys, values), first, min(first + SHORT_RUN, run.last),
                              HOME(merges));
         for (size_t width = SHORT_RUN; width < run.last - run.first; width *= 2, merges--) {
             for (size_t first = run.first; first < run.last; first += 2 * width) {
@@ -63,26 +52,16 @@ SERIAL kernel void sort_runs(SEGMENTS, global KEY *keys, global PAYLOAD *values)
     }
 }
 
-// A binary search finds how many of the elements before the run come from the left half.
 SERIAL kernel void merge_runs(SEGMENTS, ulong width) {
     FOR_OWN_SEGMENTS (segment) {
-        const run_t run = own_run(offsets, segment);
+        const tile_t run = tile_from(offsets, segment, get_global_id(0) * RUN);
         const uint merges = merges_left(run.end - run.start, width);
         if (!merges || run.first == run.last)
             continue;
         const elements_t from = HOME(merges);
-        const size_t done = (run.first - run.start) & (2 * width - 1), first = run.first - done;
-        const size_t middle = min(first + (size_t)width, run.end);
-        const size_t end = min(middle + (size_t)width, run.end);
-        size_t low = sub_sat(done, end - middle), high = min(done, middle - first);
-        while (low < high) {
-            const size_t taken = low + (high - low) / 2;
-            if (before(from.keys[middle + done - taken - 1], from.keys[first + taken]))
-                high = taken;
-            else
-                low = taken + 1;
-        }
-        merge(from, first + low, middle, middle + done - low, end, HOME(merges - 1), run.first,
-              run.last);
+        const runs_t runs = runs_around(run.first, run.start, run.end, width);
+        const size_t done = run.first - runs.first, left = merge_path(from.keys, runs, done);
+        merge(from, runs.first + left, runs.middle, runs.middle + done - left, runs.end,
+              HOME(merges - 1), run.first, run.last);
     }
 }
