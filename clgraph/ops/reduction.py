@@ -53,6 +53,7 @@ class Reduction:
             "how": _WAYS.index(how),
             "identity": _identity(np.dtype(dtype), how),
             "carries": job.empty(self.shares, dtype),
+            "carried_arcs": None if how == "sum" else job.empty(self.shares, arcs.offsets.dtype),
         }
 
     def run(
@@ -61,11 +62,14 @@ class Reduction:
         *arguments: Argument,
         shares: range | None = None,
         unless: Buffer | None = None,
+        mask: Buffer | None = None,
+        best_arcs: Buffer | None = None,
     ) -> None:
         """Run all the shares, or a range of them that follows those which have run already.
 
         It does not wait for the device. It does nothing if the first word of `unless` is not zero
-        by the time that the device gets to it.
+        by the time that the device gets to it. `mask` is a bitset of the vertices to reduce, and
+        `best_arcs` is as in `Operators.reduce_neighbours`.
         """
         function, shares = self._function, range(self.shares) if shares is None else shares
         reduce = function._kernel("reduce", "reduce_neighbours.cl", arguments)
@@ -75,8 +79,14 @@ class Reduction:
             raise ClgraphError(f"{function.name} cannot read the buffer that takes the results")
         if shares.step != 1 or not 0 <= shares.start <= shares.stop <= self.shares:
             raise ClgraphError(f"`shares` must be consecutive and below {self.shares:,}: {shares}")
+        if mask is not None and mask.nbytes < 4 * ceil_div(self._count, 32):
+            raise ClgraphError(f"`mask` needs a bit for each of the {self._count:,} vertices")
+        if best_arcs is not None and self._fixed["carried_arcs"] is None:
+            raise ClgraphError("`best_arcs` applies only to a minimum or a maximum")
+        if best_arcs is not None and best_arcs.size != self._count:
+            raise ClgraphError(f"`best_arcs` needs {self._count:,} elements")
         # In the order of the kernels' parameters, since the author's follow them.
-        given = (results, *self._fixed.values(), shares.start, unless)
+        given = (results, *self._fixed.values(), best_arcs, mask, shares.start, unless)
         reduce(len(shares) * self._lanes, *given, *arguments)
         if self.shares > 1:
             function._kernels["add_carries"](len(shares), *given, shares.stop)
