@@ -1,16 +1,14 @@
-"""A set of vertices on the device, and choosing vertices by a function."""
+"""A set of vertices on the device."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from clgraph.arrays import Array, ceil_div
+from clgraph.ops.loops import filtered
 from clgraph.ops.rows import KERNELS
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
-from clgraph.runtime.program import Argument, Function
-
-VERTICES_PER_WORK_ITEM = {"cpu": 16384, "gpu": 1}
 
 
 class Frontier:
@@ -19,7 +17,11 @@ class Frontier:
     `Operators` makes frontiers. Each has two forms, a queue and a bitset, and builds the one that
     it lacks on first use. A frontier never changes, so kernels must not write to either form.
     `len(frontier)` is its number of vertices, and an empty frontier is false.
+
+    One that `filter` made from a range holds numbers of that range, for `for_each` and `filter`.
     """
+
+    _of_range = False
 
     def __init__(
         self,
@@ -48,8 +50,7 @@ class Frontier:
             self._queue = self._job.upload(np.array(self._positions, np.int32))
         if self._queue is None:
             is_set = self._job.build(KERNELS / "frontier.cl").is_set
-            room = self._job.empty(self._count, np.int32)
-            self._queue = filtered(self._job, is_set, None, room, [self._bits])
+            self._queue = filtered(self._job, is_set, self._count, [self._bits])
         return self._queue
 
     @property
@@ -64,14 +65,3 @@ class Frontier:
     def to_array(self) -> Array:
         """Wait for the device, and return the vertices' positions in ascending order."""
         return np.sort(self._job.download(self.queue).view(np.int32))
-
-
-def filtered(
-    job: Job, function: Function, among: Buffer | None, room: Buffer, arguments: Sequence[Argument]
-) -> Buffer:
-    """Return the vertices that `function` keeps. `room` is scratch with a place for each vertex."""
-    kernel = function._kernel("filter", "filter.cl", arguments)
-    size, kept = room.size if among is None else among.size, job.full(1, 0, np.uint32)
-    span = VERTICES_PER_WORK_ITEM[job.shape]
-    kernel(ceil_div(size, span), among, size, span, room, kept, *arguments)
-    return job.clone(room, job.read(kept)[0])

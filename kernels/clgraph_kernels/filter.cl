@@ -2,12 +2,12 @@
 //
 //     INLINE bool name(uint vertex, ...)
 //
-// The function is called once per vertex, and returns whether the vertex is kept. Its further
-// parameters are filled from the host.
+// The function is called once per vertex, or once per number of a range, and returns whether that
+// is kept. Its further parameters are filled from the host.
 #pragma clgraph template bool(uint)
 #include "append.cl"
 
-// A null `among` stands for the vertices below `size`.
+// A null `among` stands for the numbers below `size`.
 #ifdef SHAPE_CPU
 SERIAL kernel void OWN(filter)(global const uint *among, uint size, uint span, global uint *kept,
                                global uint *kept_size FUNCTION_PARAMETERS) {

@@ -2,10 +2,11 @@
 //
 //     INLINE void name(uint vertex, ...)
 //
-// The function is called once per vertex. Its further parameters are filled from the host.
+// The function is called once per vertex, or once per number of a range. Its further parameters
+// are filled from the host.
 #pragma clgraph template void(uint)
 
-// A null `among` stands for the vertices below `size`.
+// A null `among` stands for the numbers below `size`.
 #ifdef SHAPE_CPU
 SERIAL kernel void OWN(for_each)(global const uint *among, uint size,
                                  uint span FUNCTION_PARAMETERS) {
