@@ -2,18 +2,24 @@
 
 import numpy as np
 
+from clgraph.graph.csr import Csr
 from clgraph.graph.graph import Graph
+from clgraph.ops.device_graph import DeviceGraph
+from clgraph.runtime.job import Job
 
 _SAMPLED_ARCS = 512
 
 
-def least_width(graph: Graph) -> float:
+def least_width(job: Job, graph: Graph | DeviceGraph) -> float:
     """Estimate the weight of the lightest edge at the vertex that a typical edge leads to."""
-    return graph.derived("clgraph.least-width", lambda: _estimate(graph))
+
+    def estimate() -> float:
+        return _estimate(graph._download(job) if isinstance(graph, DeviceGraph) else graph.outgoing)
+
+    return graph.derived("clgraph.least-width", estimate)
 
 
-def _estimate(graph: Graph) -> float:
-    csr = graph.outgoing
+def _estimate(csr: Csr) -> float:
     size = len(csr.targets)
     arcs = np.arange(0, size, size // _SAMPLED_ARCS + 1, dtype=csr.offsets.dtype)
     weights = np.ones(len(arcs)) if csr.weights is None else np.abs(csr.weights[arcs])

@@ -9,6 +9,7 @@ import numpy as np
 from clgraph.arrays import ceil_div
 from clgraph.graph.graph import Graph
 from clgraph.ops.device_csr import DeviceCsr
+from clgraph.ops.device_graph import DeviceGraph
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.source import SHARED_KERNELS
@@ -29,7 +30,7 @@ class Pulling:
         self._built = not arcs._form  # Nobody knows the reverse of a plugin's own arcs.
 
     @classmethod
-    def of(cls, job: Job, graph: Graph, arcs: DeviceCsr) -> "Pulling":
+    def of(cls, job: Job, graph: Graph | DeviceGraph, arcs: DeviceCsr) -> "Pulling":
         if not arcs._form:
             return cls(arcs)
         key = ("clgraph.pulling", job.shape, arcs.targets._serial)
@@ -39,9 +40,8 @@ class Pulling:
                 pulling._build(job, graph, arcs)
         return pulling
 
-    def _build(self, job: Job, graph: Graph, arcs: DeviceCsr) -> None:
-        reverse = DeviceCsr.incoming if arcs._form == "outgoing" else DeviceCsr.outgoing
-        incoming, count = self.incoming or reverse(job, graph), graph.num_vertices
+    def _build(self, job: Job, graph: Graph | DeviceGraph, arcs: DeviceCsr) -> None:
+        incoming, count = self.incoming or _reversed(job, graph, arcs), graph.num_vertices
         # With a result, everything should fit in three times the memory of the CSR arrays.
         room = arcs.targets.size // count - (0 if self.incoming else 2)
         if (ranks := min(_MOST_HINTS, room)) > 0:
@@ -56,3 +56,11 @@ class Pulling:
                 program.rank_masks(words, incoming.offsets, count, ranks, deeper=self.deeper)
             self.hint_count = ranks
         self.incoming, self._built = incoming, True
+
+
+def _reversed(job: Job, graph: Graph | DeviceGraph, arcs: DeviceCsr) -> DeviceCsr:
+    if isinstance(graph, Graph) and arcs._form == "outgoing":
+        return DeviceCsr.incoming(job, graph)
+    if isinstance(graph, Graph) and arcs._form == "incoming":
+        return DeviceCsr.outgoing(job, graph)
+    return arcs.transposed(job)[0]

@@ -29,7 +29,7 @@ def simple_undirected(job: Job, outgoing: Rows, incoming: Rows) -> Rows:
         tasks, degrees = ceil_div(count, _VERTICES_PER_TASK), job.empty(count, np.int32)
         program.count_rows(tasks, **both, span=_VERTICES_PER_TASK, degrees=degrees)
         offsets = ops.scan(degrees, arc_type)
-        targets = job.empty(int(ops.sum(degrees)), np.int32)
+        targets = job.empty(job.last(offsets), np.int32)
         program.fill_rows(
             tasks, **both, span=_VERTICES_PER_TASK, new_offsets=offsets, new_targets=targets
         )
@@ -39,7 +39,7 @@ def simple_undirected(job: Job, outgoing: Rows, incoming: Rows) -> Rows:
     program.mark_arcs(arcs, **both, out_kept=kept[0], in_kept=kept[1])
     out_before, in_before = (ops.scan(flags, arc_type) for flags in kept)
     offsets = job.empty(count + 1, arc_type)
-    targets = job.empty(int(sum(map(ops.sum, kept))), np.int32)
+    targets = job.empty(job.last(out_before) + job.last(in_before), np.int32)
     program.place_rows(
         count + 1, **both, out_before=out_before, in_before=in_before, new_offsets=offsets
     )

@@ -1,21 +1,24 @@
 // A counting sort of the arcs by target. Each core takes an equal run of the arcs, and has a cursor
 // of its own in every new row. So no atomic operation is needed, and the rows come out ascending.
-// PAYLOAD is an integer type as wide as an arc's value.
+//
+// The targets are below `width`. Null `offsets` stand for rows of one
+// arc each. PAYLOAD is an integer type as wide as an arc's value.
 #include "rows.cl"
 
 #define AHEAD 16
+#define GRAPH                                                                                      \
+    uint rows, uint width, arc_t arcs, global const arc_t *offsets, global const uint *targets
 
 INLINE size_t run_start(arc_t arcs, size_t core) {
     return (ulong)arcs * core / get_global_size(0);
 }
 
-SERIAL kernel void count_arcs(uint count, global const arc_t *offsets, global const uint *targets,
-                              global arc_t *cursors) {
-    const size_t core = get_global_id(0), end = run_start(offsets[count], core + 1);
-    global arc_t *own = cursors + core * count;
-    for (size_t vertex = 0; vertex < count; vertex++)
+SERIAL kernel void count_arcs(GRAPH, global arc_t *cursors) {
+    const size_t core = get_global_id(0), end = run_start(arcs, core + 1);
+    global arc_t *own = cursors + core * width;
+    for (size_t vertex = 0; vertex < width; vertex++)
         own[vertex] = 0;
-    for (size_t arc = run_start(offsets[count], core); arc < end; arc++)
+    for (size_t arc = run_start(arcs, core); arc < end; arc++)
         own[targets[arc]]++;
 }
 
@@ -35,20 +38,23 @@ SERIAL kernel void place_rows(uint count, uint cores, global arc_t *cursors,
 }
 
 // `values` and `new_values` may be null.
-SERIAL kernel void move_arcs(uint count, global const arc_t *offsets, global const uint *targets,
-                             global arc_t *cursors, global const PAYLOAD *values,
+SERIAL kernel void move_arcs(GRAPH, global arc_t *cursors, global const PAYLOAD *values,
                              global uint *sources, global PAYLOAD *new_values) {
-    const size_t core = get_global_id(0), end = run_start(offsets[count], core + 1);
-    global arc_t *own = cursors + core * count;
-    size_t arc = run_start(offsets[count], core);
-    for (uint source = ops_row_of(offsets, 0, count - 1, arc); arc < end; source++) {
-        for (const size_t stop = min((size_t)offsets[source + 1], end); arc < stop; arc++) {
+    const size_t core = get_global_id(0), start = run_start(arcs, core);
+    const size_t end = run_start(arcs, core + 1);
+    global arc_t *own = cursors + core * width;
+    uint listed[OPS_ROW_BATCH], row = offsets ? ops_row_of(offsets, 0, rows - 1, start) : 0;
+    for (size_t first = start; first < end; first += OPS_ROW_BATCH) {
+        const size_t size = min((size_t)OPS_ROW_BATCH, end - first);
+        if (offsets)
+            row = ops_list_rows(offsets, row, first, size, listed);
+        for (size_t arc = first; arc < first + size; arc++) {
             if (arc + 2 * AHEAD < end) {
                 PREFETCH(&own[targets[arc + 2 * AHEAD]]);
                 PREFETCH(&sources[own[targets[arc + AHEAD]]]);
             }
             const size_t place = own[targets[arc]]++;
-            sources[place] = source;
+            sources[place] = offsets ? listed[arc - first] : arc;
             if (values)
                 new_values[place] = values[arc];
         }

@@ -1,15 +1,17 @@
 // A stable radix sort of the arcs' numbers by target, lowest digit first. Atomic cursors would be
 // simpler, but would order each row differently on every run, and with it every sum over a row.
 //
-// A work-group takes a tile of TILE arcs. `order` is null before the first pass. PAYLOAD is an
-// integer type as wide as an arc's value.
+// A work-group takes a tile of TILE arcs. `order` is null before the first pass. The targets are
+// below `width`. Null `offsets` stand for rows of one arc each. PAYLOAD is an integer type as wide
+// as an arc's value.
 #include "rows.cl"
 #include "clgraph/scan.cl"
 
 #define DIGITS (1 << DIGIT_BITS)
 #define TILE (GROUP * TILE_ROUNDS)
 #define MASK_WORDS ((GROUP + 31) / 32)
-#define GRAPH uint count, global const arc_t *offsets, global const uint *targets
+#define GRAPH                                                                                      \
+    uint rows, uint width, arc_t arcs, global const arc_t *offsets, global const uint *targets
 
 #define FOR_OWN_DIGITS(digit) for (uint digit = get_local_id(0); digit < DIGITS; digit += GROUP)
 
@@ -20,8 +22,7 @@ GROUPED kernel void count_digits(GRAPH, global const arc_t *order, uint shift,
     FOR_OWN_DIGITS (digit)
         found[digit] = 0;
     barrier(CLK_LOCAL_MEM_FENCE);
-    const ulong first = (ulong)get_group_id(0) * TILE,
-                end = min(first + TILE, (ulong)offsets[count]);
+    const ulong first = (ulong)get_group_id(0) * TILE, end = min(first + TILE, (ulong)arcs);
     for (ulong i = first + get_local_id(0); i < end; i += GROUP)
         atomic_inc(&found[(targets[order ? order[i] : i] >> shift) % DIGITS]);
     barrier(CLK_LOCAL_MEM_FENCE);
@@ -68,8 +69,7 @@ GROUPED kernel void move_by_digit(GRAPH, global const arc_t *order, uint shift,
             masks[word][digit] = 0;
     }
 
-    const ulong first = (ulong)get_group_id(0) * TILE,
-                end = min(first + TILE, (ulong)offsets[count]);
+    const ulong first = (ulong)get_group_id(0) * TILE, end = min(first + TILE, (ulong)arcs);
     for (ulong round = first; round < end; round += GROUP) {
         const bool active = round + lane < end;
         const arc_t arc = active && order ? order[round + lane] : round + lane;
@@ -96,9 +96,9 @@ GROUPED kernel void move_by_digit(GRAPH, global const arc_t *order, uint shift,
 // A row starts at the first sorted arc whose target is not below its vertex.
 kernel void find_rows(GRAPH, global const arc_t *order, global arc_t *new_offsets) {
     const size_t vertex = get_global_id(0);
-    if (vertex > count)
+    if (vertex > width)
         return;
-    arc_t low = 0, high = offsets[count];
+    arc_t low = 0, high = arcs;
     while (low < high) {
         const arc_t middle = low + (high - low) / 2;
         if (targets[order[middle]] < vertex)
@@ -113,9 +113,9 @@ kernel void find_rows(GRAPH, global const arc_t *order, global arc_t *new_offset
 kernel void find_sources(GRAPH, global const arc_t *order, global const PAYLOAD *values,
                          global uint *sources, global PAYLOAD *new_values) {
     const size_t place = get_global_id(0);
-    if (place >= offsets[count])
+    if (place >= arcs)
         return;
-    sources[place] = ops_row_of(offsets, 0, count - 1, order[place]);
+    sources[place] = offsets ? ops_row_of(offsets, 0, rows - 1, order[place]) : order[place];
     if (values)
         new_values[place] = values[order[place]];
 }
