@@ -11,7 +11,10 @@ from clgraph.graph.graph import Graph
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.bands import least_width
 from clgraph.ops.device_csr import DeviceCsr
-from clgraph.ops.frontier import VERTICES_PER_WORK_ITEM, Frontier, filtered
+from clgraph.ops.device_graph import DeviceGraph
+from clgraph.ops.frontier import Frontier
+from clgraph.ops.intersection import intersect_rows
+from clgraph.ops.loops import checked, filtered, for_edges, for_numbers
 from clgraph.ops.pulling import Pulling
 from clgraph.ops.reduction import Reduction
 from clgraph.ops.traversal import Request, Traversal, traverse
@@ -36,7 +39,7 @@ class Operators(ArrayOperators):
     A step with less work than `small_step`, counting vertices and edges, runs on one compute unit.
     """
 
-    def __init__(self, job: Job, graph: Graph, small_step: int | None = None) -> None:
+    def __init__(self, job: Job, graph: Graph | DeviceGraph, small_step: int | None = None) -> None:
         super().__init__(job)
         self._graph, self._count = graph, graph.num_vertices
         self._small_step = _SMALL_STEP[job.shape] if small_step is None else small_step
@@ -67,22 +70,31 @@ class Operators(ArrayOperators):
         return Frontier(self._job, self._count, bits=words)
 
     def for_each(
-        self, function: Function, *arguments: Argument, among: Frontier | None = None
+        self, function: Function, *arguments: Argument, among: Frontier | range | None = None
     ) -> None:
-        """Call the function of `clgraph/for_each.cl` for each vertex of `among`. It does not wait
-        for the device."""
-        kernel = _checked(function)._kernel("for_each", "for_each.cl", arguments)
-        queue, span = self._queue_of(among), VERTICES_PER_WORK_ITEM[self._job.shape]
-        size = self._count if queue is None else queue.size
-        kernel(ceil_div(size, span), queue, size, span, *arguments)
+        """Call the function of `clgraph/for_each.cl` for each vertex of `among`, or for each
+        number of a `range(n)`. It does not wait for the device."""
+        for_numbers(self._job, function, self._numbers(among), arguments)
+
+    def for_each_edge(self, function: Function, arcs: DeviceCsr, *arguments: Argument) -> None:
+        """Call the function of `clgraph/for_each_edge.cl` for each arc. It does not wait for the
+        device. `DeviceGraph.edges` has an undirected graph's edges once each."""
+        self._check_arcs(arcs)
+        for_edges(self._job, function, arcs, arguments)
 
     def filter(
-        self, function: Function, *arguments: Argument, among: Frontier | None = None
+        self, function: Function, *arguments: Argument, among: Frontier | range | None = None
     ) -> Frontier:
-        """Return the vertices of `among` for which the function of `clgraph/filter.cl` is true."""
-        room = self._workspace().even
-        kept = filtered(self._job, _checked(function), self._queue_of(among), room, arguments)
-        return Frontier(self._job, self._count, kept)
+        """Return the vertices of `among`, or the numbers of a `range(n)`, for which the function
+        of `clgraph/filter.cl` is true."""
+        numbers = self._numbers(among)
+        if among is None or (isinstance(among, Frontier) and not among._of_range):
+            kept = filtered(self._job, function, numbers, arguments, self._workspace().even)
+            return Frontier(self._job, self._count, kept)
+        count = len(among) if isinstance(among, range) else among._count
+        frontier = Frontier(self._job, count, filtered(self._job, function, numbers, arguments))
+        frontier._of_range = True
+        return frontier
 
     def traverse(
         self,
@@ -145,7 +157,7 @@ class Operators(ArrayOperators):
         Vertices are expanded a band of keys at a time. The band adapts as the search goes, from
         `width`. The default suits keys that are sums of the graph's weights.
         """
-        width = least_width(self._graph) if width is None else width
+        width = least_width(self._job, self._graph) if width is None else width
         self._check_keys(keys, width)
         frontier, first_keys = self.frontier(sources), None
         if starts is not None:
@@ -179,7 +191,7 @@ class Operators(ArrayOperators):
             given=Frontier(job, count, positions=[0]),
             small_step=0,
             distinct=True,
-            width=least_width(self._graph) if width is None else width,
+            width=least_width(self._job, self._graph) if width is None else width,
         )
         state_size, list_size = state_bytes(1), list_words(count, ordered=True)
         bitset_size = bitset_words(count)
@@ -187,7 +199,7 @@ class Operators(ArrayOperators):
             "request": request.packed(count, 0, count, starting=True, wide=False),
             "offsets": arcs.offsets,
             "targets": arcs.targets,
-            "arc_weights": arcs.weights,
+            "arc_weights": arcs._weights,
             "states": job.full(searches * state_size // 8, 0, np.uint64),
             "state_size": state_size,
             "lists": lists_of(job, searches * list_size),
@@ -281,15 +293,40 @@ class Operators(ArrayOperators):
         results: Buffer,
         *arguments: Argument,
         how: Literal["sum", "min", "max"] = "sum",
+        among: Frontier | None = None,
+        best_arcs: Buffer | None = None,
     ) -> None:
         """Set each vertex's entry of `results` to the sum, minimum or maximum over its arcs.
 
         The function of `clgraph/reduce_neighbours.cl` gives each arc's term. A vertex without arcs
         gets 0 as its sum, and the type's highest or lowest value as its minimum or maximum. The
-        answer is the same on every run.
+        answer is the same on every run. Vertices outside `among` keep their entries.
+
+        `best_arcs` has the type of the offsets. It gets each vertex's first arc whose term is the
+        minimum or maximum. That is -1 if no term beats the value of a vertex without arcs, so a
+        function can leave an arc out by returning that value.
         """
         self._check_arcs(arcs)
-        Reduction(self._job, _checked(function), arcs, results.dtype, how).run(results, *arguments)
+        mask = None if among is None else self._own(among).bits
+        reduction = Reduction(self._job, checked(function), arcs, results.dtype, how)
+        reduction.run(results, *arguments, mask=mask, best_arcs=best_arcs)
+
+    def intersect_rows(
+        self,
+        function: Function,
+        arcs: DeviceCsr,
+        pairs: Buffer,
+        results: Buffer,
+        *arguments: Argument,
+    ) -> None:
+        """Set each pair's entry of `results` to a sum over the vertices that both its rows hold.
+
+        `pairs` has two positions per pair, side by side. The function of
+        `clgraph/intersect_rows.cl` gives each common vertex's term. The rows must be ascending and
+        without repeats, as clgraph's own are. The answer is the same on every run.
+        """
+        self._check_arcs(arcs)
+        intersect_rows(self._job, checked(function), arcs, pairs, results, arguments)
 
     def _traverse(
         self,
@@ -305,16 +342,26 @@ class Operators(ArrayOperators):
         request = Request(
             operator=operator, arcs=arcs, given=given, small_step=self._small_step, **how
         )
-        return traverse(self._job, self._workspace(), _checked(function), request, arguments)
+        return traverse(self._job, self._workspace(), checked(function), request, arguments)
 
     def _workspace(self) -> Workspace:
         job, graph = self._job, self._graph
-        arcs = graph.num_edges * (1 if graph.directed else 2)
+        if isinstance(graph, DeviceGraph):
+            arcs = graph.arcs.targets.size
+        else:
+            arcs = graph.num_edges * (1 if graph.directed else 2)
         key = ("clgraph.operators", job.shape)
         return job.kept(graph, key, lambda: Workspace(job, self._count, arcs))
 
-    def _queue_of(self, frontier: Frontier | None) -> Buffer | None:
-        return None if frontier is None else self._own(frontier).queue
+    def _numbers(self, among: Frontier | range | None) -> Buffer | int:
+        """Return a list of numbers, or the end of a range."""
+        if among is None:
+            return self._count
+        if not isinstance(among, range):
+            return (among if getattr(among, "_of_range", False) else self._own(among)).queue
+        if among != range(len(among)) or len(among) >= 2**32:
+            raise ClgraphError(f"`among` can be range(n) with n below 2^32, and not {among}")
+        return len(among)
 
     def _own(self, frontier: Frontier) -> Frontier:
         if not isinstance(frontier, Frontier) or frontier._count != self._count:
@@ -336,12 +383,3 @@ class Operators(ArrayOperators):
     def _check_arcs(self, arcs: DeviceCsr) -> None:
         if not isinstance(arcs, DeviceCsr) or arcs.offsets.size != self._count + 1:
             raise ClgraphError(f"`arcs` must be a DeviceCsr with {self._count:,} vertices")
-
-
-def _checked(function: Function) -> Function:
-    if not isinstance(function, Function):
-        raise ClgraphError(
-            "an operator takes an INLINE function, as `program.<name>`, "
-            f"and got a {type(function).__name__}"
-        )
-    return function
