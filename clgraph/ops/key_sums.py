@@ -1,0 +1,163 @@
+"""Sums by key over each vertex's neighbours, and the choice of its best keys."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clgraph.arrays import Array, ceil_div
+from clgraph.errors import ClgraphError
+from clgraph.ops.arrays import ArrayOperators
+from clgraph.ops.device_csr import DeviceCsr
+from clgraph.ops.loops import checked
+from clgraph.runtime.buffer import Buffer
+from clgraph.runtime.job import Job
+from clgraph.runtime.pacer import Pacer
+from clgraph.runtime.program import Argument, Function
+
+_FILE = "sum_by_key.cl"
+_CPU_TASK, _PADDING = 2**14, 32
+_GPU_FEW = 16
+# A launch of the GPU shape has at most this many pieces, unless one vertex has more.
+_MOST_PIECES = 2**17
+
+
+class _Batch(NamedTuple):
+    """The parameters that the kernels call OPS_BATCH_PARAMETERS, and the launches' sizes."""
+
+    arguments: tuple[Buffer, int, Buffer, Buffer]
+    pieces: int
+    shares: int
+
+
+class KeySums:
+    """Adds up amounts by key over each vertex's arcs, and hands its best keys to a function.
+
+    `clgraph/sum_by_key.cl` describes the functions. The keys are below `keys`, which defaults to
+    the number of vertices, and any other is left out. `keep` is how many each vertex gets. The
+    arcs of `also` count after a vertex's own, as a directed graph's incoming ones may. The kernel
+    then numbers them after all those of `arcs`.
+
+    A vertex with few arcs is summed in registers. Otherwise a CPU's core has a sum for every key,
+    and a GPU uses hash tables. The answer is the same on every device. A graph may keep a KeySums,
+    with `job.kept`. Build the program with `group=64`, which suits a GPU's middling vertices.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        function: Function,
+        arcs: DeviceCsr,
+        *,
+        also: DeviceCsr | None = None,
+        keys: int | None = None,
+        keep: int = 1,
+    ) -> None:
+        self._function, self._count = checked(function), arcs.offsets.size - 1
+        self._keys = self._count if keys is None else keys
+        self._role = "sum_by_key" if job.shape == "cpu" else "sum_pieces"
+        slots = function._made(self._role, _FILE)._slots
+        sum_type = next((slot.dtype for slot in slots if slot.name.endswith("sums")), None)
+        if sum_type not in (np.uint32, np.uint64):
+            raise ClgraphError(f"the sum that {function.name} takes must be uint or ulong")
+        if keep < 1 or not 0 <= self._keys < 2**31:
+            raise ClgraphError("`keep` must be at least 1, and `keys` from 0 up to 2^31")
+        self._keep, self._has_walks = min(keep, self._keys + 1), "count_walks" in function._kernels
+        if also is not None and (self._has_walks or also.offsets.size != arcs.offsets.size):
+            raise ClgraphError("`also` needs the same vertices as `arcs`, and a `key_of`")
+
+        more = (None, None) if also is None else (also.offsets, also.targets)
+        rows, sizes = (arcs.offsets, arcs.targets, *more), (self._count, self._keys, self._keep)
+        self._arc_count = arcs.targets.size + (0 if also is None else also.targets.size)
+        items, walks_before = self._arc_count, None
+        if self._has_walks:
+            ops, walks = ArrayOperators(job), job.empty(arcs.targets.size, np.uint32)
+            function._kernels["count_walks"](walks.size, *rows, None, *sizes, walks)
+            walks_before = ops.scan(walks, np.uint64)
+            items = job.last(walks_before)
+        self._rows: tuple[Argument, ...] = (*rows, walks_before, *sizes)
+        self.work = items + self._count
+        """How many arcs, or walks, and vertices one run passes."""
+        if job.shape == "cpu":
+            self._prepare_for_cpu(job, sum_type)
+        else:
+            self._prepare_for_gpu(job, sum_type, arcs.offsets.dtype)
+
+    def run(self, *arguments: Argument, pacer: Pacer | None = None) -> None:
+        """Call the function with each vertex's best keys. `arguments` fill its further parameters.
+
+        It does not wait for the device, unless a `pacer` cuts the `work` into short launches.
+        """
+        kernel = self._function._kernel(self._role, _FILE, arguments)
+        if self._role == "sum_by_key":
+            for start, stop in self._spans(pacer, ceil_div(self.work, _CPU_TASK), None):
+                tasks = (_CPU_TASK, start, stop - start)
+                kernel(
+                    min(self._cores, stop - start), *self._rows, *tasks, *self._tables, *arguments
+                )
+            return
+        kernels, group = self._function._kernels, self._function._group
+        kernels["sum_few"](self._count, *self._rows, self._few, *arguments)
+        for start, stop in self._spans(pacer, len(self._batches), 1):
+            for batch in self._batches[start:stop]:
+                given = (*self._rows, *batch.arguments, *self._tables, *arguments)
+                kernel(batch.pieces * group, *given)
+                kernels["cut_shares"](batch.shares * group, *given)
+                kernels["finish_hubs"](batch.shares * group, *given)
+
+    def _spans(
+        self, pacer: Pacer | None, tasks: int, fewest: int | None
+    ) -> Iterator[tuple[int, int]]:
+        if pacer is None:
+            yield 0, tasks
+        else:
+            yield from pacer.spans(self._function, tasks, self.work, fewest)
+
+    def _prepare_for_cpu(self, job: Job, sum_type: np.dtype[Any]) -> None:
+        # Each core has a sum per key, and together they must not outweigh the arcs.
+        most = min(2 + self._arc_count // max(self._keys, 1), ceil_div(self.work, _CPU_TASK))
+        self._cores = min(job.device.compute_units, most)
+        size = self._cores * (self._keys + _PADDING)
+        self._tables: tuple[Buffer, ...] = (
+            job.full(1, 0, np.uint32),
+            job.full(size, 0, sum_type),
+            job.empty(size, np.uint32),
+        )
+
+    def _prepare_for_gpu(self, job: Job, sum_type: np.dtype[Any], arc_type: np.dtype[Any]) -> None:
+        self._few = 0 if self._has_walks or self._keep > 1 else _GPU_FEW
+        piece, counted = _piece_size(self._function._group), job.empty(self._count, np.int64)
+        self._function._kernels["count_items"](self._count, *self._rows, counted)
+        sizes = job.take(counted)
+        (vertices,) = np.nonzero(sizes > self._few)
+        pieces = -(-sizes[vertices] // piece)
+        shares = np.where(pieces > 1, np.minimum(pieces, ceil_div(self._keys, piece)), 0)
+        piece_starts, share_starts = (np.append(0, own.cumsum()) for own in (pieces, shares))
+        # A batch's tables have about as many slots as the graph has arcs.
+        most_shares = ceil_div(self._arc_count, 2 * piece)
+        self._batches: list[_Batch] = []
+        for part in _parts((piece_starts, _MOST_PIECES), (share_starts, most_shares)):
+            starts = [
+                own[part.start : part.stop + 1] - own[part.start]
+                for own in (piece_starts, share_starts)
+            ]
+            listed = job.upload(vertices[part].astype(np.uint32))
+            on_device = [job.upload(own.astype(arc_type)) for own in starts]
+            arguments = (listed, listed.size, on_device[0], on_device[1])
+            self._batches.append(_Batch(arguments, int(starts[0][-1]), int(starts[1][-1])))
+        slots = 2 * piece * max((batch.shares for batch in self._batches), default=0)
+        self._tables = (job.full(slots, 0, np.uint32), job.full(slots, 0, sum_type))
+
+
+def _piece_size(group: int) -> int:
+    return min(8 * group, 512)
+
+
+def _parts(*limits: tuple[Array, int]) -> Iterator[slice]:
+    """Cut items into runs, given for each resource its running total and the most per run."""
+    start, count = 0, len(limits[0][0]) - 1
+    while start < count:
+        fitting = (totals.searchsorted(totals[start] + most, "right") for totals, most in limits)
+        stop = max(int(min(fitting)) - 1, start + 1)
+        yield slice(start, stop)
+        start = stop
