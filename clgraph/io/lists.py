@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,7 @@ def read_numbers(
         values = loose_numbers(values, table.error, notes)
     if re.match(rb'(?i)[\s"]*(total|sum)\b', text.data[-4096:].rstrip().rpartition(b"\n")[2]):
         notes.append("the last row looks like a total, and was read as one more value")
-    _tell(source, notes)
+    tell_notes(source, notes)
     numbers: Array = values
     return numbers
 
@@ -121,7 +122,7 @@ def read_vertex_values(
     text = source.text
 
     def is_vertex(label: str) -> bool:
-        return _find(graph, label.strip(BLANKS)) is not None
+        return find_vertex(graph, label.strip(BLANKS)) is not None
 
     sample = first_rows(text, PLAIN_COMMENT)
     if not sample:
@@ -187,7 +188,7 @@ def _picked_values(source: Source, graph: Graph, picked: list[str]) -> tuple[Arr
     start = sample[top].end
     if by_number:
         first = [*rows[0], *[""] * width]
-        is_row = _find(graph, first[indices[0]]) is not None or is_number(first[indices[-1]])
+        is_row = find_vertex(graph, first[indices[0]]) is not None or is_number(first[indices[-1]])
         start = sample[0].start if is_row else sample[0].end
         source.notes.extend([f"line {sample[0].number} was read as a header"] * (not is_row))
     layout = Layout(
@@ -206,10 +207,8 @@ def _vertex_values(source: Source, graph: Graph, layout: Layout) -> tuple[Array,
     if len(table) == 0:
         raise text.error("it lists no vertex")
     by_kind = {kind: table.columns[column] for column, kind in layout.columns.items()}
-    labels = by_kind["label"]
-    names = labels.tolist() if isinstance(labels, np.ndarray) else labels.to_pylist()
-    positions = _positions(graph, names, table.error)
-    _tell(source, [*source.notes, *text.notes, *table.notes])
+    positions = positions_of(graph, by_kind["label"], table.error)
+    tell_notes(source, [*source.notes, *text.notes, *table.notes])
     return positions, by_kind.get("number", np.ones(len(table)))
 
 
@@ -224,15 +223,26 @@ def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int]
     return count
 
 
+def positions_of(graph: Graph, labels: Any, error: Callable[[int, str], Exception]) -> Array:
+    """Look up a column of a text table. `error` makes the exception for a row and its cause."""
+    if not isinstance(labels, np.ndarray):
+        return _positions(graph, labels.to_pylist(), error)
+    if graph.vertices.dtype.kind in "iu":
+        with suppress(InputError):  # The slow way names the line.
+            return graph._labels.positions(labels)
+    return _positions(graph, labels.tolist(), error)
+
+
 def _positions(graph: Graph, names: list[Any], error: Callable[[int, str], Exception]) -> Array:
-    positions = [_find(graph, str(name)) for name in names]
+    known = {name: find_vertex(graph, str(name)) for name in set(names)}
+    positions = [known[name] for name in names]
     if None in positions:
         row = positions.index(None)
         raise error(row, f"vertex {names[row]!r} is not in the graph")
     return np.array(positions, np.int32)
 
 
-def _find(graph: Graph, text: str) -> int | None:
+def find_vertex(graph: Graph, text: str) -> int | None:
     """Find a label as it is typed, or as clgraph's own CSV files write it."""
     found = graph._labels.find_text(text)
     return graph._labels.find_text(unguarded(text)) if found is None else found
@@ -245,6 +255,6 @@ def _column(source: Source, name: str, names: list[str] | None, width: int, flag
         raise source.error(str(error)) from None
 
 
-def _tell(source: Source, notes: list[str]) -> None:
+def tell_notes(source: Source, notes: list[str]) -> None:
     for note in notes:
         warnings.warn(f"{source.name}: {note}", ClgraphWarning, stacklevel=3)

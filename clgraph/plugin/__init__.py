@@ -14,10 +14,13 @@ from clgraph.engine.cluster_model import (
     ClusterRun,
     WorkerOutcome,
 )
+from clgraph.engine.graphs.columns import Column
+from clgraph.engine.graphs.edge_options import EdgeValues, Pairs
+from clgraph.engine.graphs.edge_results import EdgeResult, EdgeSetResult, PairResult
 from clgraph.engine.graphs.input import GRAPH, GraphLike
-from clgraph.engine.graphs.result import Column, VertexResult
+from clgraph.engine.graphs.result import VertexResult
 from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
-from clgraph.engine.graphs.tables import row_columns, scores_by_row, uses_weights
+from clgraph.engine.graphs.tables import edge_ends, edge_weights, uses_weights
 from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
 from clgraph.engine.hookspecs import hookimpl
 from clgraph.engine.model import (
@@ -49,7 +52,9 @@ from clgraph.io.source import Source
 from clgraph.memory import fits_memory, require_memory
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
+from clgraph.ops.device_graph import DeviceGraph
 from clgraph.ops.frontier import Frontier
+from clgraph.ops.key_sums import KeySums
 from clgraph.ops.operators import Operators
 from clgraph.ops.pieces import hub_pieces
 from clgraph.ops.reduction import Reduction
@@ -85,6 +90,10 @@ __all__ = [
     "Counters",
     "DeviceCapacityError",
     "DeviceCsr",
+    "DeviceGraph",
+    "EdgeResult",
+    "EdgeSetResult",
+    "EdgeValues",
     "Estimate",
     "FloatType",
     "Format",
@@ -94,9 +103,12 @@ __all__ = [
     "Input",
     "Job",
     "Kernel",
+    "KeySums",
     "NoFloat64Error",
     "Operators",
     "Pacer",
+    "PairResult",
+    "Pairs",
     "Parsed",
     "Plan",
     "PortableRandom",
@@ -121,6 +133,8 @@ __all__ = [
     "ceil_div",
     "compare_results",
     "describe_sources",
+    "edge_ends",
+    "edge_weights",
     "fingerprint",
     "fits_memory",
     "hookimpl",
@@ -143,8 +157,6 @@ __all__ = [
     "remove_file",
     "require_api",
     "require_memory",
-    "row_columns",
-    "scores_by_row",
     "search_sources",
     "select_device",
     "select_devices",
