@@ -1,43 +1,9 @@
-// A forest in which a vertex's parent always comes before it. So a tree's root is its first vertex.
-//
-// Only a root gets a parent from another tree, and that takes an atomic. Every other write replaces
-// an ancestor by an ancestor, so a stale read only costs more steps.
+// The passes of Afforest that both shapes share. A component's root is its first vertex.
 #include "clgraph/operators.cl"
+#include "clgraph/random.cl"
+#include "clgraph/union_find.cl"
 
 #define GIANT_SAMPLES 32
-
-INLINE uint parent_of(global const uint *parents, uint vertex) {
-    return parents[vertex]; // harmless race: stale-ancestor
-}
-
-// Halves the path on the way up.
-INLINE uint root_of(global uint *parents, uint vertex) {
-    for (uint parent; (parent = parent_of(parents, vertex)) != vertex;) {
-        const uint above = parent_of(parents, parent);
-        if (above != parent)
-            parents[vertex] = above; // harmless race: stale-ancestor
-        vertex = above;
-    }
-    return vertex;
-}
-
-// If the caller is `alone`, nobody else is joining trees.
-INLINE void join(global uint *parents, uint one, uint other, bool alone) {
-    one = parent_of(parents, one);
-    other = parent_of(parents, other);
-    while (one != other) {
-        one = root_of(parents, one);
-        other = root_of(parents, other);
-        const uint later = max(one, other), earlier = min(one, other);
-        if (alone) {
-            parents[later] = earlier;
-            return;
-        }
-        const uint held = one == other ? later : atomic_cmpxchg(&parents[later], later, earlier);
-        one = earlier;
-        other = held == later ? earlier : held;
-    }
-}
 
 // Rows are ascending, so the first neighbour is the earliest. It becomes the parent if it can, and
 // the next edge is the sample. Nothing here branches, so many rows can be fetched at once.
@@ -55,20 +21,8 @@ INLINE void adopt_first_neighbour(uint vertex, global const arc_t *offsets,
 #include "clgraph/for_each.cl"
 #endif
 
-// Others may pass through this vertex meanwhile, and each write shortens their way.
-INLINE void flatten(uint vertex, global uint *parents) {
-    uint ancestor = parent_of(parents, parent_of(parents, vertex));
-    for (uint below = UINT_MAX; ancestor != below;) {
-        parents[vertex] = below = ancestor; // harmless race: stale-ancestor
-        ancestor = parent_of(parents, ancestor);
-    }
-}
-#ifdef SHAPE_GPU
-#include "clgraph/for_each.cl"
-#endif
-
 INLINE uint sampled_root(global const uint *parents, uint count, uint sample) {
-    return parents[mul_hi(sample * 0x9E3779B9u, count)];
+    return parents[random_below(0, sample, count)];
 }
 
 // Finds the most common root in a sample. Any root would give the right answer, but more slowly.

@@ -26,7 +26,7 @@ INLINE void join_samples(size_t first, size_t end, global const uint *samples, g
         size += parents[vertex] != parents[samples[vertex]];
     }
     for (size_t i = 0; i < size; i++)
-        join(parents, apart[i], samples[apart[i]], alone);
+        join_sets(parents, apart[i], samples[apart[i]], alone);
 }
 
 // A directed edge is listed only at its source, so the giant's own rows must then be read too.
@@ -45,7 +45,7 @@ INLINE void join_rest(size_t first, size_t end, global const arc_t *offsets,
 #pragma nounroll
         for (size_t arc = (size_t)offsets[vertex] + 1; arc < stop; arc++) {
             if (parents[targets[arc]] != own) {
-                join(parents, vertex, targets[arc], alone);
+                join_sets(parents, vertex, targets[arc], alone);
                 own = parents[vertex];
             }
         }
@@ -71,7 +71,7 @@ SERIAL kernel void find_components(uint count, global const arc_t *offsets,
                           directed, me.alone);
             else
                 for (size_t vertex = task.first; vertex < task.end; vertex++)
-                    flatten(vertex, parents);
+                    point_at_root(vertex, parents);
         }
         if (!crew_finish(&progress->crew, &me))
             continue;

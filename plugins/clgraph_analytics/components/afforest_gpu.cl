@@ -4,8 +4,13 @@ SERIAL kernel void find_giant(uint count, global const uint *parents, global uin
     *giant = giant_root(count, parents);
 }
 
+INLINE void flatten(uint vertex, global uint *parents) {
+    point_at_root(vertex, parents);
+}
+#include "clgraph/for_each.cl"
+
 INLINE void join_sample(uint vertex, global const uint *samples, global uint *parents) {
-    join(parents, vertex, samples[vertex], false);
+    join_sets(parents, vertex, samples[vertex], false);
 }
 #include "clgraph/for_each.cl"
 
@@ -15,7 +20,7 @@ INLINE bool is_outside(uint vertex, global const uint *parents, global const uin
 #include "clgraph/filter.cl"
 
 INLINE bool join_ends(uint from, uint to, arc_t arc, global uint *parents) {
-    join(parents, from, to, false);
+    join_sets(parents, from, to, false);
     return false;
 }
 #include "clgraph/advance.cl"
