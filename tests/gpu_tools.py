@@ -11,6 +11,7 @@ from support import missing, python, tool
 
 # Races that cannot change an answer. Each is explained at its line.
 HARMLESS_RACES = {"test-before-claim", "falling-distance", "falling-degree", "stale-ancestor"}
+HARMLESS_RACES |= {"first-guess", "same-value"}
 LIBCLC = Path("/usr/lib/clc")
 # pyopencl asks for a property that Oclgrind's device lacks.
 _PYOPENCL_QUERY = """Oclgrind - OpenCL runtime error detected

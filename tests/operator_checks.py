@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import csgraph
 
 import clgraph
+import edge_operator_checks
 from clgraph.graph.csr import Csr
 from clgraph.plugin import DeviceCsr, Operators
 
@@ -230,6 +231,26 @@ def reduce_neighbours(job, graph, dtype="int32"):
         assert_array_equal(job.download(found), expected)
 
 
+def masks_and_best_arcs(job, graph, dtype="int32"):
+    ops, arcs, program = prepared(job, graph, "typed.cl", dtype)
+    csr, rows, count = graph.outgoing, rows_of(graph.outgoing), graph.num_vertices
+    terms = (1 if csr.weights is None else csr.weights) + rows % 3 + csr.targets % 5
+    chosen = np.flatnonzero(np.arange(count) % 70 % 3 != 1)
+    found, among = job.full(count, 99, dtype), ops.frontier(chosen)
+    ops.reduce_neighbours(program.term, arcs, found, arcs.weights, among=among)
+    expected = np.full(count, 99.0)
+    expected[chosen] = np.bincount(rows, terms, count)[chosen]
+    assert_array_equal(job.download(found), expected)
+    for how, sign, mask in (("min", 1, among), ("max", -1, None)):
+        best = job.full(count, -7, csr.offsets.dtype)
+        given = {"how": how, "among": mask, "best_arcs": best}
+        ops.reduce_neighbours(program.term, arcs, found, arcs.weights, **given)
+        firsts = np.append(np.lexsort((sign * terms, rows)), 0)[csr.offsets[:-1]]
+        expected = np.where(np.diff(csr.offsets), firsts, -1)
+        expected[np.setdiff1d(range(count * (mask is not None)), chosen).astype(int)] = -7
+        assert_array_equal(job.download(best), expected)
+
+
 def sum_scan_and_compact(job, graph, dtype="int32"):
     ops, values = Operators(job, graph), (graph.outgoing.targets % 11 - 5).astype(dtype)
     sent, running = job.upload(values), np.append(0, values.cumsum(dtype=np.float64))
@@ -274,3 +295,4 @@ TRAVERSALS += [searches, every_edge_once, least_keys]
 CHECKS = [frontier_forms, for_each_vertex, filter_vertices]
 CHECKS += TRAVERSALS
 CHECKS += [float_atomics, reduce_neighbours, sum_scan_and_compact, sort_segments, views]
+CHECKS += [masks_and_best_arcs, *edge_operator_checks.CHECKS]

@@ -16,15 +16,17 @@ import numpy as np
 
 import clgraph
 import operator_checks
+from clgraph.authoring.cases import cases_of
 from clgraph.engine.registry import registry
 from clgraph.errors import NoFloat64Error
-from clgraph.ops import arrays, reduction
+from clgraph.ops import key_sums, reduction, sorting
 from clgraph.plugin import select_device
 from clgraph.runtime import job, program
 from clgraph_fw_loop import base_cases
 from support import random_graph
 
 SHAPES = ["gpu"] if "--gpu-shapes-only" in sys.argv else ["cpu", "gpu"]
+ALGORITHMS_RUN = set()
 
 
 def gpu():
@@ -32,6 +34,7 @@ def gpu():
 
 
 def run(name, data, **options):
+    ALGORITHMS_RUN.add(name)
     if options.get("tuned_for", "gpu") in SHAPES:
         with nullcontext() if gpu().fp64 else suppress(NoFloat64Error):
             clgraph.run(name, data, gpu(), verify=True, **options)
@@ -184,7 +187,7 @@ def benchmark():
 
 def kernels():
     """The operators. The hubs have several pieces and runs where a work-group holds 16."""
-    arrays._RUN["cpu"], reduction._CPU_SHARE = 32, 64
+    sorting._RUN["cpu"], reduction._CPU_SHARE, key_sums._CPU_TASK = 32, 64, 256
     for shape in SHAPES:
         with job.started(gpu(), shape) as own:
             for check in operator_checks.CHECKS:
@@ -207,6 +210,16 @@ WORKLOADS = {
 }
 
 
+def cases_of_the_rest(package):
+    """An algorithm needs no workload here if its own cases for Oclgrind launch all its kernels."""
+    for name, variants in registry().variants.items():
+        own = [v for v in variants.values() if getattr(v.run, "__module__", "").startswith(package)]
+        for variant in own if name not in ALGORITHMS_RUN else ():
+            for case in cases_of(name, 0, simulated=True):
+                for shape in SHAPES:
+                    run(name, case.data, variant=variant.name, tuned_for=shape, **case.options)
+
+
 def main():
     builds, launched = [], set()
     build, launch = job.build, program.Kernel.__call__
@@ -225,7 +238,10 @@ def main():
         launch(kernel, items, *arguments, **named)
 
     job.build, program.Kernel.__call__ = recording_build, recording_launch
-    WORKLOADS[sys.argv[1]]()
+    if sys.argv[1] in WORKLOADS:
+        WORKLOADS[sys.argv[1]]()
+    if "--without-cases" not in sys.argv:
+        cases_of_the_rest(sys.argv[1])
     print(json.dumps({"builds": builds, "launched": sorted(launched)}))
 
 

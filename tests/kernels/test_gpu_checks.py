@@ -7,7 +7,6 @@ import pytest
 
 from gpu_tools import resources, simulate
 from support import ROOT
-from workloads import WORKLOADS
 
 pytestmark = pytest.mark.slow
 
@@ -31,7 +30,6 @@ with started(clgraph.devices()[0]) as job:
     scope="module", params=[pytest.param(p, marks=pytest.mark.xdist_group(p)) for p in FOLDERS]
 )
 def simulated(request, tmp_path_factory):
-    assert request.param in WORKLOADS
     folder = tmp_path_factory.mktemp("oclgrind")
     out, reports = simulate(folder, ROOT / "tests" / "workloads.py", request.param)
     return request.param, json.loads(out), reports
@@ -46,7 +44,7 @@ def test_oclgrind_reports_nothing(simulated):
     "line",
     [
         ["clgraph_kernels"],
-        ["clgraph_analytics", "--without-lanes"],
+        ["clgraph_analytics", "--without-lanes", "--without-cases"],
         ["clgraph_pagerank", "--gpu-shapes-only"],
         ["clgraph_merge_sort", "--gpu-shapes-only"],
         ["clgraph_bfs", "--gpu-shapes-only"],

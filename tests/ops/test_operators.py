@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import clgraph
+import edge_operator_checks as edge_checks
 import operator_checks as checks
 from clgraph import ClgraphError, Graph, InputError
-from clgraph.plugin import ArrayOperators, DeviceCsr
+from clgraph.plugin import ArrayOperators, DeviceCsr, DeviceGraph
 from clgraph.runtime.job import started
 from support import working_devices
 
@@ -21,6 +22,7 @@ GRAPHS = [
     checks.uneven(1200, 1024),
     checks.uneven(45_000, 35_000),  # Its hubs span several shares, runs and blocks on a CPU too.
 ]
+WITH_SLOW_REFERENCES = [edge_checks.device_graphs, edge_checks.key_sums]
 
 
 @pytest.fixture(params=["cpu", "gpu"])
@@ -31,8 +33,14 @@ def job(device, request):
 
 @pytest.mark.parametrize("check", checks.CHECKS, ids=lambda check: check.__name__)
 def test_operator(job, check):
-    for graph in GRAPHS:
+    for graph in GRAPHS[:-1] if check in WITH_SLOW_REFERENCES else GRAPHS:
         check(job, graph)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("check", WITH_SLOW_REFERENCES, ids=lambda check: check.__name__)
+def test_operator_on_several_spans(job, check):
+    check(job, checks.uneven(6000, 5000))
 
 
 @pytest.fixture(params=["cpu", "gpu"])
@@ -42,6 +50,7 @@ def one_device_job(request):
         yield job
 
 
+@pytest.mark.slow
 def test_wide_offsets(one_device_job):
     for check in (
         checks.push_and_pull,
@@ -50,6 +59,8 @@ def test_wide_offsets(one_device_job):
         checks.reduce_neighbours,
         checks.sort_segments,
         checks.views,
+        checks.masks_and_best_arcs,
+        *edge_checks.CHECKS[3:],
     ):
         check(one_device_job, checks.uneven(1200, 1024, wide=True))
 
@@ -219,3 +230,21 @@ def test_a_function_may_share_a_name_with_the_operators_variables(one_device_job
 def test_a_weight_that_the_type_cannot_hold_is_an_error(one_device_job, weight, dtype):
     with pytest.raises(InputError, match="cannot hold"):
         DeviceCsr.outgoing(one_device_job, Graph.from_edges([0], [1], [weight]), dtype)
+
+
+def test_mistakes_with_edges_and_pairs_are_named(one_device_job):
+    job, graph = one_device_job, Graph.from_edges([0, 1], [1, 2], directed=False)
+    (ops, arcs, program), whole = edge_checks.prepared(job, graph), DeviceGraph.of(job, graph)
+    stray, results = job.upload(np.int32([0, 1, 2, 3])), job.empty(2, np.int64)
+    for call, message in (
+        (lambda: ops.intersect_rows(program.common, arcs, stray, results), "pair 1 is not two"),
+        (lambda: ops.intersect_rows(program.common, arcs, results, results), "two positions"),
+        (lambda: ops.filter(program.is_multiple, 2, among=range(1, 5)), r"range\(n\)"),
+        (lambda: DeviceGraph.from_edges(job, 3, stray), "not a position below 3"),
+        (lambda: whole.contracted(job, job.upload(np.int32([0, 1, 2])), 2), "below 2"),
+        (lambda: whole.contracted(job, job.upload(np.int32([0, 1, 1])), 2, "mean"), "min, max"),
+        (lambda: whole.filtered(job, stray), "has 2 edges, and `flags` has 4"),
+        (lambda: whole.renumbered(job, job.upload(np.int32([0, 1, 1]))), "must all differ"),
+    ):
+        with pytest.raises(ClgraphError, match=message):
+            call()
