@@ -7,6 +7,7 @@ large-scale networks" (Physical Review E, 2007).
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,7 +15,6 @@ import numpy as np
 from clgraph import Graph, plugin
 from clgraph.plugin import Array, DeviceCsr
 from clgraph_analytics.cases import with_hubs
-from clgraph_analytics.label_propagation import votes
 from clgraph_analytics.label_propagation.reference import communities
 
 __all__ = ["PropagationOptions", "PropagationResult"]
@@ -47,26 +47,22 @@ class PropagationResult(plugin.VertexResult):
 
 
 def _run(job: plugin.Job, graph: Graph, options: PropagationOptions) -> PropagationResult:
-    out, into = DeviceCsr.outgoing(job, graph), DeviceCsr.incoming(job, graph)
-    ops, program = plugin.Operators(job, graph), votes.build(job, graph)
-    count_many = (votes.on_cpu if job.shape == "cpu" else votes.on_gpu)(job, graph, program)
-    labels, new_labels = (job.empty(graph.num_vertices, np.int32) for _ in range(2))
-    ops.for_each(program.take_own_label, labels)
+    out = DeviceCsr.outgoing(job, graph)
+    program = job.build(Path(__file__).with_name("votes.cl"), group=64, **out.defines)
 
-    work = options.iterations * (graph.num_vertices + out.targets.size)
+    def prepare() -> plugin.KeySums:
+        also = DeviceCsr.incoming(job, graph) if graph.directed else None
+        return plugin.KeySums(job, program.adopt, out, also=also)
+
+    votes = job.kept(graph, ("label-propagation.votes", program), prepare)
+    labels, new_labels = (job.empty(graph.num_vertices, np.int32) for _ in range(2))
+    plugin.Operators(job, graph).for_each(program.take_own_label, labels)
+
+    work = options.iterations * votes.work
     with job.pacer("label-propagation", work) as pacer:
-        for start, stop in pacer.spans(program.count_few, options.iterations, work, fewest=1):
+        for start, stop in pacer.spans(program.adopt, options.iterations, work, fewest=1):
             for _ in range(start, stop):
-                given = {
-                    "offsets": out.offsets,
-                    "targets": out.targets,
-                    "in_offsets": into.offsets,
-                    "sources": into.targets,
-                    "labels": labels,
-                    "new_labels": new_labels,
-                }
-                ops.for_each(program.count_few, *given.values())
-                count_many(given)
+                votes.run(labels, new_labels)
                 labels, new_labels = new_labels, labels
     return PropagationResult(graph, options, job.take(labels))
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import clgraph
-from clgraph_analytics.label_propagation import reference, votes
+from clgraph_analytics.label_propagation import reference
 from operator_checks import uneven
 from support import arcs, graphs
 
@@ -42,9 +42,3 @@ def test_few_votes_many_votes_and_hubs(device, shape):
         for iterations in (0, 1, 4):
             how = {"device": device, "tuned_for": shape, "verify": True}
             clgraph.label_propagation(graph, iterations=iterations, **how)
-
-
-def test_the_counters_start_again_before_they_overflow(device, monkeypatch):
-    monkeypatch.setattr(votes, "_HIGHEST_COUNT", 400)
-    graph = clgraph.generate("uniform:n=900,degree=40")
-    assert clgraph.label_propagation(graph, iterations=6, device=device, verify=True).verified
