@@ -13,13 +13,24 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Buffer, DeviceCsr, Job, Operators, ceil_div
+from clgraph.plugin import (
+    Buffer,
+    DeviceCsr,
+    DeviceGraph,
+    Job,
+    Operators,
+    Program,
+    Progress,
+    ceil_div,
+)
 from clgraph_analytics.triangles.credit import Credit
 from clgraph_analytics.triangles.ranking import Ranked, neighbour_counts, ranked
 
 _KERNELS = Path(__file__).parent
 _MOST_DIRECT_DEGREE = 20
 _TASK_ARCS, _CELL_LIMIT = 1024, 2**31
+# A batch of pairs takes about 40 bytes for each, and that must stay small beside the graph.
+_MOST_BATCHES, _LEAST_BATCH = 24, 2**13
 # About how many pairs of neighbours there are per edge, which sizes the first launch.
 _WORK_PER_EDGE = 16
 
@@ -63,41 +74,61 @@ def count_triangles(job: Job, graph: Graph, credit: Credit) -> Counted:
 
 
 def _count_ranked(job: Job, graph: Graph, rows: Ranked, credit: Credit) -> Counted:
-    count, edges = graph.num_vertices, rows.higher.targets.size
     settings = {"CREDIT": int(credit), "TASK_ARCS": _TASK_ARCS, **rows.higher.defines}
     settings["CELL_LIMIT"] = f"{_CELL_LIMIT}u"
-    program = job.build(_KERNELS / f"ranked_{job.shape}.cl", **settings)
-    kernel, work = program.count_ranked, _WORK_PER_EDGE * edges
-    total, tallies = job.full(1, 0, np.int64), job.full(count, 0, np.int64) if credit else None
+    program = job.build(_KERNELS / f"ranked_{job.shape}.cl", 64, **settings)
+    tallies = job.full(graph.num_vertices, 0, np.int64) if credit else None
+    count = _count_with_cells if job.shape == "cpu" else _count_by_intersection
+    total = count(job, program, rows, tallies)
+    return Counted(total, tallies, lambda: neighbour_counts(job, graph, rows), rows.in_offsets)
+
+
+def _count_by_intersection(job: Job, program: Program, rows: Ranked, tallies: Buffer | None) -> int:
+    higher, count, edges = rows.higher, rows.vertices.size, rows.higher.targets.size
+    ops, total = Operators(job, DeviceGraph(higher)), 0
+    batch = max(ceil_div(edges, _MOST_BATCHES), _LEAST_BATCH)
+    with Progress("triangles", edges) as progress:
+        for first in range(0, edges, batch):
+            each = range(min(batch, edges - first))
+            pairs, credits = job.empty(2 * len(each), np.int32), job.empty(len(each), np.uint64)
+            arcs = (count, higher.offsets, higher.targets)
+            ops.for_each(program.list_side, first, *arcs, pairs, among=each)
+            given = (first, rows.vertices, rows.multiplicities[1], tallies)
+            ops.intersect_rows(program.close_triangle, higher, pairs, credits, *given)
+            if tallies:
+                ops.for_each(
+                    program.credit_side, pairs, rows.vertices, credits, tallies, among=each
+                )
+            total += int(ops.sum(credits))
+            progress.advance(len(each))
+    return total
+
+
+def _count_with_cells(job: Job, program: Program, rows: Ranked, tallies: Buffer | None) -> int:
+    """A core keeps its marks and its credits in one table. `intersect_rows` cannot, and its
+    atomics and its list of pairs make it 2 to 15 times slower."""
+    count, edges, kernel = rows.vertices.size, rows.higher.targets.size, program.count_ranked
+    # Each core has a cell per vertex, and together they must not outweigh the edges.
+    cores = min(job.device.compute_units, 2 + (2 if tallies else 8) * edges // count)
+    cells = job.full(cores * count, 0, np.uint32 if tallies else np.uint8)
+    total, work = job.full(1, 0, np.int64), _WORK_PER_EDGE * edges
     given: dict[str, Any] = {
         "count": count,
         "vertices": rows.vertices,
+        "lower_offsets": rows.lower.offsets,
+        "lower": rows.lower.targets,
+        "lower_sides": rows.multiplicities[0],
         "offsets": rows.higher.offsets,
         "higher": rows.higher.targets,
         "sides": rows.multiplicities[1],
+        "tickets": job.full(1, 0, np.uint32),
+        "all_cells": cells,
         "total": total,
         "tallies": tallies,
     }
-
     with job.pacer("triangles", work) as pacer:
-        if job.shape == "gpu":
-            groups = ceil_div(edges, program.group)
-            pacer.launch(kernel, groups, work, **given)
-        else:
-            # Each core has a cell per vertex, and together they must not outweigh the edges.
-            cores = min(job.device.compute_units, 2 + (2 if credit else 8) * edges // count)
-            cells = job.full(cores * count, 0, np.uint32 if credit else np.uint8)
-            given |= {
-                "lower_offsets": rows.lower.offsets,
-                "lower": rows.lower.targets,
-                "lower_sides": rows.multiplicities[0],
-                "tickets": job.full(1, 0, np.uint32),
-                "all_cells": cells,
-            }
-            for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
-                kernel(cores, first_task=start, tasks=stop - start, **given)
-            if credit:
-                program.collect_cells(count, count, cores, rows.vertices, cells, tallies)
-    return Counted(
-        job.read(total)[0], tallies, lambda: neighbour_counts(job, graph, rows), rows.in_offsets
-    )
+        for start, stop in pacer.spans(kernel, ceil_div(edges, _TASK_ARCS), work):
+            kernel(cores, first_task=start, tasks=stop - start, **given)
+    if tallies:
+        program.collect_cells(count, count, cores, rows.vertices, cells, tallies)
+    return job.read(total)[0]
