@@ -8,7 +8,7 @@ Mathematical Sociology, 2001).
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Job, Variant
+from clgraph.plugin import Array, DeviceGraph, Job, Variant
 from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.cpu import search_on_cpu
 from clgraph_analytics.betweenness.folding import folded, tree_sums
@@ -17,7 +17,6 @@ from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
     lengths_of,
-    per_edge,
     scaled,
     tie_steps,
     with_positive_lengths,
@@ -46,7 +45,7 @@ def _run(job: Job, given: Graph, options: BetweennessOptions) -> BetweennessResu
     if len(starts) < _FEWEST_SOURCES_TO_FOLD or not _can_fold(graph, options):
         scores, arc_scores = search(graph, is_source, np.ones(count, np.uint32))
     else:
-        fold = folded(graph)
+        fold = folded(job, graph)
         scores, to_parents = tree_sums(graph, fold, is_source, weak_components(job, graph))
         core = search(
             fold.core, *(fold.totals(own)[fold.kept] for own in (is_source, np.ones(count)))
@@ -57,7 +56,18 @@ def _run(job: Job, given: Graph, options: BetweennessOptions) -> BetweennessResu
             upward = ~fold.kept[tails] & (fold.parents[tails] == graph.outgoing.targets)
             arc_scores = to_parents[tails] * upward
             arc_scores[fold.kept_arcs] = core.arcs
-    return scaled(given, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+    return scaled(
+        given, options, scores, _by_edge(job, graph, arc_scores) if options.edges else None
+    )
+
+
+def _by_edge(job: Job, graph: Graph, arc_scores: Array) -> Array:
+    """Add up the two arcs of each undirected edge."""
+    if graph.directed:
+        return arc_scores
+    edge_ids = DeviceGraph.of(job, graph, edge_ids=True).edge_ids
+    assert edge_ids is not None
+    return np.bincount(job.download(edge_ids), arc_scores, graph.num_edges).astype(np.float64)
 
 
 def _can_fold(graph: Graph, options: BetweennessOptions) -> bool:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array
+from clgraph.plugin import Array, DeviceGraph, Job
 from clgraph_analytics.arcs import arc_sources
 
 # A round of peeling costs about as much as this many vertex visits of a search.
@@ -39,11 +39,11 @@ class Folded:
         return totals
 
 
-def folded(graph: Graph) -> Folded:
-    return graph.derived("betweenness.folded", lambda: _fold(graph))
+def folded(job: Job, graph: Graph) -> Folded:
+    return graph.derived("betweenness.folded", lambda: _fold(job, graph))
 
 
-def _fold(graph: Graph) -> Folded:
+def _fold(job: Job, graph: Graph) -> Folded:
     csr, count, tails = graph.outgoing, graph.num_vertices, arc_sources(graph)
     proper = tails != csr.targets
     degrees = np.bincount(tails[proper], minlength=count)
@@ -62,13 +62,11 @@ def _fold(graph: Graph) -> Folded:
         rounds.append(leaves)
         leaves = np.unique(above[degrees[above] == 1])
 
-    kept_arcs, numbers = kept[tails] & kept[csr.targets], np.cumsum(kept) - 1
+    kept_arcs = kept[tails] & kept[csr.targets]
     if kept.all():
         return Folded(copy.copy(graph), kept, kept_arcs, parents, rounds)
-    once = kept_arcs & (tails <= csr.targets)
-    ends = numbers[tails[once]], numbers[csr.targets[once]]
-    weights = None if csr.weights is None else csr.weights[once]
-    core = Graph.from_edges(*ends, weights, directed=False, vertices=int(kept.sum()))
+    whole = DeviceGraph.of(job, graph, None if csr.weights is None else csr.weights.dtype)
+    core = whole.subgraph(job, job.upload(kept))[0].to_graph(job)
     return Folded(core, kept, kept_arcs, parents, rounds)
 
 

@@ -1,7 +1,6 @@
 """What `betweenness` is asked, and what it returns."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,11 +9,11 @@ from clgraph import Graph, InputError
 from clgraph.plugin import (
     Array,
     Column,
+    EdgeResult,
     VertexResult,
     Vertices,
+    edge_ends,
     option,
-    row_columns,
-    scores_by_row,
     uses_weights,
 )
 from clgraph_analytics.arcs import arc_sources
@@ -137,6 +136,11 @@ def complete(graph: Graph, options: BetweennessOptions) -> BetweennessOptions:
 
 
 @dataclass(eq=False)
+class _EdgeScores(EdgeResult):
+    scores: Annotated[Array, Column("betweenness", shared=True)]
+
+
+@dataclass(eq=False)
 class BetweennessResult(VertexResult):
     """The answer of `betweenness`."""
 
@@ -146,13 +150,11 @@ class BetweennessResult(VertexResult):
     edge_scores: Array | None = None
     """With the option `edges`, the score of each edge in `edges`."""
 
-    @cached_property
+    @property
     def edges(self) -> Array:
         """The positions of each edge's two ends, in ascending order. An undirected edge is listed
         once, with its earlier end first."""
-        ends = np.c_[arc_sources(self.graph), self.graph.outgoing.targets]
-        edges: Array = ends if self.graph.directed else ends[ends[:, 0] <= ends[:, 1]]
-        return edges
+        return edge_ends(self.graph)
 
     def by_row(self) -> Array:
         """Return the edges' scores for each row of `graph.to_pandas()`.
@@ -160,28 +162,16 @@ class BetweennessResult(VertexResult):
         A merged edge's score goes to its lightest row, or in equal shares to rows that tie. Other
         rows, closed ones too, get 0. A row that goes both ways gets the score of both.
         """
-        if self.edge_scores is None:
-            raise InputError("by_row needs a run with edges=True")
-        return scores_by_row(self.graph, self.edge_scores)
+        return self._of_edges().by_row()
 
     def columns(self) -> dict[str, Array]:
-        if self.edge_scores is None:
-            return super().columns()
-        if self.options.by_row:
-            return row_columns(self.graph) | {"betweenness": self.by_row()}
-        sources, targets = self.graph.vertices[self.edges.T]
-        return {"source": sources, "target": targets, "betweenness": self.edge_scores}
+        return super().columns() if self.edge_scores is None else self._of_edges().columns()
 
     def answer(self) -> dict[str, Any]:
         answer = {"sources": len(self.options.starts(self.graph)), **super().answer()}
         answer["weights_ignored"] = self.graph.weighted and not self.options.weighted
         if self.edge_scores is not None:
-            best, label = np.argsort(-self.edge_scores, kind="stable"), self.graph.label
-            answer["top_edges"] = [
-                {"source": label(u), "target": label(v), "betweenness": self.edge_scores.item(edge)}
-                for edge in best[: self.options.top]
-                for u, v in [self.edges[edge]]
-            ]
+            answer["top_edges"] = self._of_edges().answer()["top"]
         return answer
 
     def summary(self) -> dict[str, str]:
@@ -191,13 +181,13 @@ class BetweennessResult(VertexResult):
             lines["sources"] += f", sampled with seed {self.options.seed}; the scores are estimates"
         if answer["weights_ignored"]:
             lines["weights"] = "ignored; --weighted uses them"
+        listed = super().summary() if self.edge_scores is None else self._of_edges().summary()
+        return lines | {name: text for name, text in listed.items() if name.startswith("top ")}
+
+    def _of_edges(self) -> _EdgeScores:
         if self.edge_scores is None:
-            return lines | {k: text for k, text in super().summary().items() if k[:4] == "top "}
-        link = "->" if self.graph.directed else "--"
-        for place, edge in enumerate(answer["top_edges"], start=1):
-            ends = f"{edge['source']} {link} {edge['target']}"
-            lines[f"top {place}"] = f"{edge['betweenness']:<11.6g} {ends}"
-        return lines
+            raise InputError("by_row needs a run with edges=True")
+        return _EdgeScores(self.graph, self.options, self.edge_scores)
 
 
 def scaled(
@@ -215,13 +205,3 @@ def scaled(
         vertex_pairs, edge_pairs = max((count - 1) * (count - 2), 1), max(count * (count - 1), 1)
     edge_scores = None if edge_scores is None else edge_scores * (edge_factor / edge_pairs)
     return BetweennessResult(graph, options, scores * (vertex_factor / vertex_pairs), edge_scores)
-
-
-def per_edge(graph: Graph, arc_scores: Array) -> Array:
-    """Add up the two arcs of each undirected edge, in the order of `BetweennessResult.edges`."""
-    if graph.directed:
-        return arc_scores
-    targets = graph.outgoing.targets
-    reverse = np.argsort(targets, kind="stable")
-    both: Array = (arc_scores + arc_scores[reverse])[arc_sources(graph) <= targets]
-    return both

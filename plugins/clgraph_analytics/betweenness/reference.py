@@ -10,7 +10,6 @@ from clgraph_analytics.arcs import arc_sources
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
     BetweennessResult,
-    per_edge,
     scaled,
     tie_steps,
     with_positive_lengths,
@@ -43,7 +42,17 @@ def reference(given: Graph, options: BetweennessOptions) -> BetweennessResult:
                 arc_scores += np.bincount(arcs, flows, len(heads))
             scores += np.bincount(tails[arcs], flows * (tails[arcs] != batch[rows]), count)
             progress.advance(len(batch))
-    return scaled(given, options, scores, per_edge(graph, arc_scores) if options.edges else None)
+    return scaled(given, options, scores, _by_edge(graph, arc_scores) if options.edges else None)
+
+
+def _by_edge(graph: Graph, arc_scores: Array) -> Array:
+    """Add up the two arcs of each undirected edge."""
+    if graph.directed:
+        return arc_scores
+    targets = graph.outgoing.targets
+    reverse = np.argsort(targets, kind="stable")
+    both: Array = (arc_scores + arc_scores[reverse])[arc_sources(graph) <= targets]
+    return both
 
 
 def _tight(distances: Array, tails: Array, heads: Array, lengths: Array, steps: int) -> Array:
