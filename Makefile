@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-networkx test-windows vendor-compilers lint docs bench results driver clean
+.PHONY: run test test-networkx test-windows vendor-compilers lint generated docs bench results driver clean
 
 run: $(VENV)/.installed driver
 	$(BIN)/clgraph run bfs --verify
@@ -25,6 +25,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $$(find clgraph bench docs kernels plugins tests -name '*.cl')
+
+generated: $(VENV)/.installed-dev
+	$(BIN)/python docs/generate.py
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/python docs/build_api.py dist/api

@@ -23,16 +23,14 @@ settings.load_profile("seeded")
 
 
 def pytest_generate_tests(metafunc):
-    """`device` is each working OpenCL device. One worker takes a device, and builds for it once.
-    Most of a test's time is that build, so the tests on the later devices count as slow."""
+    """`device` is each working OpenCL device. The tests on the later ones count as slow, since most
+    of their time goes on building. One worker takes such a device, and builds for it once."""
     if "device" in metafunc.fixturenames:
         from support import working_devices
 
         devices = []
         for device in working_devices():
-            marks = [pytest.mark.xdist_group(f"d{device.index}")]
-            if devices:
-                marks.append(pytest.mark.slow)
+            marks = [pytest.mark.xdist_group(f"d{device.index}"), pytest.mark.slow] * bool(devices)
             devices.append(pytest.param(device, id=device.platform.split()[0], marks=marks))
         metafunc.parametrize("device", devices)
 

@@ -3,6 +3,7 @@
 import inspect
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sysconfig
@@ -149,6 +150,11 @@ def test_every_public_class_and_function_has_a_docstring():
             if named and (inspect.isclass(value) or inspect.isroutine(value)):
                 inherited = inspect.isroutine(value) and inspect.getdoc(value)
                 assert inherited or documented(value), line
+
+
+def test_the_generated_files_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["generated"]().items():
+        assert path.read_text() == text, "run `make generated`"
 
 
 def test_the_plan_is_valid(write):

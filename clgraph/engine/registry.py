@@ -212,15 +212,15 @@ def built_in_name(algorithm: str) -> str:
 
 @cache
 def registry() -> Registry:
-    """A plugin that is also listed in groups `clgraph.for.ALGORITHM` waits for one of those."""
+    """A plugin that is listed in groups `clgraph.for.ALGORITHM` waits for one of those. One that is
+    only in the group `clgraph` is loaded at once."""
     found, algorithms = entry_points(), defaultdict[tuple[str, str], set[str]](set)
-    for group in (group for group in found.groups if group.startswith(_ONLY_FOR)):
+    entries = {(entry.name, entry.value): entry for entry in found.select(group="clgraph")}
+    for group in sorted(group for group in found.groups if group.startswith(_ONLY_FOR)):
         for entry in found.select(group=group):
+            entries.setdefault((entry.name, entry.value), entry)
             algorithms[entry.name, entry.value].add(group.removeprefix(_ONLY_FOR))
-    entries = [
-        (entry, algorithms[entry.name, entry.value]) for entry in found.select(group="clgraph")
-    ]
-    at_once = [load_plugin(entry) for entry, names in entries if not names]
-    known = Registry(at_once, {entry: names for entry, names in entries if names})
+    at_once = [load_plugin(entry) for key, entry in entries.items() if key not in algorithms]
+    known = Registry(at_once, {entries[key]: algorithms[key] for key in sorted(algorithms)})
     known.tuning_packages = [entry.value for entry in found.select(group="clgraph.tunings")]
     return known

@@ -153,7 +153,7 @@ def test_what_the_check_catches(started, name, old, new, simulated, fault):
         (
             "choosy",
             f"graph.num_vertices < 10 or graph.position(None); {LAUNCH}",
-            "declined 6 of 11",
+            "declined 8 of 13",
         ),
     ],
 )

@@ -1,4 +1,4 @@
-"""Lists the public surface: `python tests/stored/surface.py > docs/surface.txt`."""
+"""Lists the public surface: `make generated` writes it to docs/surface.txt."""
 
 import dataclasses
 import dis
