@@ -25,6 +25,8 @@ WORK = {
     "triangles": ("triangles", {}),
     "clustering": ("clustering", {}),
     "label-propagation": ("label-propagation", {"iterations": 2}),
+    "spanning-forest": ("spanning-forest", {}),
+    "similarity": ("similarity", {}),
     "betweenness": ("betweenness", {"sources": SOURCES[:2]}),
     "bfs-bitset": ("apsp", {"variant": "bfs-bitset", "unweighted": True, "sources": SOURCES}),
     "lanes": ("apsp", {"variant": "lanes", "sources": SOURCES}),
