@@ -32,6 +32,12 @@ def outcome(name, graph, where, arguments):
         places = {node: place for place, own in enumerate(result) for node in own}
         assert all(places[u] >= places[v] for u, v in graph.edges())
         return set(map(frozenset, result))
+    if name.endswith("_spanning_edges"):
+        return result
+    if name in ("jaccard_coefficient", "adamic_adar_index"):
+        return {
+            (place, first, second): score for place, (first, second, score) in enumerate(result)
+        }
     if name == "single_target_shortest_path_length":  # NetworkX 3.4 yields its items.
         return type(result), dict(result)
     if isinstance(result, nx.Graph):

@@ -49,6 +49,12 @@ _FAMILIES = {
         "floyd_warshall_numpy": "nodelist weight",
         "floyd_warshall_predecessor_and_distance": "weight",
     },
+    "forests": {
+        "maximum_spanning_edges": "algorithm weight keys data ignore_nan",
+        "maximum_spanning_tree": "weight algorithm ignore_nan",
+        "minimum_spanning_edges": "algorithm weight keys data ignore_nan",
+        "minimum_spanning_tree": "weight algorithm ignore_nan",
+    },
     "paths": {
         "all_pairs_bellman_ford_path": "weight",
         "all_pairs_bellman_ford_path_length": "weight",
@@ -80,6 +86,7 @@ _FAMILIES = {
         "single_target_shortest_path": "target cutoff",
         "single_target_shortest_path_length": "target cutoff",
     },
+    "prediction": {"adamic_adar_index": "ebunch", "jaccard_coefficient": "ebunch"},
     "spectral": {
         "eigenvector_centrality": "max_iter tol nstart weight",
         "hits": "max_iter tol nstart normalized method",

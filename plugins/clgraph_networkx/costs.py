@@ -49,7 +49,12 @@ _ON_WHOLE_GRAPH = {
     "pagerank": _Rate(1000, 800),
     "eigenvector_centrality": _Rate(600, 300),
     "katz_centrality": _Rate(2000, 1000),
+    "minimum_spanning_edges": _Rate(500, 450),
+    "maximum_spanning_edges": _Rate(500, 450),
+    "minimum_spanning_tree": _Rate(500, 450),
+    "maximum_spanning_tree": _Rate(500, 450),
 }
+_PER_PAIR = {"jaccard_coefficient": 1000, "adamic_adar_index": 300}
 # For these, NetworkX reads all of a node's neighbours once for each of them.
 _PER_SQUARED_DEGREE = dict.fromkeys(("clustering", "average_clustering", "transitivity"), 15)
 _PER_RELAXATION = {"floyd_warshall_numpy": 0.6, "floyd_warshall": 30.0}
@@ -95,6 +100,8 @@ def objection(name: str, given: dict[str, Any]) -> str:
         return "most of the time goes on work that stays on the host"
     if name == "k_core" and given["core_number"] is not None:
         return "the core numbers have been given"
+    if "spanning" in name and given["algorithm"] != "kruskal":
+        return "another method may break ties in another way"
     if name in ("core_number", "k_core") and graph.is_directed():
         return "an edge each way would be declined"
     if "connected" in name and "strongly" not in name:
@@ -113,6 +120,11 @@ def objection(name: str, given: dict[str, Any]) -> str:
         saving = _ON_WHOLE_GRAPH[name].of(count, _entries(graph))
         if name in _PER_SQUARED_DEGREE:
             saving += _PER_SQUARED_DEGREE[name] * sum(len(row) ** 2 for row in graph._adj.values())
+    elif name in _PER_PAIR:
+        pairs = given["ebunch"]
+        if not isinstance(pairs, Collection):  # The program may read only the first few scores.
+            return "the number of pairs is not known"
+        saving = _PER_PAIR[name] * len(pairs)
     elif name in _PER_RELAXATION:
         saving = _PER_RELAXATION[name] * count**3
     else:

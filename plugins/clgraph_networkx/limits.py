@@ -21,7 +21,7 @@ def require_precision(name: str, given: dict[str, Any]) -> None:
     if name == "pagerank":
         if len(graph) and given["tol"] * len(graph) < _FINEST_TOLERANCE[has_float64]:
             raise NotImplementedError("the tolerance is too fine")
-    elif not has_float64 and "betweenness" not in name:
+    elif not has_float64 and "betweenness" not in name and "spanning" not in name:
         weights = graph.weights(weight_of(name, given))
         small = weights.values is None or (weights.whole and abs(weights.values).sum() < 2**22)
         if name in _ALWAYS_FLOAT64 or not small:

@@ -18,7 +18,7 @@ from clgraph_networkx import FUNCTIONS, backend, calls, known_parameters, limits
 from networkx_checks import assert_same, assert_same_hits, outcome, parameters
 from support import python, working_devices
 
-pytestmark = [pytest.mark.xdist_group("d0"), pytest.mark.filterwarnings("ignore:Note. conversions")]
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions")
 
 NODES = [0, "a", (1, 2), frozenset([3]), 2.5, -7, "", (0,)]
 NEEDED = inspect.Parameter("needed", inspect.Parameter.KEYWORD_ONLY)
@@ -34,6 +34,8 @@ THEIR_TESTS = [
     ),
     "tests.test_distance_measures",
     "tests.test_voronoi",
+    "tests.test_link_prediction",
+    "tree.tests.test_mst",
     *(
         f"centrality.tests.test_{n}_centrality"
         for n in ("closeness", "betweenness", "harmonic", "eigenvector", "katz", "degree")
@@ -83,6 +85,10 @@ def test_it_means_what_networkx_means(name, graph, data):
         "wf_improved": st.booleans(),
         "max_iter": st.sampled_from([0 if name == "hits" else 2, 200]),
         "personalization": st.none() | st.dictionaries(node, st.integers(0, 2)),
+        "ebunch": st.none() | st.lists(st.tuples(node, node), max_size=4),
+        "algorithm": st.sampled_from(["kruskal", "kruskal", "magic"]),
+        "keys": st.booleans(),
+        "data": st.booleans(),
         "nodelist": st.none() | st.permutations(list(graph)),
     }
     family = import_module(f"clgraph_networkx.functions.{FUNCTIONS[name]}")
@@ -117,6 +123,7 @@ def may_decline(name, graph, arguments):
         or ("betweenness" in name and least == 0)
         or (name == "k_core" and (graph.is_directed() or graph.is_multigraph()))
         or (arguments.get("k") and calls.NETWORKX_VERSION < (3, 6))
+        or ("ebunch" in arguments and nx.number_of_selfloops(graph))
         or (name == "hits" and not graph.size("weight"))
         or (name.endswith("clustering") and arguments["weight"])
         or (name in ("core_number", "transitivity") and graph.is_directed())

@@ -7,7 +7,7 @@ import pytest
 
 from clgraph_networkx import backend, costs
 
-pytestmark = [pytest.mark.xdist_group("d0"), pytest.mark.filterwarnings("ignore:Note. conversions")]
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions")
 
 
 @pytest.fixture

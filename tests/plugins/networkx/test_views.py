@@ -10,7 +10,7 @@ import pytest
 from clgraph_networkx import FUNCTIONS
 from networkx_checks import assert_same, assert_same_hits, outcome, parameters
 
-pytestmark = [pytest.mark.xdist_group("d0"), pytest.mark.filterwarnings("ignore:Note. conversions")]
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions")
 
 SEEDS = range(int(os.environ.get("VIEW_SEEDS", "30")))
 WEIGHTS = [
