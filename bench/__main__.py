@@ -13,6 +13,7 @@ BENCHMARKS = (
     "pagerank",
     "cores",
     "analytics",
+    "edges",
     "betweenness",
     "operators",
     "counts",

@@ -53,7 +53,7 @@ def _graphs(*specs: str) -> Iterator[tuple[str, Graph]]:
         yield "directed " * (spec == _DIRECTED_RMAT) + "R-MAT 20", clgraph.generate(spec)
 
 
-def _undirected(graph: Graph) -> Graph:
+def undirected(graph: Graph) -> Graph:
     sources, targets, _ = peers.edges_once(graph)
     proper = sources != targets
     return Graph.from_edges(sources[proper], targets[proper], None, False, graph.num_vertices)
@@ -80,7 +80,7 @@ def components(devices: Devices, repeats: int, targets: Targets) -> None:
 def triangles(devices: Devices, repeats: int, targets: Targets) -> None:
     """GAP takes only undirected graphs, so both get the web graph in that form."""
     for name, graph in _graphs(_RMAT):
-        graph, large, work = _undirected(graph), "R-MAT" in name, f"triangles, {name}"
+        graph, large, work = undirected(graph), "R-MAT" in name, f"triangles, {name}"
         with gap_contender("tc", graph, trials=1 if large else 3) as peer:
             contenders = [*ours("triangles", graph, devices, per_vertex=False), *peer]
             records = interleave(contenders, range(3 if large else repeats))
@@ -101,7 +101,7 @@ def _clustering_peers(graph: Graph) -> list[Contender]:
         assert np.allclose(scores, expected, 1e-12, 0)
 
     return [
-        Contender("igraph", lambda _: one.transitivity_local_undirected(mode="zero"), check),
+        Contender("igraph", lambda _: one.transitivity_localundirected(mode="zero"), check),
         Contender("NetworKit", lambda _: by_networkit(False), few=1),
         Contender("NetworKit turbo", lambda _: by_networkit(True)),
     ]
@@ -110,7 +110,7 @@ def _clustering_peers(graph: Graph) -> list[Contender]:
 def clustering(devices: Devices, repeats: int, targets: Targets) -> None:
     """Neither peer has the directed coefficient, so all get the web graph undirected."""
     for name, graph in _graphs() if installed("igraph") and installed("networkit") else ():
-        graph, work = _undirected(graph), f"clustering, {name}"
+        graph, work = undirected(graph), f"clustering, {name}"
         rivals = _clustering_peers(graph)
         records = interleave([*ours("clustering", graph, devices), *rivals], range(repeats))
         targets.show(work, records, "first call")
