@@ -12,9 +12,9 @@ INLINE ulong random_bits(ulong seed, ulong counter) {
     return word ^ word >> 31;
 }
 
-// A whole number from 0 up to `bound`: the high half of the product of `random_bits` and `bound`.
+// A whole number from 0 up to `bound`, from the high half of `random_bits`.
 INLINE uint random_below(ulong seed, ulong counter, uint bound) {
-    return mul_hi(random_bits(seed, counter), (ulong)bound);
+    return (random_bits(seed, counter) >> 32) * bound >> 32;
 }
 
 // A multiple of 2^-24, from 0 up to 1.

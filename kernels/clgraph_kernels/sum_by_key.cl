@@ -22,8 +22,15 @@
 //         Compares ranks of a type that `>` cannot.
 //     INLINE bool wants(uint vertex, ...)
 //         Whether to work on the vertex at all.
+//     INLINE void fetch_ahead(uint vertex, uint neighbour, ...)
+//         A CPU calls this a little early for a vertex's first arcs. It may use PREFETCH.
 //
 // Only one of the first two is required. All of them only read, and may be called more than once.
+// One more makes it a function for `KeySums.run_in_turns`:
+//
+//     INLINE bool commit_turn(uint vertex, ...)
+//         Called for each vertex of a turn, once all have had their keys. It may change what the
+//         others read, and returns whether it did.
 #pragma clgraph template void(uint, uint, uint, SUM)
 #pragma clgraph accepts uint key_of(uint, uint, arc_t)
 #pragma clgraph accepts uint key_beyond(uint, uint, arc_t)
@@ -31,6 +38,8 @@
 #pragma clgraph accepts RANK rank_of(uint, uint, SUM)
 #pragma clgraph accepts bool outranks(RANK, RANK)
 #pragma clgraph accepts bool wants(uint)
+#pragma clgraph accepts void fetch_ahead(uint, uint)
+#pragma clgraph accepts bool commit_turn(uint)
 #include "ops/key_rows.cl"
 
 #if defined(FUNCTION_KEY_OF) == defined(FUNCTION_KEY_BEYOND)
@@ -76,9 +85,13 @@ INLINE bool OWN(precedes)(OWN(entry_t) one, OWN(entry_t) other FUNCTION_PARAMETE
 INLINE OWN(entry_t) OWN(better)(ops_key_rows_t rows, uint vertex, OWN(entry_t) best, uint key,
                                 SUM sum FUNCTION_PARAMETERS) {
     const bool counts = (key < rows.key_count) & (sum > 0);
-#ifdef FUNCTION_RANK_OF
+#if defined(FUNCTION_OUTRANKS)
     if (!counts)
         return best;
+#elif defined(FUNCTION_RANK_OF)
+    if (rows.key_count == 0)
+        return best;
+    key &= -(uint)counts; // Ranking a key in vain costs less than a branch.
 #else
     if (sizeof(SUM) == sizeof(uint)) { // One maximum does it, and takes no branch.
         const ulong most =
@@ -104,11 +117,12 @@ INLINE SUM OWN(amount)(uint vertex, uint neighbour, arc_t arc FUNCTION_PARAMETER
 #endif
 }
 
-INLINE bool OWN(is_wanted)(uint vertex FUNCTION_PARAMETERS) {
+INLINE bool OWN(is_wanted)(ops_key_rows_t rows, uint vertex FUNCTION_PARAMETERS) {
+    const bool is_due = !rows.turns || rows.turns[vertex] == rows.turn;
 #ifdef FUNCTION_WANTS
-    return FUNCTION_WANTS(vertex FUNCTION_ARGUMENTS);
+    return is_due && FUNCTION_WANTS(vertex FUNCTION_ARGUMENTS);
 #else
-    return true;
+    return is_due;
 #endif
 }
 
@@ -150,16 +164,17 @@ INLINE OWN(entry_t) OWN(best_of_few)(ops_key_rows_t rows, uint vertex, uint size
 }
 #endif
 
-// `size` is the vertex's number of items, which must be few. With walks it must be 0.
-INLINE OWN(entry_t)
-    OWN(best_without_table)(ops_key_rows_t rows, uint vertex, uint size FUNCTION_PARAMETERS) {
+// Hands over the best key of a vertex that has few items. With walks it must have none.
+INLINE void OWN(finish_without_table)(ops_key_rows_t rows, uint vertex FUNCTION_PARAMETERS) {
+    OWN(entry_t) best = OWN(no_entry)();
 #ifdef FUNCTION_KEY_OF
+    const uint size = ops_item_count(rows, vertex);
     if (size > 4)
-        return OWN(best_of_few)(rows, vertex, size, OPS_FEW_KEYS FUNCTION_ARGUMENTS);
-    if (size > 0)
-        return OWN(best_of_few)(rows, vertex, size, 4 FUNCTION_ARGUMENTS);
+        best = OWN(best_of_few)(rows, vertex, size, OPS_FEW_KEYS FUNCTION_ARGUMENTS);
+    else if (size > 0)
+        best = OWN(best_of_few)(rows, vertex, size, 4 FUNCTION_ARGUMENTS);
 #endif
-    return OWN(no_entry)();
+    FUNCTION(vertex, 0, best.key, best.sum FUNCTION_ARGUMENTS);
 }
 
 #ifdef SHAPE_CPU

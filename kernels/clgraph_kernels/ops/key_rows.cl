@@ -6,10 +6,11 @@
 #define OPS_KEY_PARAMETERS                                                                         \
     global const arc_t *offsets, global const uint *targets, global const arc_t *more_offsets,     \
         global const uint *more_targets, global const ulong *walks_before, uint count,             \
-        uint key_count, uint keep
+        uint key_count, uint keep, global const uchar *turns, uint turn
 #define OPS_KEY_ROWS                                                                               \
     (ops_key_rows_t) {                                                                             \
-        offsets, more_offsets, targets, more_targets, walks_before, count, key_count, keep         \
+        offsets, more_offsets, targets, more_targets, walks_before, count, key_count, keep, turns, \
+            turn                                                                                   \
     }
 
 // A vertex with no more items than this needs no table. A GPU's is _GPU_FEW in key_sums.py.
@@ -24,6 +25,8 @@ typedef struct {
     global const uint *targets, *more_targets;
     global const ulong *walks_before;
     uint count, key_count, keep;
+    global const uchar *turns; // If it is not null, only the vertices of `turn` are wanted.
+    uint turn;
 } ops_key_rows_t;
 
 // The arcs of the second rows are numbered after all those of the first.
@@ -54,6 +57,8 @@ INLINE ops_item_t ops_item(ops_key_rows_t rows, uint vertex, uint index) {
 
 #ifdef SHAPE_CPU
 #define OPS_KEY_BATCH 512
+// Up to this many vertices, their values stay in a core's cache.
+#define OPS_CACHED_KEYS 32768
 // Keeps the cores' tables on different cache lines. It is _PADDING in key_sums.py.
 #define OPS_TABLE_PADDING 32
 
@@ -73,6 +78,9 @@ INLINE uint ops_vertex_at(ops_key_rows_t rows, ulong work) {
 // The items of a piece, as `_piece_size` in key_sums.py has it, and the slots of a piece's table.
 #define OPS_KEY_PIECE (GROUP < 64 ? 8 * GROUP : 512)
 #define OPS_KEY_SLOTS (2 * OPS_KEY_PIECE)
+
+// It is _MOST_BUSY_IN_ONE_GROUP in key_sums.py.
+#define OPS_MOST_BUSY 128
 
 #define OPS_BATCH_PARAMETERS                                                                       \
     global const uint *vertices, uint size, global const arc_t *piece_starts,                      \

@@ -169,35 +169,9 @@ INLINE void OWN(hand_over_several)(ops_key_rows_t rows, uint vertex,
     }
 }
 
-// The vertices that need the table are listed and done last, so that each loop runs one kind of
-// code.
-INLINE void OWN(sum_batch)(ops_key_rows_t rows, size_t first, size_t end,
-                           OWN(table_t) table FUNCTION_PARAMETERS) {
-    uint listed[OPS_KEY_BATCH];
-    size_t size = end - first, many = 0;
-#ifdef FUNCTION_WANTS
-    size = 0;
-    for (size_t vertex = first; vertex < end; vertex++) {
-        listed[size] = vertex;
-        size += FUNCTION_WANTS(vertex FUNCTION_ARGUMENTS);
-    }
-#endif
-    const uint few = rows.walks_before || rows.keep > 1 ? 0 : OPS_FEW_KEYS;
+INLINE void OWN(finish_with_table)(ops_key_rows_t rows, const uint *listed, size_t size,
+                                   OWN(table_t) table FUNCTION_PARAMETERS) {
     for (size_t i = 0; i < size; i++) {
-#ifdef FUNCTION_WANTS
-        const uint vertex = listed[i];
-#else
-        const uint vertex = first + i;
-#endif
-        const ulong items = ops_item_count(rows, vertex);
-        if (items > few) {
-            listed[many++] = vertex;
-            continue;
-        }
-        const OWN(entry_t) best = OWN(best_without_table)(rows, vertex, items FUNCTION_ARGUMENTS);
-        FUNCTION(vertex, 0, best.key, best.sum FUNCTION_ARGUMENTS);
-    }
-    for (size_t i = 0; i < many; i++) {
         const uint vertex = listed[i];
         table.size = 0;
         OWN(collect)(rows, vertex, &table FUNCTION_ARGUMENTS);
@@ -210,6 +184,46 @@ INLINE void OWN(sum_batch)(ops_key_rows_t rows, size_t first, size_t end,
     }
 }
 
+// Returns how many of the listed vertices are wanted, and moves those to the front.
+INLINE size_t OWN(keep_wanted)(uint *listed, size_t size FUNCTION_PARAMETERS) {
+#ifdef FUNCTION_WANTS
+    size_t wanted = 0;
+    for (size_t i = 0; i < size; i++) {
+        const uint vertex = listed[wanted] = listed[i];
+        wanted += FUNCTION_WANTS(vertex FUNCTION_ARGUMENTS);
+    }
+    return wanted;
+#else
+    return size;
+#endif
+}
+
+// The vertices that need the table are done last, so that each loop runs one kind of code.
+INLINE void OWN(sum_listed)(ops_key_rows_t rows, uint *listed, size_t size,
+                            OWN(table_t) table FUNCTION_PARAMETERS) {
+    const uint few = rows.walks_before || rows.keep > 1 ? 0 : OPS_FEW_KEYS;
+    size_t many = 0;
+    for (size_t i = 0; i < size; i++) {
+        const uint vertex = listed[i];
+#ifdef FUNCTION_FETCH_AHEAD
+        PREFETCH(&rows.offsets[listed[min(i + 12, size - 1)]]);
+        PREFETCH(&rows.targets[rows.offsets[listed[min(i + 8, size - 1)]]]);
+        const uint soon = listed[min(i + 4, size - 1)], degree = degree_of(rows.offsets, soon);
+        if (rows.count > OPS_CACHED_KEYS && degree > 0)
+#pragma unroll
+            for (uint arc = 0; arc < 4; arc++)
+                FUNCTION_FETCH_AHEAD(
+                    soon,
+                    rows.targets[rows.offsets[soon] + min(arc, degree - 1)] FUNCTION_ARGUMENTS);
+#endif
+        if (ops_item_count(rows, vertex) > few)
+            listed[many++] = vertex;
+        else
+            OWN(finish_without_table)(rows, vertex FUNCTION_ARGUMENTS);
+    }
+    OWN(finish_with_table)(rows, listed, many, table FUNCTION_ARGUMENTS);
+}
+
 // Tells the compiler which pointers are null.
 INLINE ops_key_rows_t OWN(rows)(ops_key_rows_t rows, bool has_more) {
 #ifdef FUNCTION_KEY_OF
@@ -219,25 +233,32 @@ INLINE ops_key_rows_t OWN(rows)(ops_key_rows_t rows, bool has_more) {
     return rows;
 }
 
+#ifdef FUNCTION_COMMIT_TURN
+#include "key_turns_cpu.cl"
+#else
 // The tasks have equal numbers of items plus vertices, as far as whole vertices allow.
 SERIAL kernel void OWN(sum_by_key)(OPS_KEY_PARAMETERS, ulong task_size, uint first_task, uint tasks,
-                                   global uint *tickets, global SUM *sums,
-                                   global uint *touched FUNCTION_PARAMETERS) {
+                                   global uint *tickets, global SUM *restrict sums,
+                                   global uint *restrict touched FUNCTION_PARAMETERS) {
     const OWN(table_t) table = OWN(own_table)(key_count, sums, touched);
     const ops_key_rows_t rows = OPS_KEY_ROWS;
     for (uint task; next_task(tickets, tasks, &task);) {
         const size_t end = ops_vertex_at(rows, (first_task + task + 1) * task_size);
         for (size_t first = ops_vertex_at(rows, (first_task + task) * task_size); first < end;
              first += OPS_KEY_BATCH) {
-            const size_t stop = min(first + OPS_KEY_BATCH, end);
+            uint listed[OPS_KEY_BATCH];
+            size_t size = min((size_t)OPS_KEY_BATCH, end - first);
+            for (uint i = 0; i < OPS_KEY_BATCH; i++)
+                listed[i] = first + i;
+            size = OWN(keep_wanted)(listed, size FUNCTION_ARGUMENTS);
 #ifdef FUNCTION_KEY_OF
             if (more_offsets) { // The usual case gets a copy of the loops that has one row.
-                OWN(sum_batch)(OWN(rows)(OPS_KEY_ROWS, true), first, stop,
-                               table FUNCTION_ARGUMENTS);
+                OWN(sum_listed)(OWN(rows)(rows, true), listed, size, table FUNCTION_ARGUMENTS);
                 continue;
             }
 #endif
-            OWN(sum_batch)(OWN(rows)(OPS_KEY_ROWS, false), first, stop, table FUNCTION_ARGUMENTS);
+            OWN(sum_listed)(OWN(rows)(rows, false), listed, size, table FUNCTION_ARGUMENTS);
         }
     }
 }
+#endif

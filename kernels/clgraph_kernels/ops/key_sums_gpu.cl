@@ -18,14 +18,9 @@ kernel void OWN(count_items)(OPS_KEY_PARAMETERS, global ulong *sizes) {
 // It takes the vertices with at most `few` items.
 kernel void OWN(sum_few)(OPS_KEY_PARAMETERS, uint few FUNCTION_PARAMETERS) {
     const size_t vertex = get_global_id(0);
-    if (vertex >= count || !OWN(is_wanted)(vertex FUNCTION_ARGUMENTS))
-        return;
-    const ulong size = ops_item_count(OPS_KEY_ROWS, vertex);
-    if (size > few)
-        return;
-    const OWN(entry_t) best =
-        OWN(best_without_table)(OPS_KEY_ROWS, vertex, size FUNCTION_ARGUMENTS);
-    FUNCTION(vertex, 0, best.key, best.sum FUNCTION_ARGUMENTS);
+    if (vertex < count && OWN(is_wanted)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS) &&
+        ops_item_count(OPS_KEY_ROWS, vertex) <= few)
+        OWN(finish_without_table)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS);
 }
 
 // Returns the best of the work-items' entries. Every work-item must make the call.
@@ -58,6 +53,43 @@ INLINE OWN(entry_t)
     return best;
 }
 
+// Sums a vertex's `items` from `first` on, in a local table of twice as many slots.
+INLINE void OWN(fill_table)(ops_key_rows_t rows, uint vertex, ulong first, uint items,
+                            local uint *codes, local SUM *sums FUNCTION_PARAMETERS) {
+    const uint lane = get_local_id(0);
+    for (uint i = lane; i < 2 * items; i += GROUP)
+        sums[i] = codes[i] = 0;
+    barrier(CLK_LOCAL_MEM_FENCE);
+    for (uint i = lane; i < items; i += GROUP) {
+#ifdef FUNCTION_KEY_OF
+        const ops_item_t item = ops_item(rows, vertex, first + i);
+        const uint key = FUNCTION_KEY_OF(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS);
+#else
+        const ulong walk = ops_items_before(rows, vertex) + first + i;
+        const ops_item_t item = ops_first_arc(rows, vertex, walk);
+        const arc_t last = rows.offsets[item.neighbour] + (walk - rows.walks_before[item.arc]);
+        const uint key = FUNCTION_KEY_BEYOND(vertex, rows.targets[last], last FUNCTION_ARGUMENTS);
+#endif
+        if (key < rows.key_count)
+            OWN(add_local)(codes, sums, 2 * items, ~key,
+                           OWN(amount)(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS));
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+}
+
+// Hands over a local table's best keys, up to `places` of them.
+INLINE void OWN(hand_over)(ops_key_rows_t rows, uint vertex, uint places, local const uint *codes,
+                           local SUM *sums, uint slots,
+                           local OWN(entry_t) * scratch FUNCTION_PARAMETERS) {
+    for (uint place = 0; place < places; place++) {
+        const OWN(entry_t) best =
+            OWN(remove_best)(rows, vertex, codes, sums, slots, scratch FUNCTION_ARGUMENTS);
+        if (get_local_id(0) == 0)
+            FUNCTION(vertex, place, best.key, best.sum FUNCTION_ARGUMENTS);
+        places = best.key == NO_KEY ? 0 : places;
+    }
+}
+
 // Work-group g takes piece g. The pieces of vertices[i] start at piece_starts[i], and the shares of
 // its table at share_starts[i]. The hubs' tables are all zeros between launches.
 GROUPED kernel void OWN(sum_pieces)(OPS_KEY_PARAMETERS, OPS_BATCH_PARAMETERS,
@@ -69,42 +101,19 @@ GROUPED kernel void OWN(sum_pieces)(OPS_KEY_PARAMETERS, OPS_BATCH_PARAMETERS,
     const uint lane = get_local_id(0);
     const uint listed = ops_row_of(piece_starts, 0, size - 1, get_group_id(0));
     const uint vertex = vertices[listed], shares = degree_of(share_starts, listed);
-    const bool is_wanted = OWN(is_wanted)(vertex FUNCTION_ARGUMENTS);
+    const bool is_wanted = OWN(is_wanted)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS);
     const ulong first = (ulong)(get_group_id(0) - piece_starts[listed]) * OPS_KEY_PIECE;
     const uint items = is_wanted * min(ops_item_count(rows, vertex) - first, (ulong)OPS_KEY_PIECE);
     const uint slots = 2 * items;
 
-    for (uint i = lane; i < slots; i += GROUP)
-        sums[i] = codes[i] = 0;
-    barrier(CLK_LOCAL_MEM_FENCE);
-    for (uint i = lane; i < items; i += GROUP) {
-#ifdef FUNCTION_KEY_OF
-        const ops_item_t item = ops_item(rows, vertex, first + i);
-        const uint key = FUNCTION_KEY_OF(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS);
-#else
-        const ulong walk = ops_items_before(rows, vertex) + first + i;
-        const ops_item_t item = ops_first_arc(rows, vertex, walk);
-        const arc_t last = offsets[item.neighbour] + (walk - walks_before[item.arc]);
-        const uint key = FUNCTION_KEY_BEYOND(vertex, targets[last], last FUNCTION_ARGUMENTS);
-#endif
-        if (key < key_count)
-            OWN(add_local)(codes, sums, slots, ~key,
-                           OWN(amount)(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS));
-    }
-    barrier(CLK_LOCAL_MEM_FENCE);
-
+    OWN(fill_table)(rows, vertex, first, items, codes, sums FUNCTION_ARGUMENTS);
     const size_t table = (size_t)share_starts[listed] * OPS_KEY_SLOTS;
     for (uint i = lane; i < slots && shares; i += GROUP)
         if (sums[i])
             OWN(add_global)(hub_codes + table, hub_sums + table, shares * OPS_KEY_SLOTS, codes[i],
                             sums[i]);
-    for (uint place = 0, places = is_wanted && !shares ? keep : 0; place < places; place++) {
-        const OWN(entry_t) best =
-            OWN(remove_best)(rows, vertex, codes, sums, slots, scratch FUNCTION_ARGUMENTS);
-        if (lane == 0)
-            FUNCTION(vertex, place, best.key, best.sum FUNCTION_ARGUMENTS);
-        places = best.key == NO_KEY ? 0 : places;
-    }
+    OWN(hand_over)(rows, vertex, is_wanted && !shares ? keep : 0, codes, sums, slots,
+                   scratch FUNCTION_ARGUMENTS);
 }
 
 // Work-group g leaves only the best keys in share g, at its front.
@@ -116,11 +125,13 @@ GROUPED kernel void OWN(cut_shares)(OPS_KEY_PARAMETERS, OPS_BATCH_PARAMETERS,
     const uint lane = get_local_id(0);
     const uint vertex = vertices[ops_row_of(share_starts, 0, size - 1, get_group_id(0))];
     const size_t share = get_group_id(0) * (size_t)OPS_KEY_SLOTS;
-    for (uint i = lane; i < OPS_KEY_SLOTS; i += GROUP) {
+    const bool is_wanted = OWN(is_wanted)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS);
+    for (uint i = lane; i < OPS_KEY_SLOTS && is_wanted; i += GROUP) {
         codes[i] = hub_codes[share + i], sums[i] = hub_sums[share + i];
         hub_sums[share + i] = hub_codes[share + i] = 0;
     }
-    for (uint place = 0, places = min(keep, (uint)OPS_KEY_SLOTS); place < places; place++) {
+    for (uint place = 0, places = is_wanted * min(keep, (uint)OPS_KEY_SLOTS); place < places;
+         place++) {
         const OWN(entry_t) best = OWN(remove_best)(OPS_KEY_ROWS, vertex, codes, sums, OPS_KEY_SLOTS,
                                                    scratch FUNCTION_ARGUMENTS);
         if (lane == place % GROUP) // This work-item cleared that slot.
@@ -136,8 +147,8 @@ GROUPED kernel void OWN(finish_hubs)(OPS_KEY_PARAMETERS, OPS_BATCH_PARAMETERS,
     const uint lane = get_local_id(0), front = min(keep, (uint)OPS_KEY_SLOTS);
     const uint listed = ops_row_of(share_starts, 0, size - 1, get_group_id(0));
     const uint vertex = vertices[listed];
-    const bool works =
-        share_starts[listed] == get_group_id(0) && OWN(is_wanted)(vertex FUNCTION_ARGUMENTS);
+    const bool works = share_starts[listed] == get_group_id(0) &&
+                       OWN(is_wanted)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS);
     const size_t table = get_group_id(0) * (size_t)OPS_KEY_SLOTS;
     const size_t first = ops_next_candidate(table, lane, front);
     const size_t end = table + works * (size_t)degree_of(share_starts, listed) * OPS_KEY_SLOTS;
@@ -157,3 +168,7 @@ GROUPED kernel void OWN(finish_hubs)(OPS_KEY_PARAMETERS, OPS_BATCH_PARAMETERS,
         }
     }
 }
+
+#ifdef FUNCTION_COMMIT_TURN
+#include "key_turns_gpu.cl"
+#endif
