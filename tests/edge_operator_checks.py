@@ -47,7 +47,7 @@ def random_numbers_and_orders(job, graph):
     ops.for_each(program.draw, seed, *drawn, among=range(40))
     words = PortableRandom(seed).integers(0, 2**64, 40, np.uint64).tolist()
     assert job.read(drawn[0]) == words
-    assert job.read(drawn[1]) == [word * 6 >> 64 for word in words]
+    assert job.read(drawn[1]) == [(word >> 32) * 6 >> 32 for word in words]
     assert job.read(drawn[2]) == [(word >> 40) / 2**24 for word in words]
 
     floats, orders = np.array([-np.inf, -2, -1e-40, -0.0, 0, 1e-40, 1, np.inf]), job.empty(16, "i8")
@@ -114,6 +114,34 @@ def key_sums(job, graph):
             found = job.full(expected.size, -2, np.int64)
             sums.run(job.upload(keys), keep, found)
             assert_array_equal(job.download(found).reshape(expected.shape), expected)
+
+
+def key_sums_in_turns(job, graph):
+    """Each vertex takes its neighbours' commonest key, and sees what earlier turns took."""
+    count, rng, arcs = graph.num_vertices, np.random.default_rng(1), DeviceCsr.outgoing(job, graph)
+    keys, turns = rng.integers(0, count // 2 + 1, count, np.int32), rng.integers(0, 4, count, "u1")
+    found, wishes, changes = job.copy_of(keys), job.empty(count, np.int32), job.full(1, 0, np.int32)
+    sums = KeySums(job, job.build(KERNELS / "turns.cl", 8, **arcs.defines).wish, arcs)
+    sums.run_in_turns(job.upload(turns), 3, changes, found, wishes)
+    changed = 0
+    for turn in range(3):
+        before = keys.copy()
+        for vertex in np.flatnonzero((turns == turn) & (np.diff(graph.outgoing.offsets) > 0)):
+            keys[vertex] = np.bincount(before[graph.outgoing.row(vertex)]).argmax()
+        changed += np.count_nonzero(keys != before)
+    assert (job.read(found), job.read(changes)) == (keys.tolist(), [changed])
+
+
+def unordered_contraction(job, given):
+    for graph in (copy.copy(given), copy.copy(given).undirected())[: 1 + given.directed]:
+        whole, groups = DeviceGraph.of(job, graph, np.int32), graph.num_vertices // 5 + 1
+        labels = job.upload(np.random.default_rng(1).integers(0, groups, graph.num_vertices, "i4"))
+        for merge in ("sum", "count"):
+            made = (
+                whole.contracted(job, labels, groups, merge, False, own) for own in (True, False)
+            )
+            expected, found = (own.to_graph(job).to_scipy() for own in made)
+            assert (found.nnz, (found != expected).nnz) == (expected.nnz, 0)
 
 
 def sort_pairs(job, graph):
@@ -203,4 +231,10 @@ def traversing_a_device_graph(job, graph):
 
 
 CHECKS = [edges_and_ranges, union_find, random_numbers_and_orders, intersect_rows, key_sums]
-CHECKS += [sort_pairs, device_graphs, traversing_a_device_graph]
+CHECKS += [
+    key_sums_in_turns,
+    unordered_contraction,
+    sort_pairs,
+    device_graphs,
+    traversing_a_device_graph,
+]

@@ -15,6 +15,7 @@ from unittest import mock
 import numpy as np
 
 import clgraph
+import edge_operator_checks
 import operator_checks
 from clgraph.authoring.cases import cases_of
 from clgraph.engine.registry import registry
@@ -192,6 +193,7 @@ def kernels():
         with job.started(gpu(), shape) as own:
             for check in operator_checks.CHECKS:
                 check(own, operator_checks.uneven(90, 75))
+            edge_operator_checks.key_sums_in_turns(own, operator_checks.uneven(40, 25))
 
 
 WORKLOADS = {

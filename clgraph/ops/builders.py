@@ -4,7 +4,7 @@ Each returns rows, and `picks`: for each new arc, the index of the old one that 
 Weights and edge ids then follow with one `gather` each.
 """
 
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from clgraph.runtime.arguments import c_type
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 
-Merge: TypeAlias = Literal["min", "max", "sum"]
+Merge: TypeAlias = Literal["min", "max", "sum", "count"]
 
 _MOST_ARCS = 2**31 - 1
 
@@ -47,6 +47,12 @@ class Builder:
         is_taken = self.job.full(positions.size, 0, np.uint8)
         self._each("flag_position", positions.size, positions, positions.size, is_taken)
         return self._ops.sum(is_taken) == positions.size
+
+    def check_labels(self, labels: Buffer, count: int) -> None:
+        fault = self.job.full(1, 0, np.uint32)
+        self._each("check_label", labels.size, labels, count, fault)
+        if self.job.read(fault)[0]:
+            raise ClgraphError(f"a label is not a position below {count:,}")
 
     def ends(self, rows: Rows, labels: Buffer | None = None) -> Buffer:
         """Return each arc's source and target, or their labels, side by side."""
@@ -118,6 +124,19 @@ class Builder:
         assert picks is not None
         return rows, picks
 
+    def summed_in_a_matrix(
+        self, rows: Rows, weights: Buffer | None, labels: Buffer, count: int
+    ) -> tuple[Rows, Buffer]:
+        """Add up the weights between a few labels, with no sort. They are integers of 32 or 64
+        bits, or else all 1. The arcs inside a label are dropped."""
+        job, dtype = self.job, np.dtype(np.int32) if weights is None else weights.dtype
+        sums, is_used = job.full(count**2, 0, dtype), job.full(count**2, 0, np.uint32)
+        self._each_arc("add_to_cell", rows, labels, count, weights, dtype.itemsize, sums, is_used)
+        cells = self._ops._flagged(is_used)
+        new = Rows(job.empty(count + 1, self._arc_type), job.empty(cells.size, np.int32))
+        self._each("place_cell", max(cells.size, count + 1), cells, cells.size, count, *new)
+        return new, self.gather(sums, cells)
+
     def merged(
         self, rows: Rows, picks: Buffer, weights: Buffer | None, how: Merge
     ) -> tuple[Rows, Buffer, Buffer | None]:
@@ -125,12 +144,16 @@ class Builder:
 
         It picks the first arc that has the least or the greatest weight, or else just the first.
         """
-        if how not in ("min", "max", "sum"):
-            raise ClgraphError(f"`merge` must be min, max or sum, not {how!r}")
+        if how not in get_args(Merge):
+            raise ClgraphError(f"`merge` must be min, max, sum or count, not {how!r}")
         job, size = self.job, rows.targets.size
         is_first = job.empty(size, np.uint8)
         self._each_arc("flag_first", rows, *rows, is_first)
         distinct, firsts = self.flagged(rows, is_first)
+        if how == "count":
+            lengths = job.empty(firsts.size, np.int32)
+            self._each("measure_run", firsts.size, firsts, firsts.size, size, lengths)
+            return distinct, self.gather(picks, firsts), lengths
         if weights is None or firsts.size == size:
             picks = picks if firsts.size == size else self.gather(picks, firsts)
             return distinct, picks, weights and self.gather(weights, picks)

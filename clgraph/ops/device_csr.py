@@ -47,7 +47,7 @@ class DeviceCsr:
     # A copy with other buffers must not inherit this, so it is no field.
     _form = ""
     """For arcs that clgraph made: "outgoing" or "incoming" for a host graph's, "ascending" for
-    another directed graph's, or "symmetric"."""
+    another directed graph's, "symmetric", or "unordered"."""
 
     @classmethod
     def outgoing(cls, job: Job, graph: Graph, weights: DTypeLike | None = None) -> "DeviceCsr":

@@ -11,6 +11,7 @@ from clgraph.errors import ClgraphError
 from clgraph.graph.csr import Csr, arc_sources
 from clgraph.graph.graph import Graph
 from clgraph.ops.builders import Builder, Merge
+from clgraph.ops.contraction import contracted_by_tables
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.rows import Rows
 from clgraph.ops.transpose import transpose
@@ -18,6 +19,10 @@ from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 
 T = TypeVar("T")
+
+_UNORDERED = "unordered"
+# Up to this many labels, a GPU contracts into a dense matrix, which takes few launches.
+_MOST_IN_A_MATRIX = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +34,8 @@ class DeviceGraph:
     ids along, and are the same on every device. Kernels must not write to a graph's buffers.
 
     Where edges merge, `merge` says whether the new one has the "min", the "max" or the "sum" of
-    their weights. It has the id of the first edge that has that weight, or of just the first.
-    Only a sum of float64 needs a device with float64.
+    their weights, or weighs their "count" as int32. It has the id of the first edge that has that
+    weight, or of just the first. Only a sum of float64 needs a device with float64.
     """
 
     arcs: DeviceCsr
@@ -158,21 +163,60 @@ class DeviceGraph:
         return self.contracted(job, positions, self.num_vertices)
 
     def contracted(
-        self, job: Job, labels: Buffer, count: int, merge: Merge = "sum", loops: bool = True
+        self,
+        job: Job,
+        labels: Buffer,
+        count: int,
+        merge: Merge = "sum",
+        loops: bool = True,
+        ascending: bool = True,
     ) -> "DeviceGraph":
         """Return the graph of `count` vertices in which each label's vertices have become one.
 
         The label -1 drops a vertex. The edges inside a label become one self-loop, unless `loops`
-        is false. A graph without weights stays so: give it ones to count the edges that merge.
+        is false.
+
+        With `ascending=False`, the new rows may be in any order, which is several times as fast on
+        a CPU or with few labels. That takes no loops, no dropped vertices, no edge ids, and a sum
+        of integers or a count. The only graph that can be built from the result is another such.
         """
         _check_length("labels", labels, self.num_vertices, "vertices")
+        if not ascending and (
+            quickly := self._contracted_quickly(job, labels, count, merge, loops)
+        ):
+            return quickly
         return self.edges(job)._relabelled(job, labels, count, self.directed, merge, loops)
 
     def to_graph(self, job: Job) -> Graph:
         """Wait for the device, and return a host graph whose labels are the positions."""
-        csr = self.edges(job)._download(job)
+        csr = self._download(job)
         ends = arc_sources(csr), csr.targets
-        return Graph.from_edges(*ends, csr.weights, self.directed, self.num_vertices)
+        once = slice(None) if self.directed else ends[0] <= ends[1]
+        weights = None if csr.weights is None else csr.weights[once]
+        return Graph.from_edges(
+            ends[0][once], ends[1][once], weights, self.directed, self.num_vertices
+        )
+
+    def _contracted_quickly(
+        self, job: Job, labels: Buffer, count: int, merge: Merge, loops: bool
+    ) -> "DeviceGraph | None":
+        """Return None if there is no quicker way than sorting."""
+        arcs, weights = self.arcs, None if merge == "count" else self.arcs._weights
+        sums = merge == "sum" and weights is not None and weights.dtype.kind in "iu"
+        if loops or self.edge_ids or not (sums or merge == "count"):
+            raise ClgraphError(
+                "`ascending=False` needs integer sums or counts, and no loops or ids"
+            )
+        builder = Builder(job, arcs.offsets.dtype, arcs.targets.size)
+        builder.check_labels(labels, count)
+        if job.shape == "cpu":
+            made = contracted_by_tables(job, arcs, weights, labels, count)._known_as(_UNORDERED)
+            return DeviceGraph(made, self.directed)
+        if count > _MOST_IN_A_MATRIX or (weights is not None and weights.dtype.itemsize < 4):
+            return None
+        rows, merged = builder.summed_in_a_matrix(arcs._rows, weights, labels, count)
+        form = "ascending" if self.directed else "symmetric"
+        return DeviceGraph(DeviceCsr(*rows, merged)._known_as(form), self.directed)
 
     def _download(self, job: Job) -> Csr:
         arcs = self.arcs
@@ -180,6 +224,8 @@ class DeviceGraph:
         return Csr(job.download(arcs.offsets), job.download(arcs.targets), weights)
 
     def _builder(self, job: Job) -> Builder:
+        if self.arcs._form == _UNORDERED:
+            raise ClgraphError("this needs a graph that was contracted with `ascending=True`")
         return Builder(job, self.arcs.offsets.dtype, self.arcs.targets.size)
 
     def _edge_of_each_arc(self, job: Job) -> Buffer:

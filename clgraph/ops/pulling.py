@@ -27,7 +27,8 @@ class Pulling:
         self.hint_count = 0
         self.would_gain = False
         """Whether a traversal has pulled, or would have been much quicker if it could have."""
-        self._built = not arcs._form  # Nobody knows the reverse of a plugin's own arcs.
+        # Pulling needs ascending rows, which a plugin's own arcs may not have.
+        self._built = arcs._form in ("", "unordered")
 
     @classmethod
     def of(cls, job: Job, graph: Graph | DeviceGraph, arcs: DeviceCsr) -> "Pulling":

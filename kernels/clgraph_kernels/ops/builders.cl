@@ -1,4 +1,5 @@
 // The loops of builders.py. A pick is the index of an old arc.
+#include "../append.cl"
 #include "rows.cl"
 
 INLINE void gather(uint i, global const uint *picks, uint width, global const uchar *values,
@@ -22,6 +23,12 @@ INLINE void count_up(uint i, global uint *numbers) {
 INLINE void flag_position(uint i, global const uint *positions, uint count, global uchar *flags) {
     if (positions[i] < count)
         flags[positions[i]] = true;
+}
+#include "../for_each.cl"
+
+INLINE void check_label(uint i, global const uint *labels, uint count, global uint *fault) {
+    if (labels[i] >= count)
+        atomic_or(fault, 1);
 }
 #include "../for_each.cl"
 
@@ -141,9 +148,41 @@ INLINE void note_run(uint run, global const uint *firsts, uint runs, uint arcs,
 }
 #include "../for_each.cl"
 
+INLINE void measure_run(uint run, global const uint *firsts, uint runs, uint arcs,
+                        global uint *lengths) {
+    lengths[run] = (run + 1 < runs ? firsts[run + 1] : arcs) - firsts[run];
+}
+#include "../for_each.cl"
+
 // A run has no best arc if all its weights are the last of their type.
 INLINE void pick_best(uint run, global const uint *firsts, global const uint *picks,
                       global int *best) {
     best[run] = picks[best[run] < 0 ? firsts[run] : best[run]];
+}
+#include "../for_each.cl"
+
+// Cell i * count + j has the arcs from label i to label j. The weights are integers of `width`
+// bytes, and null ones are all 1.
+INLINE void add_to_cell(uint from, uint to, arc_t arc, global const uint *labels, uint count,
+                        global const uchar *weights, uint width, global uchar *sums,
+                        global uint *is_used) {
+    const uint cell = labels[from] * count + labels[to];
+    if (labels[from] == labels[to])
+        return;
+    atomic_or(&is_used[cell], 1);
+    if (width == 8)
+        add_wide((global uint *)sums + 2 * cell, ((global const ulong *)weights)[arc]);
+    else
+        atomic_add((global uint *)sums + cell, weights ? ((global const uint *)weights)[arc] : 1);
+}
+#include "../for_each_edge.cl"
+
+// `cells` lists the used ones in ascending order. It runs over the arcs, and over the rows too.
+INLINE void place_cell(uint i, global const uint *cells, uint arcs, uint count,
+                       global arc_t *offsets, global uint *targets) {
+    if (i < arcs)
+        targets[i] = cells[i] % count;
+    if (i <= count)
+        offsets[i] = ops_search(cells, 0, arcs, i * count);
 }
 #include "../for_each.cl"
