@@ -16,7 +16,7 @@ from clgraph.graph.imitations import road, web
 from clgraph.graph.labels import Labels
 from clgraph.graph.portable import PortableRandom
 from clgraph.graph.spec import parse_settings, spec_name
-from clgraph.text import listed, unknown
+from clgraph.text import counted, listed, unknown
 
 Generator: TypeAlias = "np.random.Generator"  # Quoted: importing it takes 30 ms.
 Drawn: TypeAlias = tuple[int, Array, Array]
@@ -171,7 +171,10 @@ def generate(spec: str) -> Graph:
         weights = rng.integers(min_weight, max_weight + 1, len(sources), np.int32).astype(
             np.float32
         )
-    return assemble(Edges(Labels(range(count)), sources, targets, weights), directed)
+    graph = assemble(Edges(Labels(range(count)), sources, targets, weights), directed)
+    repeats = len(sources) - graph.num_edges
+    graph._notes = (f"{counted(repeats, 'edge')} came up again, and count once",) * bool(repeats)
+    return graph
 
 
 def _draw_distinct(rng: Generator, wanted: Array, width: int) -> Array:

@@ -27,7 +27,6 @@ _VERTEX_HEADING = re.compile(
     r"(vertex|vertices|node|id|label|name|source|start|page)[ _]?(s|id)?", re.IGNORECASE
 )
 _MOST_HEADING_ROWS = 4
-_KINDS: tuple[Kind, ...] = ("label", "number")
 
 
 def read_numbers(
@@ -107,17 +106,18 @@ def read_numbers(
 
 
 def read_vertex_values(
-    path: str | os.PathLike[str], graph: Graph, valued: bool = True
+    path: str | os.PathLike[str], graph: Graph, valued: bool = True, kind: Kind = "number"
 ) -> tuple[Array, Array]:
     """Positions and values from rows of `label value`, or of a label alone, which counts 1.
 
     Unless they are `valued`, the labels may also share one row. A path that ends in `:LABEL` or
-    `:LABEL,VALUE` picks columns, by name or by number from 1.
+    `:LABEL,VALUE` picks columns, by name or by number from 1. Values of the `kind` "text" come
+    as an Arrow array.
     """
-
+    kinds: tuple[Kind, ...] = ("label", kind)
     file, _, picked = os.fspath(path).rpartition(":")
     if not os.path.exists(path) and os.path.isfile(file):
-        return _picked_values(Source(file), graph, picked.split(",")[: 1 + valued])
+        return _picked_values(Source(file), graph, picked.split(",")[: 1 + valued], kinds)
     source = Source(path)
     text = source.text
 
@@ -142,7 +142,9 @@ def read_vertex_values(
         cause = "expected a vertex" + ", and maybe its value" * valued
         advice = f"pick columns by name or number, as in {source.name}:1{',3' * valued}"
         raise text.error(f"{cause}; {advice}", sample[-1].number)
-    swapped = width == 2 and not is_number(rows[-1][1]) and is_vertex(rows[-1][1])
+    swapped = (
+        width == 2 and kind == "number" and not is_number(rows[-1][1]) and is_vertex(rows[-1][1])
+    )
     rows = [row[::-1] if swapped else row for row in rows]
 
     def is_heading(index: int) -> bool:
@@ -163,14 +165,16 @@ def read_vertex_values(
     layout = Layout(
         start=sample[skipped - 1].end if skipped else sample[0].start,
         width=width,
-        columns=dict(enumerate(_KINDS[::-1] if swapped else _KINDS[:width])),
+        columns=dict(enumerate(kinds[::-1] if swapped else kinds[:width])),
         delimiter=delimiter,
         comment=PLAIN_COMMENT,
     )
     return _vertex_values(source, graph, layout)
 
 
-def _picked_values(source: Source, graph: Graph, picked: list[str]) -> tuple[Array, Array]:
+def _picked_values(
+    source: Source, graph: Graph, picked: list[str], kinds: tuple[Kind, ...]
+) -> tuple[Array, Array]:
     sample = first_rows(source.text, PLAIN_COMMENT)
     if not sample:
         raise source.error("it lists no vertex")
@@ -194,7 +198,7 @@ def _picked_values(source: Source, graph: Graph, picked: list[str]) -> tuple[Arr
     layout = Layout(
         start=start,
         width=width,
-        columns=dict(zip(indices, _KINDS, strict=False)),
+        columns=dict(zip(indices, kinds, strict=False)),
         delimiter=delimiter,
         comment=PLAIN_COMMENT,
         short_rows=True,
@@ -209,7 +213,7 @@ def _vertex_values(source: Source, graph: Graph, layout: Layout) -> tuple[Array,
     by_kind = {kind: table.columns[column] for column, kind in layout.columns.items()}
     positions = positions_of(graph, by_kind["label"], table.error)
     tell_notes(source, [*source.notes, *text.notes, *table.notes])
-    return positions, by_kind.get("number", np.ones(len(table)))
+    return positions, by_kind.get("number", by_kind.get("text", np.ones(len(table))))
 
 
 def _heading_rows(source: Source, sample: list[Line], is_heading: Callable[[int], bool]) -> int:

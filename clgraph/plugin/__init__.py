@@ -18,9 +18,10 @@ from clgraph.engine.graphs.columns import Column
 from clgraph.engine.graphs.edge_options import EdgeValues, Pairs
 from clgraph.engine.graphs.edge_results import EdgeResult, EdgeSetResult, PairResult
 from clgraph.engine.graphs.input import GRAPH, GraphLike
+from clgraph.engine.graphs.partitions import Partition
 from clgraph.engine.graphs.result import VertexResult
 from clgraph.engine.graphs.sources import describe_sources, search_sources, traversed_edges
-from clgraph.engine.graphs.tables import edge_ends, edge_weights, uses_weights
+from clgraph.engine.graphs.tables import edge_ends, edge_weights, uses_weights, warn_of_merged_edges
 from clgraph.engine.graphs.vertex_options import Vertex, VertexValues, Vertices
 from clgraph.engine.hookspecs import hookimpl
 from clgraph.engine.model import (
@@ -110,6 +111,7 @@ __all__ = [
     "PairResult",
     "Pairs",
     "Parsed",
+    "Partition",
     "Plan",
     "PortableRandom",
     "Program",
@@ -166,5 +168,6 @@ __all__ = [
     "traversed_edges",
     "type_converter",
     "uses_weights",
+    "warn_of_merged_edges",
     "written_aside",
 ]

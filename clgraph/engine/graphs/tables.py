@@ -1,5 +1,6 @@
 """What algorithms need of a graph's table: whether it gave weights, and its edges' rows."""
 
+import re
 import warnings
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from clgraph.graph.derived.parts import Parts, edge_keys
 from clgraph.graph.derived.wiring import lightest_rows
 from clgraph.graph.graph import Graph
 from clgraph.io.results.frames import FrameTable
+from clgraph.wording import parameter
 
 
 def uses_weights(graph: Graph, asked: bool) -> bool:
@@ -24,6 +26,19 @@ def uses_weights(graph: Graph, asked: bool) -> bool:
             message = f"the graph has no weights, so every edge counts 1; {note}"
             warnings.warn(message, ClgraphWarning, stacklevel=2)
     return asked and graph.weighted
+
+
+def warn_of_merged_edges(graph: Graph) -> None:
+    """Warn if repeated edges were merged without adding them up, for a measure that counts them.
+
+    An undirected graph that listed every edge once in each direction has lost nothing.
+    """
+    for note in graph.notes:
+        merged = re.match(r"merged ([\d,]+) repeated edges?($|, keeping)", note)
+        crossing = len(graph.outgoing.targets) - graph.num_edges
+        if merged and int(merged[1].replace(",", "")) != crossing:
+            advice = f"set {parameter('duplicates')} to sum for each of them to count"
+            warnings.warn(f"the graph {note}; {advice}", ClgraphWarning, stacklevel=2)
 
 
 def edge_ends(graph: Graph) -> Array:
