@@ -26,6 +26,7 @@ WORK = {
     "clustering": ("clustering", {}),
     "label-propagation": ("label-propagation", {"iterations": 2}),
     "spanning-forest": ("spanning-forest", {}),
+    "leiden": ("leiden", {"iterations": 1, "weighted": False}),
     "similarity": ("similarity", {}),
     "betweenness": ("betweenness", {"sources": SOURCES[:2]}),
     "bfs-bitset": ("apsp", {"variant": "bfs-bitset", "unweighted": True, "sources": SOURCES}),
