@@ -16,6 +16,7 @@ from clgraph import Graph, plugin
 from clgraph.plugin import Array, DeviceCsr
 from clgraph_analytics.cases import with_hubs
 from clgraph_analytics.label_propagation.reference import communities
+from clgraph_communities import modularity_of
 
 __all__ = ["PropagationOptions", "PropagationResult"]
 
@@ -36,13 +37,18 @@ class PropagationResult(plugin.VertexResult):
 
     def answer(self) -> dict[str, Any]:
         sizes = np.bincount(self.communities)
-        return {"count": int(np.count_nonzero(sizes)), "largest": int(sizes.max(initial=0))}
+        return {
+            "count": int(np.count_nonzero(sizes)),
+            "largest": int(sizes.max(initial=0)),
+            "modularity": modularity_of(self.graph, self.communities, weighted=False),
+        }
 
     def summary(self) -> dict[str, str]:
         answer = self.answer()
         return {
             "communities": f"{answer['count']:,}",
             "largest": f"{answer['largest']:,} of {len(self.communities):,} vertices",
+            "modularity": f"{answer['modularity']:.6f}",
         }
 
 
