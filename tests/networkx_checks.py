@@ -10,18 +10,20 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import ArpackError
 
+from clgraph_networkx.calls import function_named
+
 ERRORS = (nx.NetworkXException, ValueError, ZeroDivisionError, KeyError, AttributeError, TypeError)
 
 
 def parameters(name):
-    return inspect.signature(getattr(nx, name).orig_func).parameters
+    return inspect.signature(function_named(name).orig_func).parameters
 
 
 def outcome(name, graph, where, arguments):
     """The answer in a form that does not depend on choices, or else the type of the error."""
     try:
         with np.errstate(all="ignore"):
-            result = getattr(nx, name)(graph, backend=where, **arguments)
+            result = function_named(name)(graph, backend=where, **arguments)
         result = list(result) if isinstance(result, Iterator) else result
     except (*ERRORS, ArpackError) as error:
         return type(error)

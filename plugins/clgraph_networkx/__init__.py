@@ -24,6 +24,11 @@ _FAMILIES = {
         "transitivity": "",
         "triangles": "nodes",
     },
+    "communities": {
+        "leiden_communities": "weight resolution max_level seed metric",
+        "louvain_communities": "weight resolution threshold max_level seed",
+        "modularity": "communities weight resolution",
+    },
     "connectivity": {
         "ancestors": "source",
         "bfs_layers": "sources",

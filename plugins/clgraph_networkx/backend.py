@@ -48,6 +48,10 @@ def _inability(name: str, given: dict[str, Any]) -> str:
         return "the cutoff must be an int or a float"
     if weight is not None and name.endswith("clustering"):
         return "clustering runs only without weights"
+    if given.get("metric", "modularity") != "modularity":
+        return 'Leiden runs only with metric="modularity"'
+    if given.get("max_level") is not None:
+        return "the levels cannot be limited"
     if name == "transitivity" and isinstance(given["G"], nx.DiGraph):
         return "transitivity runs only on undirected graphs"
     return ""

@@ -12,9 +12,13 @@ from clgraph_networkx import known_parameters
 NETWORKX_VERSION = tuple(int(number) for number in re.findall(r"\d+", nx.__version__)[:2])
 
 
+def function_named(name: str) -> Any:
+    return getattr(nx, name, None) or getattr(nx.community, name)
+
+
 @cache
 def _parameters(name: str) -> dict[str, Any]:
-    parameters = inspect.signature(getattr(nx, name).orig_func).parameters
+    parameters = inspect.signature(function_named(name).orig_func).parameters
     return {key: own.default for key, own in parameters.items()}
 
 

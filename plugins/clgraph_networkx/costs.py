@@ -49,6 +49,8 @@ _ON_WHOLE_GRAPH = {
     "pagerank": _Rate(1000, 800),
     "eigenvector_centrality": _Rate(600, 300),
     "katz_centrality": _Rate(2000, 1000),
+    "leiden_communities": _Rate(10_000, 3000),
+    "louvain_communities": _Rate(10_000, 3000),
     "minimum_spanning_edges": _Rate(500, 450),
     "maximum_spanning_edges": _Rate(500, 450),
     "minimum_spanning_tree": _Rate(500, 450),
@@ -93,7 +95,7 @@ def objection(name: str, given: dict[str, Any]) -> str:
         if given[key] is not None:
             return "NetworkX looks at only part of the graph"
     if (
-        name == "hits"
+        name in ("hits", "modularity")
         or name.endswith("degree_centrality")
         or (name.endswith("shortest_path") and weight is None)
     ):

@@ -35,6 +35,7 @@ THEIR_TESTS = [
     "tests.test_distance_measures",
     "tests.test_voronoi",
     "tests.test_link_prediction",
+    "community.tests.test_quality",
     "tree.tests.test_mst",
     *(
         f"centrality.tests.test_{n}_centrality"
@@ -57,7 +58,7 @@ def nx_graphs(draw):
     return graph
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if "communities" not in name])
 @settings(max_examples=int(os.environ.get("BACKEND_EXAMPLES", "30")))
 @given(graph=nx_graphs(), data=st.data())
 def test_it_means_what_networkx_means(name, graph, data):
@@ -87,6 +88,10 @@ def test_it_means_what_networkx_means(name, graph, data):
         "personalization": st.none() | st.dictionaries(node, st.integers(0, 2)),
         "ebunch": st.none() | st.lists(st.tuples(node, node), max_size=4),
         "algorithm": st.sampled_from(["kruskal", "kruskal", "magic"]),
+        "communities": st.integers(0, 3).map(
+            lambda cut: [{*list(graph)[:cut]}, {*list(graph)[2:]}]
+        ),
+        "resolution": st.sampled_from([0, 1, 2.5]),
         "keys": st.booleans(),
         "data": st.booleans(),
         "nodelist": st.none() | st.permutations(list(graph)),
@@ -124,10 +129,33 @@ def may_decline(name, graph, arguments):
         or (name == "k_core" and (graph.is_directed() or graph.is_multigraph()))
         or (arguments.get("k") and calls.NETWORKX_VERSION < (3, 6))
         or ("ebunch" in arguments and nx.number_of_selfloops(graph))
-        or (name == "hits" and not graph.size("weight"))
+        or (name in ("hits", "modularity") and not graph.size("weight"))
         or (name.endswith("clustering") and arguments["weight"])
         or (name in ("core_number", "transitivity") and graph.is_directed())
     )
+
+
+@pytest.mark.parametrize("name", ["louvain_communities", "leiden_communities"])
+def test_communities(name):
+    if not hasattr(nx.community, name):
+        pytest.skip("this NetworkX has no Leiden")
+    find, graph = getattr(nx.community, name), nx.MultiGraph(nx.karate_club_graph())
+    graph.add_edge(0, "new", weight=2)
+    graph.add_node("alone")
+    how = {
+        "backend": "clgraph",
+        **({"metric": "modularity"} if "metric" in parameters(name) else {}),
+    }
+    found = find(graph, seed=1, **how)
+    assert (found, found[-1]) == (find(graph, seed=1, **how), {"alone"})
+    assert nx.community.modularity(graph, found) > 0.43
+    assert len(find(graph, resolution=5, weight=None, **how)) > 2 * len(found)
+    assert find(nx.empty_graph(2), **how) == [{0}, {1}]
+    with pytest.raises(NotImplementedError):
+        find(graph, max_level=1, **how)
+    if "metric" in parameters(name):  # Its default is another measure of quality.
+        with pytest.raises(NotImplementedError):
+            find(graph, backend="clgraph")
 
 
 def test_whole_lengths_are_ints_and_come_nearest_first():
@@ -229,4 +257,5 @@ def test_networkx_own_tests_pass_and_ours_ran(tmp_path):
     assert done.returncode == 0, done.stdout[-4000:]
     answered, declined = json.loads((tmp_path / "counts.json").read_text())
     assert [name for name in answered if answered[name] <= declined.get(name, 0)] == []
-    assert len(FUNCTIONS.keys() - answered.keys()) <= 2  # Their tests leave out floyd_warshall.
+    # Their tests leave out floyd_warshall. Those of communities rely on their own seeds.
+    assert len(FUNCTIONS.keys() - answered.keys()) <= 2 + 2
