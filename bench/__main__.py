@@ -14,6 +14,7 @@ BENCHMARKS = (
     "cores",
     "analytics",
     "edges",
+    "communities",
     "betweenness",
     "operators",
     "counts",
