@@ -42,7 +42,7 @@ def _measure(graph: Graph, device: Device, repeats: int) -> dict[str, tuple[floa
     contenders = [
         contender(
             "clgraph",
-            lambda seed: clgraph.leiden(copy.copy(graph), seed=seed, device=device),
+            lambda seed: clgraph.leiden(copy.copy(graph), seed=seed, weighted=False, device=device),
             lambda found: found.communities,
         ),
         contender(
@@ -82,7 +82,9 @@ def main(repeats: int = 3) -> None:
         found = _measure(graph, device, repeats)
         seconds, modularity = found["clgraph"]
         size = graph.outgoing.offsets.nbytes + graph.outgoing.targets.nbytes
-        memory = clgraph.leiden(copy.copy(graph), device=device).device_memory / size
+        memory = (
+            clgraph.leiden(copy.copy(graph), weighted=False, device=device).device_memory / size
+        )
         cells = [f"{seconds_text(seconds)}, {modularity:.4f}"]
         for peer, ratios in speed_ups.items():
             ratios.append(found[peer][0] / seconds)

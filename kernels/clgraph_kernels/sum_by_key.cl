@@ -22,7 +22,7 @@
 //         Compares ranks of a type that `>` cannot.
 //     INLINE bool wants(uint vertex, ...)
 //         Whether to work on the vertex at all.
-//     INLINE void fetch_ahead(uint vertex, uint neighbour, ...)
+//     INLINE void fetch_ahead(uint vertex, uint neighbour, arc_t arc, ...)
 //         A CPU calls this a little early for a vertex's first arcs. It may use PREFETCH.
 //
 // Only one of the first two is required. All of them only read, and may be called more than once.
@@ -38,7 +38,7 @@
 #pragma clgraph accepts RANK rank_of(uint, uint, SUM)
 #pragma clgraph accepts bool outranks(RANK, RANK)
 #pragma clgraph accepts bool wants(uint)
-#pragma clgraph accepts void fetch_ahead(uint, uint)
+#pragma clgraph accepts void fetch_ahead(uint, uint, arc_t)
 #pragma clgraph accepts bool commit_turn(uint)
 #include "ops/key_rows.cl"
 

@@ -59,8 +59,10 @@ INLINE bool wants(uint vertex, global const uint *bounds, global const uchar *ma
 }
 
 // A neighbour is often still in the group that has its number.
-INLINE void fetch_ahead(uint vertex, uint neighbour, global const uint *labels,
-                        global const uint *bounds, global const volume_t *totals) {
+INLINE void fetch_ahead(uint vertex, uint neighbour, arc_t arc, global const weight_t *weights,
+                        global const uint *labels, global const uint *bounds,
+                        global const volume_t *totals) {
+    PREFETCH(weights ? &weights[arc] : 0);
     PREFETCH(&labels[neighbour]);
     PREFETCH(&totals[neighbour]);
     PREFETCH(bounds ? &bounds[neighbour] : &labels[vertex]);

@@ -40,20 +40,25 @@ class _Run:
     progress: Progress
     refine: bool
 
-    def improve(self, level: Level, start: _Partition | None, depth: int = 0) -> _Partition:
+    def improve(self, level: Level, start: _Partition | None) -> _Partition:
         """Return a better partition than `start`, for which None means singletons.
 
         Its communities are connected, and have every number below its size.
         """
-        parts, next_start = self._parts(level, start, depth)
-        if next_start is None:
-            return parts
-        job, merge = self.job, merge_of(level.graph)
-        graph = level.graph.contracted(job, *parts, merge, loops=False, ascending=False)
-        smaller = Level(graph, level.totals(job, self.program, *parts), level.sides)
-        found = self.improve(smaller, next_start, depth + 1)
-        Operators(job, level.graph).for_each(self.program.follow, found.labels, parts.labels)
-        return _Partition(parts.labels, found.size)
+        job, ops, finer = self.job, Operators(self.job, level.graph), list[Buffer]()
+        while True:
+            parts, start = self._parts(level, start, depth=len(finer))
+            if start is None:
+                break
+            finer.append(parts.labels)
+            merge, volumes = merge_of(level.graph), level.totals(job, self.program, *parts)
+            graph = level.graph.contracted(job, *parts, merge, loops=False, ascending=False)
+            level = Level(graph, volumes, level.sides)
+        labels = parts.labels
+        for onward in reversed(finer):
+            ops.for_each(self.program.follow, labels, onward, among=range(onward.size))
+            labels = onward
+        return _Partition(labels, parts.size)
 
     def _parts(
         self, level: Level, start: _Partition | None, depth: int
@@ -89,7 +94,7 @@ class _Run:
             totals = level.totals(job, self.program, communities, count)
             del firsts
         wishes, is_awake, moves = job.clone(communities), None, list[int]()
-        while not schedule.has_settled(moves, count, depth):
+        while not schedule.has_settled(moves, depth):
             most = schedule.most_to_wake(len(moves), start is None)
             state = (communities, totals, wishes)
             is_awake, moved = self._sweep(level, sums, *state, is_awake=is_awake, most_to_wake=most)

@@ -47,7 +47,7 @@ class _Run:
             np.ones(count, bool),
             list[int](),
         )
-        while not schedule.has_settled(moves, count, depth):
+        while not schedule.has_settled(moves, depth):
             most = schedule.most_to_wake(len(moves), start is None)
             is_awake, moved = self._sweep(level, communities, totals, is_awake, None, most)
             moves.append(moved)

@@ -36,15 +36,13 @@ def most_to_wake(sweep: int, from_singletons: bool) -> int:
     return 0 if sweep == 0 and from_singletons else _MOST_TO_WAKE
 
 
-def has_settled(moves: list[int], vertices: int, depth: int) -> bool:
+def has_settled(moves: list[int], depth: int) -> bool:
     """Whether a level's moving ends, given each sweep's moves so far.
 
-    The first level ends at an eighth of its first sweep's moves, and at a sixteenth of its
-    vertices. Later levels are smaller and matter more, so each is four times as strict.
+    The first level ends at an eighth of its first sweep's moves. Later levels are smaller and
+    matter more, so each is four times as strict.
     """
-    if not moves:
-        return False
-    return len(moves) == _MOST_SWEEPS or moves[-1] << 4 + 2 * depth <= min(vertices, 2 * moves[0])
+    return bool(moves) and (len(moves) == _MOST_SWEEPS or moves[-1] * 8 * 4**depth <= moves[0])
 
 
 def refines_at(depth: int) -> bool:

@@ -169,10 +169,31 @@ INLINE void OWN(hand_over_several)(ops_key_rows_t rows, uint vertex,
     }
 }
 
+// Fetches the rows of the vertices that are `distance` times one, two and three places further on.
+// The author's function gets four arcs of the nearest, which are `stride` apart.
+INLINE void OWN(look_ahead)(ops_key_rows_t rows, const uint *listed, size_t i, size_t size,
+                            uint distance, uint stride FUNCTION_PARAMETERS) {
+#ifdef FUNCTION_FETCH_AHEAD
+    PREFETCH(&rows.offsets[listed[min(i + 3 * distance, size - 1)]]);
+    global const uint *row = &rows.targets[rows.offsets[listed[min(i + 2 * distance, size - 1)]]];
+    for (uint first = 0; first < 4 * stride; first += 16)
+        PREFETCH(row + first);
+    const uint soon = listed[min(i + distance, size - 1)], degree = degree_of(rows.offsets, soon);
+    if (degree == 0 || (stride == 1 && rows.count <= OPS_CACHED_KEYS))
+        return;
+#pragma unroll
+    for (uint step = 0; step < 4; step++) {
+        const arc_t arc = rows.offsets[soon] + min(step * stride, degree - 1);
+        FUNCTION_FETCH_AHEAD(soon, rows.targets[arc], arc FUNCTION_ARGUMENTS);
+    }
+#endif
+}
+
 INLINE void OWN(finish_with_table)(ops_key_rows_t rows, const uint *listed, size_t size,
                                    OWN(table_t) table FUNCTION_PARAMETERS) {
     for (size_t i = 0; i < size; i++) {
         const uint vertex = listed[i];
+        OWN(look_ahead)(rows, listed, i, size, 1, 16 FUNCTION_ARGUMENTS);
         table.size = 0;
         OWN(collect)(rows, vertex, &table FUNCTION_ARGUMENTS);
         if (rows.keep > 1) {
@@ -205,17 +226,7 @@ INLINE void OWN(sum_listed)(ops_key_rows_t rows, uint *listed, size_t size,
     size_t many = 0;
     for (size_t i = 0; i < size; i++) {
         const uint vertex = listed[i];
-#ifdef FUNCTION_FETCH_AHEAD
-        PREFETCH(&rows.offsets[listed[min(i + 12, size - 1)]]);
-        PREFETCH(&rows.targets[rows.offsets[listed[min(i + 8, size - 1)]]]);
-        const uint soon = listed[min(i + 4, size - 1)], degree = degree_of(rows.offsets, soon);
-        if (rows.count > OPS_CACHED_KEYS && degree > 0)
-#pragma unroll
-            for (uint arc = 0; arc < 4; arc++)
-                FUNCTION_FETCH_AHEAD(
-                    soon,
-                    rows.targets[rows.offsets[soon] + min(arc, degree - 1)] FUNCTION_ARGUMENTS);
-#endif
+        OWN(look_ahead)(rows, listed, i, size, 4, 1 FUNCTION_ARGUMENTS);
         if (ops_item_count(rows, vertex) > few)
             listed[many++] = vertex;
         else
