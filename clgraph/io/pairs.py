@@ -20,9 +20,10 @@ from clgraph.io.tables import read_table_file
 from clgraph.io.text.layout import Kind, Layout, split_fields
 from clgraph.io.text.sniff import PLAIN_COMMENT, first_rows, separator
 from clgraph.io.text.table import read_table
-from clgraph.text import is_number
+from clgraph.text import counted, is_number
 
 _KINDS: tuple[Kind, ...] = ("label", "label", "number")
+_MOST_TITLE_ROWS = 3
 
 
 def names_a_file(text: str) -> bool:
@@ -77,11 +78,14 @@ def _from_text(
     sample = first_rows(text, PLAIN_COMMENT)
     if not sample:
         raise text.error("it lists no pair")
-    delimiter = separator(sample)
+    delimiter = separator(sample[min(len(sample) // 2, _MOST_TITLE_ROWS) :])
     rows = [split_fields(line.text, delimiter) for line in sample]
+    headers = (i for i, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]) if named_endpoints(row))
+    if (top := next(headers, 0)) and not any(_is_data(graph, row) for row in rows[: top + 1]):
+        source.notes.append(f"the text above line {sample[top].number} was skipped as a title")
+        sample, rows = sample[top:], rows[top:]
     first, width = rows[0], max(map(len, rows))
-    # A row with a vertex or a number in it is data, so that a mistyped label is an error.
-    is_header = not any(is_number(cell) or find_vertex(graph, cell) is not None for cell in first)
+    is_header = not _is_data(graph, first)
     try:
         indices = _columns(first if is_header else None, width, valued, picked)
     except InputError as error:
@@ -104,6 +108,11 @@ def _from_text(
     return np.stack(ends, axis=1), table.columns[indices[2]] if valued else np.ones(len(table))
 
 
+def _is_data(graph: Graph, row: Sequence[str]) -> bool:
+    """A row with a vertex or a number in it is no header, so that a mistyped label is an error."""
+    return any(is_number(cell) or find_vertex(graph, cell) is not None for cell in row)
+
+
 def _columns(
     names: Sequence[str] | None, width: int, valued: bool, picked: Sequence[str] | None
 ) -> list[int]:
@@ -118,6 +127,8 @@ def _columns(
     ends = names and (named_endpoints(names) or paired_endpoints(names))
     if width < count or (width > count and (valued or not ends)):
         advice = f"; pick them by name or number, as in FILE:{form}" * (width > count)
-        raise InputError(f"expected {wanted} in each row, and there are {width} columns{advice}")
+        raise InputError(
+            f"expected {wanted} in each row, and found {counted(width, 'column')}{advice}"
+        )
     ends = ends or [0, 1]
     return [*ends, *(index for index in range(width) if index not in ends)][:count]

@@ -57,6 +57,8 @@ def test_pairs_from_text(write, text, columns):
 def test_a_header_that_is_a_guess_is_a_warning(write):
     with pytest.warns(ClgraphWarning, match="line 1 was read as a header"):
         assert given("pairs", write("left right\nc a\n")) == [[2, 0]]
+    with pytest.warns(ClgraphWarning, match="above line 2 was skipped as a title"):
+        assert given("pairs", write("Some pairs\nto,from\na,c\na,b\n")) == [[2, 0], [1, 0]]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The type of an option that puts each vertex in a group."""
 
 import os
+import re
 from collections.abc import Collection, Iterable
 from typing import Annotated, Any, TypeAlias
 
@@ -17,6 +18,8 @@ from clgraph.io.pairs import names_a_file
 from clgraph.io.source import Source
 from clgraph.io.tables import read_table_file
 from clgraph.text import unknown
+
+_WHOLE = r"-?[0-9]+(\.0*)?"
 
 
 def _check_partition(value: Any, graph: Graph) -> Array:
@@ -71,8 +74,18 @@ def _from_file(path: str | os.PathLike[str], graph: Graph) -> tuple[Array, Any]:
     positions, cells = read_vertex_values(path, graph, kind="text")
     if isinstance(cells, np.ndarray):
         raise InputError(f"{path} must have a vertex and its group in each row")
-    texts: Any = cells
-    return positions, np.array([text or None for text in texts.to_pylist()], object)
+    column: Any = cells
+    texts = np.array(column.to_pylist(), object)
+    names, places = np.unique(texts.astype(str), return_inverse=True)
+    is_whole = np.array([bool(re.fullmatch(_WHOLE, name)) for name in names])
+    if 2 * np.count_nonzero(is_whole[places]) <= len(texts):
+        return positions, texts
+    for row in np.flatnonzero(~is_whole[places])[:1]:
+        raise InputError(
+            f"{path}: most groups are whole numbers, but that of vertex "
+            f"{graph.label(positions[row])!r} is {texts[row]!r}"
+        )
+    return positions, np.array([int(name.partition(".")[0]) for name in names], object)[places]
 
 
 def _positions(graph: Graph, labels: Any) -> Array:

@@ -131,6 +131,7 @@ def test_the_ways_to_give_a_partition(write, tmp_path):
     rows = "".join(f"{vertex},{group}\n" for vertex, group in groups.items())
     files = (
         write(rows, "bare.csv"),
+        write("a 1\nb 1.0\nc 1\nd 2\ne 2\nf 2\n", "numbers.txt"),
         write(f"who,club\n{rows}", "headed.csv"),
         tmp_path / "found.parquet",
     )
@@ -150,6 +151,7 @@ def test_the_ways_to_give_a_partition(write, tmp_path):
         ([1, 2, 3, 4, 5, None], "'f' is in no group"),
         ([1, 2], "each of 6 vertices"),
         ("sied", "side"),
+        (write("a 1\nb 1\nc n/a\nd 2\ne 2\nf 2\n", "gap.txt"), "vertex 'c' is 'n/a'"),
         (None, "give the"),
     ):
         with pytest.raises(InputError, match=message):
