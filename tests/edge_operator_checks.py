@@ -73,6 +73,11 @@ def intersect_rows(job, graph):
     ops.intersect_rows(program.common, arcs, job.upload(pairs), found)
     assert_array_equal(job.download(found), expected)
 
+    found, listed = (job.empty(graph.num_edges, np.int64) for _ in range(2))
+    ops.intersect_rows(program.common, arcs, DeviceGraph.of(job, graph), found)
+    ops.intersect_rows(program.common, arcs, job.upload(edge_ends(graph)), listed)
+    assert_array_equal(job.download(found), job.download(listed))
+
 
 def _best_keys(graph, keys, key_count, mode, keep, both):
     csr, expected = graph.outgoing, np.full((graph.num_vertices, keep, 2), -2)

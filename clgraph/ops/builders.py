@@ -60,16 +60,24 @@ class Builder:
         self._each_arc("note_ends", rows, labels, result)
         return result
 
-    def upward(self, rows: Rows, with_picks: bool) -> tuple[Rows, Buffer | None]:
-        """Keep the arcs that do not lead to an earlier vertex. They are the end of each row."""
-        job, count = self.job, rows.offsets.size - 1
-        sizes = job.empty(count, np.int32)
-        self._each("count_upward", count, *rows, rows.targets.size, sizes)
+    def upward_offsets(self, rows: Rows) -> tuple[Buffer, int]:
+        """Return the offsets and the number of the arcs that do not lead to an earlier vertex.
+        They are the end of each row."""
+        sizes = self.job.empty(rows.offsets.size - 1, np.int32)
+        self._each("count_upward", sizes.size, *rows, rows.targets.size, sizes)
         offsets = self._ops.scan(sizes, self._arc_type)
-        targets = job.empty(job.last(offsets), np.int32)
-        picks = job.empty(targets.size, np.int32) if with_picks else None
-        self._each_arc("copy_upward", Rows(offsets, targets), *rows, offsets, targets, picks)
+        return offsets, self.job.last(offsets)
+
+    def upward(self, rows: Rows, offsets: Buffer, size: int) -> tuple[Rows, Buffer]:
+        targets, picks = self.job.empty(size, np.int32), self.job.empty(size, np.int32)
+        over = Rows(offsets, rows.targets._front(size))
+        self._each_arc("copy_upward", over, *rows, offsets, targets, picks)
         return Rows(offsets, targets), picks
+
+    def upward_ends(self, rows: Rows, offsets: Buffer, size: int) -> Buffer:
+        ends, over = self.job.empty(2 * size, np.int32), Rows(offsets, rows.targets._front(size))
+        self._each_arc("note_upward_ends", over, *rows, offsets, ends)
+        return ends
 
     def mirrored(self, upward: Rows) -> tuple[Rows, Buffer]:
         """Add the reverse of each upward arc that is no loop."""

@@ -107,16 +107,16 @@ class DeviceGraph:
 
         def build() -> DeviceGraph:
             builder = self._builder(job)
-            has_values = self.arcs._weights is not None or self.edge_ids is not None
-            return self._picked(
-                builder, *builder.upward(self.arcs._rows, has_values), directed=True
-            )
+            upward = builder.upward(self.arcs._rows, *self._edge_offsets(job))
+            return self._picked(builder, *upward, directed=True)
 
         return job.kept(self, "clgraph.edges", build)
 
     def ends(self, job: Job) -> Buffer:
         """Return a new list of the edges, with two positions each, side by side."""
-        return self._builder(job).ends(self.edges(job).arcs._rows)
+        if self.directed:
+            return self._builder(job).ends(self.arcs._rows)
+        return self._builder(job).upward_ends(self.arcs._rows, *self._edge_offsets(job))
 
     def undirected(self, job: Job, merge: Merge = "min") -> "DeviceGraph":
         """Return the graph with every edge going both ways, which this one keeps. Opposite edges
@@ -227,6 +227,11 @@ class DeviceGraph:
         if self.arcs._form == _UNORDERED:
             raise ClgraphError("this needs a graph that was contracted with `ascending=True`")
         return Builder(job, self.arcs.offsets.dtype, self.arcs.targets.size)
+
+    def _edge_offsets(self, job: Job) -> tuple[Buffer, int]:
+        """For an undirected graph, the offsets of `edges`, and their number."""
+        builder, rows = self._builder(job), self.arcs._rows
+        return job.kept(self, "clgraph.edge-offsets", lambda: builder.upward_offsets(rows))
 
     def _edge_of_each_arc(self, job: Job) -> Buffer:
         builder = self._builder(job)

@@ -8,6 +8,7 @@ from clgraph.arrays import ceil_div
 from clgraph.errors import ClgraphError
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
+from clgraph.ops.device_graph import DeviceGraph
 from clgraph.ops.transpose import grouped
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
@@ -15,7 +16,7 @@ from clgraph.runtime.program import Argument, Function
 
 _FILE = "intersect_rows.cl"
 _SPAN = {"cpu": 8192, "gpu": 1}
-_MOST_PAIRS_PER_TASK, _TASKS_PER_CORE = 1024, 64
+_LARGEST_TASK, _TASKS_PER_CORE = 4096, 64
 # About how many arcs are read for a pair that has a long row, which sizes the first launch.
 _WORK_PER_PAIR = 32
 # What the first pass reports if every position is in range.
@@ -26,11 +27,16 @@ def intersect_rows(
     job: Job,
     function: Function,
     arcs: DeviceCsr,
-    pairs: Buffer,
+    pairs: Buffer | DeviceGraph,
     results: Buffer,
     arguments: Sequence[Argument],
 ) -> None:
     short = function._kernel("intersect_short", _FILE, arguments)
+    if isinstance(pairs, DeviceGraph):
+        if job.shape == "cpu" and not pairs.directed and pairs.arcs.targets is arcs.targets:
+            _along_edges(job, function, pairs, results, arguments)
+            return
+        pairs = pairs.ends(job)
     size, span, count = results.size, _SPAN[job.shape], arcs.offsets.size - 1
     if pairs.size != 2 * size or size >= 2**31:
         raise ClgraphError(
@@ -61,17 +67,40 @@ def _by_marks(
     results: Buffer,
     arguments: Sequence[Argument],
 ) -> None:
-    offsets, targets, _ = rows
-    count, size, kernel = offsets.size - 1, listed.size, function._kernels["intersect_long"]
-    in_groups = grouped(job, longer_rows, count, listed, np.dtype(np.int32))[1]
+    in_groups = grouped(job, longer_rows, rows[0].size - 1, listed, np.dtype(np.int32))[1]
+    given = (*rows, in_groups, listed.size)
+    _with_marks(job, function, "intersect_long", given, listed.size, (results, *arguments))
+
+
+def _along_edges(
+    job: Job, function: Function, graph: DeviceGraph, results: Buffer, arguments: Sequence[Argument]
+) -> None:
+    arcs, (edge_offsets, edges) = graph.arcs, graph._edge_offsets(job)
+    if results.size != edges:
+        raise ClgraphError(f"the graph has {edges:,} edges, and `results` has {results.size:,}")
+    given = (arcs.offsets, arcs.targets, edge_offsets)
+    _with_marks(job, function, "intersect_edges", given, arcs.targets.size, (results, *arguments))
+
+
+def _with_marks(
+    job: Job,
+    function: Function,
+    role: str,
+    first: tuple[Buffer, Buffer, *tuple[Argument, ...]],
+    size: int,
+    last: Sequence[Argument],
+) -> None:
+    """Run a kernel over `size` pairs or arcs. Its OPS_MARK_PARAMETERS go between the others."""
+    (offsets, targets, *_), kernel = first, function._kernels[role]
+    count, work = offsets.size - 1, _WORK_PER_PAIR * size
     # Each core has a mark per vertex, and together they must not outweigh the arcs.
-    cores = min(job.device.compute_units, 2 + targets.size // count)
-    span = min(ceil_div(size, cores * _TASKS_PER_CORE), _MOST_PAIRS_PER_TASK)
-    scratch = (job.full(1, 0, np.uint32), job.full(cores * count, -1, offsets.dtype))
-    given, work = (*rows, count, in_groups, size, span), _WORK_PER_PAIR * size
+    cores = min(job.device.compute_units, 2 + targets.size // max(count, 1))
+    span = min(ceil_div(size + 1, cores * _TASKS_PER_CORE), _LARGEST_TASK)
+    tickets, are_cleared = job.full(1, 0, np.uint32), job.full(cores, 0, np.uint32)
+    scratch = (tickets, job.empty(cores * count, offsets.dtype), are_cleared)
     with job.pacer(function.name, work) as pacer:
         for start, stop in pacer.spans(kernel, ceil_div(size, span), work):
-            kernel(cores, *given, start, stop - start, *scratch, results, *arguments)
+            kernel(cores, *first, count, span, start, stop - start, *scratch, *last)
 
 
 def _in_pieces(

@@ -315,13 +315,14 @@ class Operators(ArrayOperators):
         self,
         function: Function,
         arcs: DeviceCsr,
-        pairs: Buffer,
+        pairs: Buffer | DeviceGraph,
         results: Buffer,
         *arguments: Argument,
     ) -> None:
         """Set each pair's entry of `results` to a sum over the vertices that both its rows hold.
 
-        `pairs` has two positions per pair, side by side. The function of
+        `pairs` has two positions per pair, side by side. It may also be a graph, for its edges,
+        which is quickest if that is undirected and `arcs` are its own. The function of
         `clgraph/intersect_rows.cl` gives each common vertex's term. The rows must be ascending and
         without repeats, as clgraph's own are. The answer is the same on every run.
         """

@@ -57,14 +57,21 @@ INLINE void count_upward(uint vertex, global const arc_t *offsets, global const 
 }
 #include "../for_each.cl"
 
-// It runs over the new arcs.
+// This and the next run over the new arcs, so `to` means nothing.
 INLINE void copy_upward(uint from, uint to, arc_t arc, global const arc_t *offsets,
                         global const uint *targets, global const arc_t *new_offsets,
                         global uint *new_targets, global uint *picks) {
     const arc_t pick = offsets[from + 1] - (new_offsets[from + 1] - arc);
     new_targets[arc] = targets[pick];
-    if (picks)
-        picks[arc] = pick;
+    picks[arc] = pick;
+}
+#include "../for_each_edge.cl"
+
+INLINE void note_upward_ends(uint from, uint to, arc_t arc, global const arc_t *offsets,
+                             global const uint *targets, global const arc_t *new_offsets,
+                             global uint *ends) {
+    ends[2 * (size_t)arc] = from;
+    ends[2 * (size_t)arc + 1] = targets[offsets[from + 1] - (new_offsets[from + 1] - arc)];
 }
 #include "../for_each_edge.cl"
 

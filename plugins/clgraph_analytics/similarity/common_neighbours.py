@@ -46,10 +46,11 @@ def _run(job: Job, graph: Graph, options: SimilarityOptions) -> SimilarityResult
     if options.top_k is not None:
         pairs, sums = best_matches(min(options.top_k, max(graph.num_vertices - 1, 1)))
     else:
-        given = options.pairs
-        pairs = DeviceGraph.of(job, graph).ends(job) if given is None else job.copy_of(given)
+        edges = DeviceGraph.of(job, graph)
+        pairs = edges.ends(job) if options.pairs is None else job.copy_of(options.pairs)
         sums = job.empty(pairs.size // 2, sum_type)
-        ops.intersect_rows(program.term, arcs, pairs, sums, terms)
+        own_edges = options.pairs is None and edges.arcs is arcs
+        ops.intersect_rows(program.term, arcs, edges if own_edges else pairs, sums, terms)
 
     if job.device.fp64:
         scores = job.empty(sums.size, np.float64)
