@@ -83,11 +83,13 @@ def stand_in(queue: Queue, upload: Buffer) -> Buffer:
 
 def check_unchanged(queue: Queue, title: str, name: str, upload: Buffer, copy: Buffer) -> None:
     """Wait for the device, and raise ClgraphError if the kernel wrote to the upload's stand-in."""
-    before, after = (np.empty(upload.nbytes, np.uint8) for _ in range(2))
+    after, first = np.empty(upload.nbytes, np.uint8), upload.start * upload.dtype.itemsize
     queue.read(copy._memory, after)
+    before = np.empty_like(after) if upload._host is None else upload._host.view(np.uint8)
     if upload._host is None:
         queue.read(upload._memory, before)
-    if not np.array_equal(before if upload._host is None else upload._host.view(np.uint8), after):
+    # What lies before a shifted upload's start belongs to others, and may change at any time.
+    if not np.array_equal(before[first:], after[first:]):
         raise ClgraphError(read_only_message(f"{title} writes to `{name}`, which"))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -18,6 +19,7 @@ from clgraph.engine.graphs.tables import (
     shares_by_row,
 )
 from clgraph.errors import ClgraphError
+from clgraph.graph.derived.parts import edge_keys
 from clgraph.graph.derived.wiring import lightest_rows
 from clgraph.graph.graph import Graph
 from clgraph.graph.rows import BACKWARD, BOTH, FORWARD, distinct_names
@@ -54,11 +56,18 @@ class _ValuesByEnds(ColumnResult):
     def __getitem__(self, labels: tuple[object, object]) -> Any:
         """Return the main value that belongs to two labels, as in `result["a", "b"]`."""
         source, target = (self.graph.position(label) for label in labels)
-        ways = [(source, target), (target, source)][: 2 - self.graph.directed]
-        for way in ways:
-            for index in np.flatnonzero((self._ends() == way).all(axis=1))[:1]:
-                return self.array()[index].item()
+        keys, order = self._sorted_keys
+        for first, second in [(source, target), (target, source)][: 2 - self.graph.directed]:
+            place = keys.searchsorted(first << 32 | second)
+            if place < len(keys) and keys[place] == first << 32 | second:
+                return self.array()[order[place]].item()
         raise KeyError(labels)
+
+    @cached_property
+    def _sorted_keys(self) -> tuple[Array, Array]:
+        keys = edge_keys(self._ends()[:, 0], self._ends()[:, 1], directed=True)
+        order = keys.argsort(kind="stable")
+        return keys[order], order
 
     def __iter__(self) -> NoReturn:
         """Without this, Python would iterate by `__getitem__`."""
