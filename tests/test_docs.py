@@ -108,6 +108,7 @@ def test_examples(page, environment, tmp_path):
         assert done.returncode == 0, f"{block}\n{done.stdout[-2000:]}{done.stderr[-2000:]}"
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("docs")
 @pytest.mark.parametrize(
     ("line", "extra"),
@@ -128,6 +129,7 @@ def test_the_tutorial_shows_the_built_ins_kernels():
     assert code[0] == code[1]
 
 
+@pytest.mark.slow
 def test_the_api_reference_describes_every_public_name_and_kernel_file(tmp_path):
     done = python(ROOT / "docs" / "build_api.py", tmp_path)
     assert done.returncode == 0, done.stderr

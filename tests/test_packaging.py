@@ -17,6 +17,7 @@ def site(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_wheel_works_from_another_folder(site, tmp_path, device):
     assert all(path.name.startswith("clgraph") for path in site.iterdir())
     kernels = [

@@ -102,6 +102,7 @@ def test_every_starter_is_sound(started):
         ] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "simulated", "fault"),
     [
@@ -196,6 +197,7 @@ def example(tmp_path_factory):
     return lambda *line: command(*line, PYTHONPATH=folder / "site", cwd=folder)
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("example")
 def test_the_example_is_checked_and_compared(example):
     checked = example("plugins", "check", "wcc")

@@ -29,6 +29,7 @@ def outputs_of():
     manager.shutdown_kernel(now=True)
 
 
+@pytest.mark.slow
 def test_a_long_call_shows_progress_and_then_a_short_table(outputs_of):
     first, *updates, last, (kind, table) = outputs_of(LONG_CALL)
     assert (first[0], "<progress" in first[1], "left" in first[1]) == ("display_data", True, True)

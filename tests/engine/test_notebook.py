@@ -33,6 +33,7 @@ def test_a_function_has_every_option_with_its_default(name):
         assert parameters[option].default == defaults[option]
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_the_signatures(write):
     program = write("import clgraph\nclgraph.pagerank('g', max_iterations='9').score\n", "use.py")
     done = python("-m", "mypy", program, cwd=ROOT)

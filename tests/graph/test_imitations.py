@@ -30,6 +30,7 @@ def traits(graph):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "file", "directed"),
     [("road:scale=20", "NE.gr.xz", False), ("web:scale=18", "cnr-2000.el.xz", True)],

@@ -245,6 +245,7 @@ def test_damage_is_named(write, content, message):
         read_graph(write(content))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 @settings(max_examples=40)
 @given(data=st.data())
@@ -272,6 +273,7 @@ def test_falling_offsets_are_refused():
         Graph.from_scipy(matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [

@@ -31,6 +31,7 @@ COUNTS = {
 }
 
 
+@pytest.mark.slow
 def test_every_file():
     paths = [path for path in public("").glob("*/**/*") if path.is_file()]
     assert len(paths) > 140

@@ -263,6 +263,7 @@ def check(writer, path, kinds, expected, **how):
             assert any(is_right(**more) for more in flags), (seed, said, path.read_bytes()[:400])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ROWS | NUMBERED_ROWS)
 def test_rows(tmp_path, name):
     kinds = [*LABELS][: None if name in ROWS else -1]

@@ -19,6 +19,7 @@ from clgraph.plugin import traversed_edges
 from support import ROOT, WINDOWS, working_devices
 
 
+@pytest.mark.slow
 def test_each_fault_is_shown_as_itself_and_the_rest_go_on(faulty, cli, tmp_path):
     timeout = 10 if WINDOWS else 2  # The first run also starts the driver.
     line = ["compare", "scale", "--device", "cpu,host", "--timeout", timeout, "--repeats", 3]
@@ -178,6 +179,7 @@ def test_a_sweep_goes_on_past_sizes_that_do_not_fit():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("slow_samples", "status"), [(5, 0), (99, 1)])
 def test_a_suspect_is_measured_again(faulty, cli, tmp_path, monkeypatch, slow_samples, status):
     """The workers' times are replaced: 1 s in the baseline, and 2 s for some samples after it."""

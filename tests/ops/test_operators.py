@@ -65,6 +65,7 @@ def test_wide_offsets(one_device_job):
         check(one_device_job, checks.uneven(1200, 1024, wide=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "dtype"),
     [

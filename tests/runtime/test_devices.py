@@ -94,6 +94,7 @@ def test_a_simulator_answers_as_a_gpu_but_auto_passes_over_it():
     assert json.loads(command(*TINY, under=under).stdout)["device"] == "host"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "verdict"),
     [

@@ -59,6 +59,7 @@ def test_random_graphs_with_their_trees_folded(device, graph, weighted, samples)
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
 def test_hubs_and_scattered_sources(device, shape):
     for graph in (uneven(3000, 2500), clgraph.generate("uniform:n=9000,degree=12")):

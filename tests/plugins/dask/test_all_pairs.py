@@ -60,6 +60,7 @@ def test_auto_takes_blocks_for_a_matrix_that_the_workers_can_hold(client, monkey
         clgraph.apsp(graph, cluster=client, variant="tropical")
 
 
+@pytest.mark.slow
 def test_a_variant_is_never_replaced(client):
     graph = random_graph(40)
     with pytest.raises(InputError, match="only some rows"):
@@ -72,6 +73,7 @@ def test_a_variant_is_never_replaced(client):
     assert clgraph.apsp(graph, cluster=client, device=device).device == str(device)
 
 
+@pytest.mark.slow
 def test_sources_labels_compact_types_and_exactness(client, tmp_path):
     chain, out = Graph.from_edges([*"abc"], [*"bcd"], [2**24, 1, 1]), tmp_path / "d.zarr"
     how = {"cluster": client, "out": out}
@@ -136,6 +138,7 @@ def test_another_release_on_the_cluster_is_refused(client, monkeypatch):
         clgraph.apsp(random_graph(5), cluster=client)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("one_device", [False, True])
 def test_a_local_cluster_from_the_command_line(tmp_path, one_device):
     devices = working_devices()[-1:] if one_device else working_devices()

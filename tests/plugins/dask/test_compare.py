@@ -17,6 +17,7 @@ NO_PAGES = {"dashboard": False, "dashboard_address": "127.0.0.2:0"}
 WORK = {"variant": "top-down", "repeats": 1}
 
 
+@pytest.mark.slow
 def test_each_device_is_measured_once(client, cli):
     line = "compare bfs grid:rows=9 --variant top-down --repeats 1 --format json"
     rows = json.loads(cli(*line.split(), "--cluster", client.scheduler.address)[1])

@@ -150,6 +150,7 @@ def test_a_faster_worker_takes_more(client, tmp_path):
     assert 1 <= client.run(lambda dask_worker: dask_worker.lagged, workers=[slow])[slow] <= 4
 
 
+@pytest.mark.slow
 def test_the_graph_reaches_each_worker_once(client):
     class Label(str):
         def __reduce__(self):

@@ -51,6 +51,7 @@ def add_edges(graph, rng, count, weights):
         graph.add_edge(*ends, **({} if weight is None else {"weight": weight}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_random_classes_views_and_weights(name):
     answered = 0

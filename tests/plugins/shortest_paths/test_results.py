@@ -71,6 +71,7 @@ def test_a_failed_run_leaves_nothing_that_looks_finished(device, tmp_path, monke
     assert os.listdir(tmp_path) == []
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c(device, tmp_path):
     line = ["run", "apsp", "uniform:n=12000,weighted", "--variant", "fw-recursive-local"]

@@ -100,6 +100,7 @@ def test_cases(apsp, variant):
     assert int(distances((0, 1, 2**24), (1, 2, 1))[0, 2]) == 2**24 + 1
 
 
+@pytest.mark.slow
 def test_n_squared_does_not_overflow(device):
     count = 46_341
     graph = Graph.from_edges([count - 1], [count - 2], vertices=count)
