@@ -35,6 +35,8 @@ class Builder:
     def gather(self, values: Buffer, picks: Buffer) -> Buffer:
         """Return the value at each index of `picks`."""
         result, width = self.job.empty(picks.size, values.dtype), values.dtype.itemsize
+        if width not in (1, 2, 4, 8):
+            raise ClgraphError(f"a graph's weights must have 1, 2, 4 or 8 bytes, and not {width}")
         self._each("gather", picks.size, picks, width, values, result)
         return result
 

@@ -48,7 +48,9 @@ INLINE void draw_turn(uint vertex, uint count, ulong seed, uint turn_count,
                       global const uchar *is_awake, global uchar *turns, global uchar *marks) {
     const bool is_due = !is_awake || (is_awake[vertex] | is_awake[count]);
     turns[vertex] = random_below(seed, vertex, turn_count) | -!is_due;
-    marks[vertex] = marks[count] = false; // harmless race: same-value
+    marks[vertex] = false;
+    if (vertex == 0)
+        marks[count] = false;
 }
 #include "clgraph/for_each.cl"
 
