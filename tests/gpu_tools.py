@@ -34,13 +34,15 @@ def simulate(folder, *arguments, uninitialized=False):
 
 
 def resources(path, defines):
-    """For NVIDIA and AMD: bytes or registers spilled, and local memory, of the worst kernel."""
+    """For NVIDIA and AMD: the bytes or registers spilled to memory, and the local memory, of the
+    worst kernel. AMD parks scalar registers in a vector register's lanes, which touches no memory.
+    """
     ptx = _compile(path, defines, "nvptx64--nvidiacl", "-march=sm_86", "nvptx64--nvidiacl.bc")
     report = _run([_ptxas(), "-v", "-arch=sm_86", "-o", "/dev/null", "/dev/stdin"], ptx).stderr
     amd = _compile(path, defines, "amdgcn-amd-amdhsa", "-mcpu=gfx1100", "amdgcn--amdhsa.bc")
     return {
         "nvidia": (_most(r"(\d+) bytes spill", report), _most(r"(\d+) bytes smem|Used", report)),
-        "amd": (_most(r"spill_count: (\d+)", amd), _most(r"group_segment_fixed_size: (\d+)", amd)),
+        "amd": (_most(r"vgpr_spill_count: (\d+)", amd), _most(r"group_segment_fixed_size: (\d+)", amd)),
     }
 
 
