@@ -60,10 +60,11 @@ INLINE uint key_beyond(uint vertex, uint end, arc_t arc) {
 }
 
 INLINE void note_match(uint vertex, uint place, uint other, sum_t sum, global const arc_t *offsets,
-                       global const ulong *terms, global const ulong *starts, global uint2 *pairs,
+                       global const ulong *terms, global const ulong *starts, global uint *pairs,
                        global sum_t *sums) {
     if (other != NO_KEY) {
-        pairs[starts[vertex] + place] = (uint2)(vertex, other);
+        pairs[2 * (starts[vertex] + place)] = vertex;
+        pairs[2 * (starts[vertex] + place) + 1] = other;
         sums[starts[vertex] + place] = sum;
     }
 }
