@@ -109,6 +109,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         reference=_score_on_host,
         verify=verify.verify_modularity,
         complete=complete_modularity,
+        suite=(Workload("web:scale=13", {"communities": np.arange(2**13) // 64}),),
         cases=_modularity_cases,
         since=3,
     )
