@@ -34,6 +34,8 @@ def outcome(name, graph, where, arguments):
         places = {node: place for place, own in enumerate(result) for node in own}
         assert all(places[u] >= places[v] for u, v in graph.edges())
         return set(map(frozenset, result))
+    if name.endswith("_communities"):
+        return set(map(frozenset, result))
     if name.endswith("_spanning_edges"):
         return result
     if name in ("jaccard_coefficient", "adamic_adar_index"):

@@ -54,7 +54,7 @@ def test_only_cpu_shapes_are_left_out(with_float64):
     sources = "".join(source for _, source, _ in with_float64)
     files = (p for top in ("clgraph", "kernels", "plugins") for p in (ROOT / top).rglob("*.cl"))
     left_out = {path.name for path in files if f'"{path.resolve().as_posix()}"' not in sources}
-    only_for_cpus = {"balls.cl", "heap.cl", "lanes.cl", "networks.cl", "tickets.cl"}
+    only_for_cpus = {"balls.cl", "heap.cl", "lanes.cl", "networks.cl"}
     assert {name for name in left_out if "cpu" not in name} == only_for_cpus
 
 

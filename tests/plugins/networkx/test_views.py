@@ -65,6 +65,7 @@ def test_random_classes_views_and_weights(name):
         choices = {
             **dict.fromkeys(("source", "target", "n"), tuple(parent)),
             **dict.fromkeys(("sources", "center_nodes"), (list(parent)[:2],)),
+            "seed": [1, 2],
             "cutoff": [None, 0.3, 0.6, 1, 2],
             "weight": [None] if name.endswith("clustering") else [None, "weight", "weight"],
             "distance": [1, 2] if "descendants" in name else [None, "weight"],
@@ -75,7 +76,11 @@ def test_random_classes_views_and_weights(name):
                 ours = outcome(name, graph, "clgraph", arguments)
             except NotImplementedError:
                 break
-            theirs, answered = outcome(name, graph, "networkx", arguments), answered + 1
+            answered += 1
+            if name.endswith("_communities"):  # Many are right, so a view must match its copy.
+                assert ours == outcome(name, graph.copy(), "clgraph", arguments)
+                continue
+            theirs = outcome(name, graph, "networkx", arguments)
             coarse = name == "pagerank" or isinstance(weights[0], np.float32)
             if name == "hits":
                 assert_same_hits(graph, ours, theirs)
