@@ -5,7 +5,7 @@ import sys
 import time
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -16,7 +16,9 @@ from clgraph.engine.model import Algorithm
 from clgraph.engine.options import checked
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
+from clgraph.files import check_writable
 from clgraph.io.results.writers import (
+    EXTENSIONS,
     check_destination,
     header_and_rows,
     json_ready,
@@ -40,12 +42,16 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
     input_help = f"{algorithm.input.help} Default: {algorithm.sample}."
     variant_help = f"auto, or one of: {', '.join(registry().variants_of(algorithm.name))}."
 
+    output_help = _OUTPUT_HELP
+    if algorithm.saves:
+        output_help = f"Save {algorithm.saves} as this file. A table's ending gets its table."
+
     def command(
         input: Annotated[str | None, typer.Argument(help=input_help, show_default=False)] = None,
         device: Annotated[str, typer.Option(help=_DEVICE_HELP)] = "auto",
         variant: Annotated[str, typer.Option(help=variant_help)] = "auto",
         verify: Annotated[bool, typer.Option("--verify", help="Check the answer.")] = False,
-        output: Annotated[Path | None, typer.Option(help=_OUTPUT_HELP)] = None,
+        output: Annotated[Path | None, typer.Option(help=output_help)] = None,
         format: Annotated[Format, typer.Option(help=_FORMAT_HELP)] = Format.table,
         tuned_for: ShapeOption = None,
         compute_units: Annotated[int | None, typer.Option(help="Use only this many.")] = None,
@@ -54,7 +60,9 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         **flags: Any,
     ) -> None:
         # Report the errors that need no data before the user has to wait for the data.
-        if output is not None and (cluster is None or algorithm.output_option is None):
+        if output is not None and _is_saved(algorithm, output):
+            check_writable(output)
+        elif output is not None and (cluster is None or algorithm.output_option is None):
             check_destination(output)
         if variant not in ("auto", "reference"):
             registry().variant(algorithm.name, variant)
@@ -83,6 +91,10 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
     return with_flags(command, algorithm, algorithm.summary)
 
 
+def _is_saved(algorithm: Algorithm[Any, Any, Any], output: Path) -> bool:
+    return algorithm.saves is not None and output.suffix.lower() not in EXTENSIONS
+
+
 def _run(
     algorithm: Algorithm[Any, Any, Any],
     data: Any,
@@ -106,7 +118,9 @@ def _run(
         result = algorithm.streamed(data, settings)
     else:
         result = run(algorithm.name, data, **settings)
-    if output is not None:
+    if output is not None and _is_saved(algorithm, output):
+        cast(Any, result).save(output)
+    elif output is not None:
         write_result(result, output, raw_labels)
     if format == Format.csv:
         write_delimited(result, sys.stdout.buffer, ",", raw_labels=raw_labels)

@@ -172,6 +172,9 @@ class Algorithm(Generic[D, O, R]):
     since: int = 1
     """For built-ins: the API version that added this name. If that is not the first, a third
     party's algorithm of the same name keeps it."""
+    saves: str | None = None
+    """For a result whose `save(path)` writes a file of its own: what that holds, as in "the index".
+    `--output` then calls `save`, unless the path has the ending of a table."""
 
     def __post_init__(self) -> None:
         if not self.sample:

@@ -21,7 +21,7 @@ from clgraph.text import not_a_formula, printable
 Columns: TypeAlias = Mapping[str, Array]
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_EXTENSIONS = (*_DELIMITERS, ".json", ".parquet", ".npy")
+EXTENSIONS = (*_DELIMITERS, ".json", ".parquet", ".npy")
 
 
 class Tabular(Protocol):
@@ -36,8 +36,8 @@ def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written before any time is spent on the answer."""
     if path.suffix.lower() == ".zarr":
         raise InputError(f"cannot write {path}: a Zarr store needs --cluster, which may be local")
-    if path.suffix.lower() not in _EXTENSIONS:
-        raise InputError(f"cannot write {path}: its extension must be {', '.join(_EXTENSIONS)}")
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InputError(f"cannot write {path}: its extension must be {', '.join(EXTENSIONS)}")
     check_writable(path)
 
 
