@@ -60,3 +60,10 @@ def test_a_stopped_table(tmp_path):
     result = clgraph.apsp(graph, device="host", out=tmp_path / "d.npy", resume=True, **what)
     assert result.details["resumed"] == "from row 2 of 4"
     assert np.array_equal(np.load(tmp_path / "d.npy")[:2], np.float32([[np.inf, 0.1], [2, 0]]))
+
+
+def test_a_route_index():
+    ring = clgraph.Graph.from_edges([*"abcdé"], [*"bcdéa"], [1, 2, 0.5, 4, 8])
+    pairs, index = [("a", "é"), ("é", "d")], HERE / "routes-1.index"
+    found = clgraph.routes(ring, pairs=pairs, paths=True, index=index)
+    assert (found.distances.tolist(), found.path(1)) == ([7.5, 11.5], [*"éabcd"])
