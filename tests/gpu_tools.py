@@ -42,7 +42,10 @@ def resources(path, defines):
     amd = _compile(path, defines, "amdgcn-amd-amdhsa", "-mcpu=gfx1100", "amdgcn--amdhsa.bc")
     return {
         "nvidia": (_most(r"(\d+) bytes spill", report), _most(r"(\d+) bytes smem|Used", report)),
-        "amd": (_most(r"vgpr_spill_count: (\d+)", amd), _most(r"group_segment_fixed_size: (\d+)", amd)),
+        "amd": (
+            _most(r"vgpr_spill_count: (\d+)", amd),
+            _most(r"group_segment_fixed_size: (\d+)", amd),
+        ),
     }
 
 

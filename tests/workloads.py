@@ -38,7 +38,8 @@ def run(name, data, **options):
     ALGORITHMS_RUN.add(name)
     if options.get("tuned_for", "gpu") in SHAPES:
         with nullcontext() if gpu().fp64 else suppress(NoFloat64Error):
-            clgraph.run(name, data, gpu(), verify=True, **options)
+            return clgraph.run(name, data, gpu(), verify=True, **options)
+    return None
 
 
 def bfs():
@@ -125,6 +126,18 @@ def pagerank():
         run("pagerank", graph, weighted=shape == "cpu", personalization={1: 1}, **how)
 
 
+def routing():
+    """Cycles of length zero, a loop, and a vertex with no edges."""
+    edges = ([0, 1, 1, 1, 2, 3, 4, 2], [1, 0, 1, 2, 3, 0, 2, 5], [0, 0, 0, 2, 1, 7, 3, 4])
+    for shape in SHAPES:
+        for directed in (True, False):
+            graph, how = clgraph.Graph.from_edges(*edges, directed, 7), {"tuned_for": shape}
+            how["index"] = run("route-index", graph, **how)
+            run("routes", graph, pairs=[[0, 5], [5, 0], [4, 1], [6, 6]], paths=True, **how)
+            run("apsp", graph, sources=[0, 4], targets=[5, 6, 3] * 7, **how)
+        run("isochrones", graph, sources=[0, 4], cutoff=3, tuned_for=shape)
+
+
 def merge_sort():
     keys = np.random.default_rng(1).standard_normal(150)
     for variant in registry().variants["sort"]:
@@ -204,6 +217,7 @@ WORKLOADS = {
         tropical,
         shortest_paths,
         pagerank,
+        routing,
         merge_sort,
         analytics,
         benchmark,

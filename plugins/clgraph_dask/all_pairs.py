@@ -21,7 +21,7 @@ from clgraph_dask.survey import require_shared, survey, wants_blocks
 from clgraph_dask.work import Attempt, Problem
 from clgraph_shortest_paths import ApspOptions, ApspResult
 
-_WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype")
+_WHAT = ("sources", "targets", "cutoff", "unweighted", "dtype", "index")
 
 
 class _RoundedError(Exception):

@@ -26,7 +26,7 @@ from clgraph_shortest_paths.all_pairs.choice import choose, estimate_dense
 from clgraph_shortest_paths.all_pairs.dense import require_whole, solve_dense
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult, complete
 from clgraph_shortest_paths.all_pairs.reference import reference, verify
-from clgraph_shortest_paths.all_pairs.rows import bfs_bitset, bfs_queue, lanes
+from clgraph_shortest_paths.all_pairs.rows import bfs_bitset, bfs_queue, buckets, lanes
 from clgraph_shortest_paths.all_pairs.rows import near_far as near_far_rows
 from clgraph_shortest_paths.all_pairs.split_run import SplitRun
 from clgraph_shortest_paths.all_pairs.stream import StreamedResult, apsp_rows
@@ -55,6 +55,7 @@ __all__ = [
 
 _HERE = Path(__file__).parent
 _HOPS = (bfs_queue.VARIANT.name, bfs_bitset.VARIANT.name)
+_INDEXED = (buckets.VARIANT.name,)
 _DENSE = ("fw-loop", "fw-recursive-local", "fw-recursive-global", "tropical", "tropical-quadtree")
 
 
@@ -71,6 +72,7 @@ def apsp(
     memory_limit: int | str | None = None,
     out: str | os.PathLike[str] | Array | None = None,
     resume: bool = False,
+    index: Any = None,
     **settings: Any,
 ) -> ApspResult:
     """Find the distances from each of `sources`, or from every vertex, to all vertices.
@@ -80,6 +82,7 @@ def apsp(
     settings |= {"sources": sources, "predecessors": predecessors, "unweighted": unweighted}
     settings |= {"dtype": dtype, "targets": targets, "cutoff": cutoff, "tilesize": tilesize}
     settings |= {"memory_limit": memory_limit, "out": out, "resume": resume}
+    settings |= {} if index is None else {"index": index}
     result: ApspResult = clgraph.run("apsp", graph, **settings)
     return result
 
@@ -127,11 +130,20 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         complete=complete,
         finish=limits.finish,
         suite=(
-            Workload("binomial:n=384,sparseness=4,weighted", without=_HOPS),
-            Workload("normal:n=700,mean=16,deviation=14", {"predecessors": True}, _DENSE),
+            Workload("binomial:n=384,sparseness=4,weighted", without=_HOPS + _INDEXED),
+            Workload(
+                "normal:n=700,mean=16,deviation=14", {"predecessors": True}, _DENSE + _INDEXED
+            ),
+            Workload(
+                "road:scale=12,weighted",
+                {"sources": list(range(0, 4096, 32)), "targets": list(range(1, 4096, 32))},
+                _HOPS + _DENSE,
+            ),
             # Zero weights make the predecessors take their second kernel.
             Workload(
-                "grid:rows=20,min_weight=0,max_weight=9", {"predecessors": True}, _HOPS + _DENSE
+                "grid:rows=20,min_weight=0,max_weight=9",
+                {"predecessors": True},
+                _HOPS + _DENSE + _INDEXED,
             ),
         ),
         # Floyd-Warshall's count, so that every variant's rate is on one scale.
@@ -167,4 +179,4 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
 @hookimpl
 def clgraph_variants() -> Iterator[Variant]:
     yield from (bfs_queue.VARIANT, bfs_bitset.VARIANT, lanes.VARIANT, near_far_rows.VARIANT)
-    yield near_far.VARIANT
+    yield from (buckets.VARIANT, near_far.VARIANT)

@@ -12,10 +12,12 @@ from clgraph.plugin import DeviceCapacityError, Estimate, fits_memory, size_text
 from clgraph.plugin.dense import Rates, device_rates, usable_memory
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.all_pairs.rows import buckets
+from clgraph_shortest_paths.all_pairs.rows.batches import turned
 from clgraph_shortest_paths.all_pairs.storage.row_file import record_path
-from clgraph_shortest_paths.all_pairs.trial import by_trial
+from clgraph_shortest_paths.all_pairs.trial import by_trial, share_searched
 
-ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far")
+ROW_VARIANTS = ("bfs-queue", "bfs-bitset", "lanes", "near-far", "buckets")
 _STREAMED_MATRIX_BYTES = 2**30
 # The least device memory that a row variant needs per vertex.
 _LEAST_ROW_BYTES = 1200
@@ -29,14 +31,33 @@ _HOST_SECONDS_PER_CELL = 3e-9
 
 def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str, float]:
     """Return the best row variant, the reason, and its seconds."""
-    dense = _dense_cost(graph, options, device)
+    unused = ""
+    if options.index is not None:
+        if (fault := buckets.why_not(graph, options)) is None:
+            return buckets.VARIANT.name, "an index was given", 0
+        unused = f"; the index is not used, since {fault}"
+    elif buckets.may_repay(graph, options, device) and (
+        buckets.may_repay(graph, options, device, 0)  # The graph has one already.
+        or buckets.may_repay(graph, options, device, share_searched(graph, options, device))
+    ):
+        reason = "so large a table repays building a route index, which route-index can save"
+        return buckets.VARIANT.name, reason, 0
+    name, reason, seconds = _search_variant(graph, options, device)
+    return name, reason + unused, seconds
+
+
+def _search_variant(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str, float]:
+    dense, backwards = _dense_cost(graph, options, device), ""
+    if dense > 0 and (problem := turned(graph, options)):
+        (graph, options), backwards = problem, "backwards from the targets, "
     # Comparing the row variants reads the edges, which a dense graph would first have to list.
     if dense == 0 or least_cost(graph, options) > dense:
         return "near-far", "no dense variant can run", math.inf
     best = estimated(graph, options, device)
     tried = by_trial(graph, options, device, best) if best.cost <= dense else None
     name, why = tried or (best.variant, best.why)
-    return name, f"{_work(graph, options)}; {why}", _seconds(best.cost, graph, options, device)
+    reason = f"{backwards}{_work(graph, options)}; {why}"
+    return name, reason, _seconds(best.cost, graph, options, device)
 
 
 def estimate_dense(
@@ -120,6 +141,8 @@ def _may_be_dense(graph: Graph, options: ApspOptions) -> bool:
     rows."""
     size = graph.num_vertices**2 * options.float_type.itemsize
     if options.resume and isinstance(options.out, Path) and record_path(options.out).exists():
+        return False
+    if options.index is not None:  # The graph is sparse, and the summary must speak of the index.
         return False
     if options.matrix_fits is not None:
         return options.matrix_fits

@@ -61,6 +61,13 @@ def _out(value: Any, graph: Graph) -> Path | Array | Summary:
     return Path(value)
 
 
+def _index(value: Any, graph: Graph) -> Any:
+    from clgraph_routing import RouteIndex
+
+    return RouteIndex.checked(value, graph)
+
+
+Index: TypeAlias = Annotated[Any, Converter("FILE", _index)]
 Tilesize: TypeAlias = Annotated[tuple[float, ...], Converter("R,R,...", _tilesize)]
 Out: TypeAlias = Annotated[Path | Array | Summary, Converter("FILE", _out)]
 
@@ -94,6 +101,9 @@ class ApspOptions:
     )
     cutoff: float | None = option(
         None, "Stop searching here: a longer distance is inf.", 0, since=2
+    )
+    index: Index | None = option(
+        None, "An index from route-index, which makes a table with `targets` fast.", since=3
     )
 
     @property
@@ -140,6 +150,8 @@ def complete(graph: Graph, options: ApspOptions) -> ApspOptions:
         dtype = options.out.dtype
     if dtype is not None and dtype.kind == "u":
         require_hops(weights, dtype.name)
+    if options.index is not None and options.unweighted and graph.weighted:
+        raise InputError("the `index` was built for the weights, which `unweighted` ignores")
     if options.resume and (options.predecessors or not isinstance(options.out, Path)):
         raise InputError("`resume` continues a run to a .npy file, which holds no predecessors")
     cutoff = None if options.cutoff in (None, math.inf) else abs(options.cutoff or 0.0)

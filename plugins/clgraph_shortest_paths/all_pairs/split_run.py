@@ -44,7 +44,7 @@ class SplitRun:
             "targets": None if options.targets is None else labels[options.targets],
             "cutoff": options.cutoff,
             "unweighted": options.unweighted,
-        }
+        } | ({} if options.index is None else {"index": options.index})
 
     @staticmethod
     def works_by_rows(variant: str) -> bool:

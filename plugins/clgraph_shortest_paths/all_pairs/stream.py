@@ -68,6 +68,8 @@ class _Rows:
             settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
         if settings.get("targets") is not None:
             settings = settings | {"targets": graph.vertices[self.options.columns(graph)]}
+        if self.options.index is not None:  # Its file is checked once, and not for each batch.
+            settings = settings | {"index": self.options.index}
         self._settings: dict[str, Any] = settings | {"variant": chosen.variant}
         self._settings |= {"device": "host"} if chosen.device is None else {}
         self.whole = chosen.variant not in (*ROW_VARIANTS, "reference")

@@ -1,6 +1,8 @@
-"""Where the estimates cannot tell two row variants apart, a long run times both on a few rows."""
+"""What the estimates cannot tell, a long run finds out on a few rows."""
 
 from typing import Any
+
+import numpy as np
 
 import clgraph
 from clgraph import Device, DeviceError, Graph
@@ -14,6 +16,7 @@ _ROWS_PER_TRIAL_ROW = 12
 _LEAST_NANOSECONDS = 5e8
 _ROWS_PER_CORE_ALONE = 16
 _GPU_TASKS = 8
+_SAMPLED_SOURCES = 3
 
 
 def by_trial(
@@ -52,3 +55,14 @@ def by_trial(
     key = ("shortest-paths.trial", device, variants, run)
     best = graph.derived(key, lambda: min(variants, key=seconds_per_row))
     return best, f"it was quicker than {variants[variants[0] == best]} on a trial batch"
+
+
+def share_searched(graph: Graph, options: ApspOptions, device: Device) -> float:
+    """About what share of the graph a search covers before it has reached all the targets."""
+    sources, shares = options.rows(graph), []
+    for source in graph.vertices[sources[:: len(sources) // _SAMPLED_SOURCES + 1]]:
+        hops = clgraph.run("bfs", graph, device, source=[source]).distances
+        own = hops[options.columns(graph)]
+        farthest = own.max() if own.min() >= 0 else graph.num_vertices
+        shares.append(np.count_nonzero((hops >= 0) & (hops <= farthest)) / graph.num_vertices)
+    return float(np.mean(shares))

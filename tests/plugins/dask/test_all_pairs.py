@@ -44,6 +44,14 @@ def test_a_table_of_some_targets(client, tmp_path, how):
         clgraph.apsp(graph, cluster=client, variant="tropical", **how)
 
 
+def test_a_table_from_a_route_index(client, tmp_path):
+    graph, targets, path = random_graph(101), [7, 3, 50], tmp_path / "graph.index"
+    clgraph.run("route-index", graph).save(path)
+    result = clgraph.apsp(graph, cluster=client, targets=targets, index=path, verify=True)
+    assert result.variant == "buckets"
+    assert np.array_equal(result.distances, plain_distances(graph)[:, targets])
+
+
 def test_auto_takes_blocks_for_a_matrix_that_the_workers_can_hold(client, monkeypatch):
     graph = Graph.from_dense(np.random.default_rng(1).integers(1, 99, (300, 300)))
     blocked = clgraph.apsp(graph, cluster=client, memory_limit=3 * 4 * 64**2)

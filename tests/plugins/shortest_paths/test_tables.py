@@ -167,7 +167,7 @@ def test_a_stopped_table_resumes_only_as_itself(device, tmp_path, monkeypatch, c
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(batches, "BATCH_BYTES", 480)
+        patch.setattr(batches, "BATCH_BYTES", 640)
         patch.setattr(row_file.RowFile, "append", stop)
         clgraph.apsp(graph, device=device, variant="near-far", out=out, **what)
     assert json.loads((tmp_path / "d.npy.resume").read_text())["format"] == 2

@@ -1,6 +1,5 @@
 """What every variant that works source by source shares: rows in batches, and where they go."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,6 +11,7 @@ import numpy as np
 
 from clgraph import Graph, InputError
 from clgraph.plugin import (
+    GRAPH,
     Array,
     DeviceCapacityError,
     Job,
@@ -27,6 +27,7 @@ from clgraph_shortest_paths.all_pairs.paths.predecessors import find_predecessor
 from clgraph_shortest_paths.all_pairs.problem import MANY_ROWS, ApspOptions, ApspResult
 from clgraph_shortest_paths.all_pairs.storage.destination import destination
 from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile, resumed_type
+from clgraph_shortest_paths.cycles import potentials
 from clgraph_shortest_paths.integers import stand_in_for_float64
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
@@ -86,25 +87,72 @@ def solve_rows(job: Job, graph: Graph, options: ApspOptions, prepare: Prepare) -
         raise InputError("tilesize steers only fw-recursive-local and fw-recursive-global")
     job.memory_limit = usable_memory(job.device, options.memory_limit)
 
+    if turned(graph, options) is None:
+        return in_batches(graph, options, partial(_forwards, job, graph, options, prepare))
+    if options.weights.negative:
+        potentials(graph)  # A negative cycle is reported in the graph's own direction.
+    method_for = partial(_backwards, job, graph, options, prepare)
+    return in_batches(graph, options, method_for, searches=options.result_shape(graph)[1])
+
+
+def turned(graph: Graph, options: ApspOptions) -> tuple[Graph, ApspOptions] | None:
+    """If it takes fewer searches to start from the targets, return the problem in that form.
+
+    Predecessors need the searches from the sources.
+    """
+    rows, columns = options.result_shape(graph)
+    if options.targets is None or options.predecessors or options.tilesize is not None:
+        return None
+    if not 0 < columns < min(rows, _rows_per_turn(columns)):
+        return None
+    opposite = graph
+    if graph.directed:  # A derived graph has its closed edges back, until it is accepted again.
+        opposite = graph.derived("shortest-paths.reversed", lambda: GRAPH.accept(graph.reversed()))
+    return opposite, replace(options, sources=options.targets, targets=options.sources, out=None)
+
+
+def _rows_per_turn(columns: int) -> int:
+    """Each batch of this many rows takes a search from every target."""
+    return BATCH_BYTES // 16 // columns
+
+
+def _backwards(
+    job: Job, graph: Graph, options: ApspOptions, prepare: Prepare, dtype: np.dtype[Any]
+) -> RowMethod:
+    problem = turned(graph, options)
+    assert problem is not None
+    (opposite, swapped), (rows, columns) = problem, options.result_shape(graph)
+
+    def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
+        own = swapped if len(sources) == rows else replace(swapped, targets=sources)
+        method = _forwards(job, opposite, own, prepare, dtype).waiting()
+        found = aligned_empty((min(method.batch, columns), len(sources)), dtype)
+        for some in _even_batches(0, columns, method.batch):
+            own_rows = found[: some.stop - some.start]
+            method.fill(own.rows(opposite)[some], own_rows, None)
+            distances[:, some] = own_rows.T
+
+    return RowMethod(min(rows, _rows_per_turn(columns)), fill)
+
+
+def _forwards(
+    job: Job, graph: Graph, options: ApspOptions, prepare: Prepare, dtype: np.dtype[Any]
+) -> RowMethod:
     # With negative weights, a path may go beyond the cutoff and come back.
     cut_later = options.predecessors and options.weights.negative and options.cutoff is not None
     searched = replace(options, cutoff=None) if cut_later else options
-
-    def method_for(dtype: np.dtype[Any]) -> RowMethod:
-        if options.weights.hops or not stand_in_for_float64(job.device, graph, options.weights):
-            job.require_type(dtype)
-        # A vertex that is no target may be too far away for a compact type.
-        kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
-        method = prepare(job, graph, searched, kind)
-        if options.predecessors and not method.finds_predecessors:
-            method = _with_predecessors(job, graph, options, method.waiting())
-        if method.picks_targets and kind != dtype:
-            return replace(method, fill=partial(through_floats, method.fill))
-        if cut_later or (options.targets is not None and not method.picks_targets):
-            return narrowing(graph, options, method.waiting(), kind)
-        return method
-
-    return in_batches(graph, options, method_for)
+    if options.weights.hops or not stand_in_for_float64(job.device, graph, options.weights):
+        job.require_type(dtype)
+    # A vertex that is no target may be too far away for a compact type.
+    kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
+    method = prepare(job, graph, searched, kind)
+    if options.predecessors and not method.finds_predecessors:
+        method = _with_predecessors(job, graph, options, method.waiting())
+    if method.picks_targets and kind != dtype:
+        return replace(method, fill=partial(through_floats, method.fill))
+    if cut_later or (options.targets is not None and not method.picks_targets):
+        return narrowing(graph, options, method.waiting(), kind)
+    return method
 
 
 def _with_predecessors(
@@ -135,10 +183,13 @@ def narrowing(
 
 
 def in_batches(
-    graph: Graph, options: ApspOptions, method_for: Callable[[np.dtype[Any]], RowMethod]
+    graph: Graph,
+    options: ApspOptions,
+    method_for: Callable[[np.dtype[Any]], RowMethod],
+    searches: int | None = None,
 ) -> ApspResult:
     """Fill the result batch by batch. `method_for` gives a method that applies `targets` and
-    `cutoff`."""
+    `cutoff`. `searches` says how many it makes in all, if that is not one per row."""
     shape, sources = options.result_shape(graph), options.rows(graph)
     most_edges = MOST_WITH_PREDECESSORS if options.predecessors else MOST_EDGES
 
@@ -167,7 +218,7 @@ def in_batches(
             if started:
                 accept_oldest()
 
-        if shape[0] >= MANY_ROWS and exactness.is_on_trial(dtype, most_edges):
+        if not searches and shape[0] >= MANY_ROWS and exactness.is_on_trial(dtype, most_edges):
             row = aligned_empty((1, shape[1]), dtype)
             method.waiting().fill(sources[:1], row, None if before is None else before[:1])
             exactness.check(row, most_edges)
@@ -185,9 +236,8 @@ def in_batches(
         fill(file.done, lambda rows: next(rooms)[: rows.stop - rows.start], file.append)
         return ApspResult(graph, options, file.mapped(shape[0]), before, details)
 
-    result = exactly(
-        graph, options, attempt, resumed_type(graph, options), math.prod(options.shape(graph))
-    )
+    work = (searches or shape[0]) * graph.num_vertices
+    result = exactly(graph, options, attempt, resumed_type(graph, options), work)
     result._narrowed = True
     return result
 
