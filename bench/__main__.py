@@ -15,6 +15,7 @@ BENCHMARKS = (
     "analytics",
     "edges",
     "communities",
+    "routes",
     "betweenness",
     "operators",
     "counts",
