@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,8 +40,10 @@ def main(simulate: bool = True) -> None:
     def count(work: str, name: str, data: Any, **options: Any) -> Any:
         clgraph.run(name, data, device, **options)
         result = clgraph.run(name, data, device, **options)
-        *counts, sent, fetched = astuple(result.counters)
-        rows.append((work, *(f"{n:,}" for n in counts), size_text(sent), size_text(fetched)))
+        own = result.counters
+        counts = (own.launches, own.waits, own.lone_rounds, own.fills, own.allocations)
+        sizes = map(size_text, (own.bytes_to_device, own.bytes_from_device))
+        rows.append((work, *(f"{n:,}" for n in counts), *sizes))
         return result
 
     for kind in (kind for kind in real_kinds() if kind != "mesh"):
@@ -69,7 +71,16 @@ def main(simulate: bool = True) -> None:
             targets.at_most(
                 "Bremen: loads over those without a frontier", loads / _WITHOUT_FRONTIER, 0.1
             )
-    header = ("counts", "launches", "waits", "work-items", "to the device", "from it")
+    header = (
+        "counts",
+        "launches",
+        "waits",
+        "lone rounds",
+        "fills",
+        "allocations",
+        "sent",
+        "fetched",
+    )
     publish("counts" + ", in part" * (not simulate), header, rows)
     raise typer.Exit(targets.finish())
 

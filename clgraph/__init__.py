@@ -29,8 +29,10 @@ __all__ = [
     "analyze",
     "compare",
     "devices",
+    "free_layouts",
     "generate",
     "info",
+    "kept_bytes",
     "read_graph",
     "run",
     "write_graph",
@@ -48,7 +50,10 @@ _HOMES = {
     "run": "clgraph.engine.execution",
 }
 # An algorithm of a plugin keeps these names, since it may have had them first.
-_LATER_HOMES = dict.fromkeys(("analyze", "info"), "clgraph.engine.graphs.study")
+_LATER_HOMES = {
+    **dict.fromkeys(("analyze", "info"), "clgraph.engine.graphs.study"),
+    **dict.fromkeys(("free_layouts", "kept_bytes"), "clgraph.engine.graphs.layouts"),
+}
 _SUBMODULES = {
     *("arrays", "authoring", "cli", "dense", "engine", "files", "graph", "io", "measure", "ops"),
     *("memory", "plugin", "progress", "report", "runtime", "text"),

@@ -2,6 +2,8 @@ from typing import Any
 
 from clgraph.engine.execution import run as run
 from clgraph.engine.graphs.input import GraphLike
+from clgraph.engine.graphs.layouts import free_layouts as free_layouts
+from clgraph.engine.graphs.layouts import kept_bytes as kept_bytes
 from clgraph.engine.graphs.reading import read_graph as read_graph
 from clgraph.engine.graphs.study import analyze as analyze
 from clgraph.engine.graphs.study import info as info

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 
 from clgraph.arrays import Array, aligned_empty
 from clgraph.errors import ClgraphError, DeviceCapacityError
+from clgraph.runtime.kept import Ledger
 from clgraph.runtime.queue import Queue
 from clgraph.text import size_text
 
@@ -26,12 +27,6 @@ def _in_whole_lines(array: Array) -> Array:
         return array
     size = array.nbytes + -array.nbytes % _LINE_BYTES
     return as_strided(array.view(np.uint8), (size,), (1,))
-
-
-class Ledger:
-    """The bytes that one job's buffers hold now, and the most that they have held."""
-
-    held = peak = 0
 
 
 class Buffer:
@@ -114,9 +109,8 @@ class Buffer:
 
     def _charge(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        ledger.held += self.nbytes
-        ledger.peak = max(ledger.peak, ledger.held)
+        ledger.add(self.nbytes)
 
     def __del__(self) -> None:
         if self._ledger is not None:
-            self._ledger.held -= self.nbytes
+            self._ledger.add(-self.nbytes)

@@ -1,6 +1,7 @@
 """Counting what a run asks of its device. Unlike times, counts are the same on every machine."""
 
-from dataclasses import dataclass
+import operator
+from dataclasses import dataclass, field, fields
 
 
 @dataclass(slots=True)
@@ -17,18 +18,19 @@ class Counters:
     """Bytes handed to the device. Where memory is shared, they count although none is copied."""
     bytes_from_device: int = 0
     """Bytes that were handed back, likewise."""
+    # Two Counters are equal if the fields above are, as they were before these were added.
+    fills: int = field(default=0, compare=False)
+    """Buffers that were filled with a value."""
+    allocations: int = field(default=0, compare=False)
+    """Buffers that were made, uploads included."""
+    lone_rounds: int = field(default=0, compare=False)
+    """Rounds that one work-group ran alone in a GPU shape, each in place of a launch."""
 
     def __add__(self, other: "Counters") -> "Counters":
-        return self._combined(other, 1)
+        return Counters(*map(operator.add, _values(self), _values(other)))
 
     def __sub__(self, other: "Counters") -> "Counters":
-        return self._combined(other, -1)
+        return Counters(*map(operator.sub, _values(self), _values(other)))
 
-    def _combined(self, other: "Counters", sign: int) -> "Counters":
-        return Counters(
-            self.launches + sign * other.launches,
-            self.waits + sign * other.waits,
-            self.work_items + sign * other.work_items,
-            self.bytes_to_device + sign * other.bytes_to_device,
-            self.bytes_from_device + sign * other.bytes_from_device,
-        )
+
+_values = operator.attrgetter(*(own.name for own in fields(Counters)))

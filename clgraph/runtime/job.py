@@ -12,14 +12,21 @@ from clgraph.arrays import Array, aligned_copy, from_page_start, frozen
 from clgraph.errors import ClgraphError, DeviceCapacityError, NoFloat64Error
 from clgraph.progress import Progress
 from clgraph.runtime import guards
-from clgraph.runtime.buffer import Buffer, Ledger
+from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.clock import Clock
 from clgraph.runtime.copier import Copier
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.device import Device, Shape
+from clgraph.runtime.kept import Layout, Ledger, now
 from clgraph.runtime.pacer import Pacer
 from clgraph.runtime.program import Define, Program, build
-from clgraph.runtime.queue import Queue, open_queue
+from clgraph.runtime.queue import (
+    DeviceExhaustedError,
+    DeviceFailedError,
+    Queue,
+    abandon,
+    open_queue,
+)
 from clgraph.runtime.source import file_of
 from clgraph.text import size_text
 
@@ -33,6 +40,8 @@ _LARGEST_HOST_FILL = 2**16
 _MOST_IN_CREW = 1022
 # A smaller amount of work would be over before another core had woken up.
 _WORK_PER_CREW_MEMBER = 2**15
+# Older layouts make way once a device is this full. Its driver and its display need some room too.
+_FULL_SHARE = 0.8
 
 
 class Keeper(Protocol):
@@ -56,7 +65,7 @@ class Job:
         self.memory_limit = queue.device.memory
         """Bytes of buffers that this job may hold at once. A variant may lower it."""
         self._queue = queue
-        self._ledger = Ledger()
+        self._ledger, self._began = Ledger(queue.layouts.ledger), now()
         self._programs: dict[Hashable, Program] = {}
         self._defines = {**defines, f"SHAPE_{shape.upper()}": 1}
         if self.device.type == "cpu":
@@ -116,14 +125,21 @@ class Job:
     def kept(self, owner: Keeper, key: Hashable, prepare: Callable[[], T]) -> T:
         """Call `prepare` once for this device and `key`, and keep its result while `owner` lives.
 
-        The owner is usually the graph.
+        The owner is usually the graph. When the device's memory runs short, what earlier jobs have
+        kept is dropped, the least recently used first. `prepare` is then called again.
         """
 
         def timed() -> T:
             with self._timed("prepare"):
                 return prepare()
 
-        return owner.derived((self._queue, key), timed)
+        layout = owner.derived((self._queue, key), Layout)
+        value: T = self._queue.layouts.value_of(layout, owner, timed)
+        return value
+
+    def count_lone_rounds(self, rounds: int) -> None:
+        """Add to the counter of the rounds that one work-group has run in place of launches."""
+        self._queue.counters.lone_rounds += rounds
 
     def upload(self, array: Array, shifted: bool = False) -> Buffer:
         """Return a read-only buffer that holds an array. Where memory is shared, nothing is copied.
@@ -194,6 +210,7 @@ class Job:
         buffer = self.empty(size, dtype)
         if buffer._in_place and buffer._host is not None and size <= _LARGEST_HOST_FILL:
             buffer._host[:] = np.array(value, dtype)
+            self._queue.counters.fills += 1
         else:
             self.fill(buffer, value)
         return buffer
@@ -203,6 +220,7 @@ class Job:
         if buffer._read_only:
             raise ClgraphError(guards.read_only_message("the buffer to fill"))
         queue, pattern = self._queue, np.array(value, buffer.dtype)[()]
+        queue.counters.fills += buffer.size > 0
         if buffer.size and self.device.type == "simulator":
             # Oclgrind reports what a fill wrote as uninitialised, which would bury real reports.
             queue.cl.enqueue_copy(queue.handle, buffer._memory, np.full(buffer.size, pattern))
@@ -300,6 +318,10 @@ class Job:
                 f"this needs {size_text(ledger.held + wanted)} on {self.device}, "
                 f"and the limit is {size_text(self.memory_limit)}"
             )
+        layouts, room = self._queue.layouts, int(_FULL_SHARE * self.device.memory) - wanted
+        if layouts.ledger.held > room:
+            layouts.free(room, unused_since=self._began)
+        self._queue.counters.allocations += 1
         buffer = Buffer(self._queue, size, dtype, contents)
         buffer._charge(ledger)
         return buffer
@@ -316,6 +338,7 @@ def started(
     """Hold the device for one job, and report its driver's failures as ClgraphError."""
     import pyopencl as cl
 
+    queue = None
     try:
         queue = open_queue(device, compute_units)
         with queue.lock:
@@ -325,7 +348,12 @@ def started(
                 yield job
             finally:
                 job._clock.switch("compute")
-    except cl.MemoryError as error:
-        raise DeviceCapacityError(f"{device} ran out of memory: {error}") from error
     except cl.Error as error:
-        raise ClgraphError(f"{device} failed: {error}") from error
+        if queue is not None:
+            abandon(queue)
+        # Drivers report a lack of memory, and a reset too, as any of these.
+        if isinstance(error, cl.MemoryError) or "OUT_OF_" in str(error):
+            raise DeviceExhaustedError(
+                f"{device} ran out of memory or was reset: {error}"
+            ) from error
+        raise DeviceFailedError(f"{device} failed: {error}") from error

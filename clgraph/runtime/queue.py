@@ -15,10 +15,11 @@ import numpy as np
 
 from clgraph.arrays import Array, aligned_empty
 from clgraph.cores import usable_cores
-from clgraph.errors import DeviceError
+from clgraph.errors import DeviceCapacityError, DeviceError
 from clgraph.runtime import forks, staging
 from clgraph.runtime.counters import Counters
 from clgraph.runtime.device import Device
+from clgraph.runtime.kept import Layouts
 from clgraph.runtime.staging import Staging
 
 if TYPE_CHECKING:
@@ -34,6 +35,16 @@ class DeviceBusyError(DeviceError):
     """Raised when a device refuses a context. `auto` then tries another device."""
 
 
+class DeviceFailedError(DeviceError):
+    """Raised when a driver reports a failure during a run. `auto` then tries another device."""
+
+    exit_status = 1
+
+
+class DeviceExhaustedError(DeviceCapacityError):
+    """Raised when a driver, and not clgraph's own account, finds that the memory has run out."""
+
+
 class Queue:
     def __init__(self, device: Device, divided: bool = False) -> None:
         import pyopencl as cl
@@ -44,6 +55,7 @@ class Queue:
         # The device is named, because PoCL gives a sub-device's parent as its context's device.
         self.handle = cl.CommandQueue(self.context, device._handle)
         self.counters = Counters()
+        self.layouts = Layouts()
         self._staging: Staging | None = None
         self._divided, self._last_wait = divided, 0.0
         self.programs: dict[Hashable, Program] = {}
@@ -139,6 +151,23 @@ def open_queue(device: Device, compute_units: int | None) -> Queue:
             part = _partition(device, units) if divided else device
             _queues[device, units] = Queue(_within_our_cores(part), divided)
         return _queues[device, units]
+
+
+def open_queues() -> list[tuple[Device, Queue]]:
+    with _lock:
+        return [(device, queue) for (device, _), queue in _queues.items()]
+
+
+def holds_layouts_of(device: Device, owner: object) -> bool:
+    return any(own == device and queue.layouts.has_some_of(owner) for own, queue in open_queues())
+
+
+def abandon(queue: Queue) -> None:
+    """Give up a queue whose context may be lost, as after a reset. The next job opens another."""
+    with _lock:
+        for key in [key for key, own in _queues.items() if own is queue]:
+            del _queues[key]
+    queue.layouts.free()
 
 
 def _within_our_cores(device: Device) -> Device:
