@@ -19,7 +19,8 @@ def command(
     from clgraph.runtime.device import Device
     from clgraph.runtime.drivers.discovery import devices
     from clgraph.runtime.drivers.health import fault
-    from clgraph.runtime.drivers.loader import driver_advice, hidden_gpu
+    from clgraph.runtime.drivers.loader import driver_advice
+    from clgraph.runtime.drivers.selection import missing_gpu
 
     health = {device: fault(device, recheck) or "ok" for device in devices()}
     if format != Format.table:
@@ -48,7 +49,7 @@ def command(
             print_fields(details.items(), indent=" " * 6)
             print()
         print("host  the NumPy and SciPy reference")
-    if remedy := hidden_gpu(tuple(device.vendor for device in health)):
+    if remedy := missing_gpu():
         notice(remedy)
     if not any(verdict == "ok" and d.type != "simulator" for d, verdict in health.items()):
         notice(f"there is no working OpenCL device; {driver_advice()}")

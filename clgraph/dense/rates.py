@@ -1,8 +1,6 @@
 """How fast a device is at dense and at sparse work. It is measured once, and kept in the cache."""
 
 import json
-import time
-from collections.abc import Callable
 from functools import cache as remembered
 from typing import Any, NamedTuple
 
@@ -12,19 +10,13 @@ from numpy.typing import DTypeLike
 from clgraph.dense.product import Multiplier
 from clgraph.dense.view import View
 from clgraph.runtime import cache
+from clgraph.runtime.costs import best_rate, device_costs
 from clgraph.runtime.device import Device, identity
 from clgraph.runtime.job import Job, started
-from clgraph.runtime.source import SHARED_KERNELS
 
 # Raise it when either measurement changes.
 _VERSION = 1
-# The work grows until it takes this long, which is far longer than a launch.
-_LONG_ENOUGH_SECONDS = 0.02
 _SIDES = (256, 512, 1024, 2048)
-# At 64 MiB, the table is larger than nearly every cache.
-_TABLE_WORDS = 2**24
-_GATHER_ITEMS = (2**16, 2**18, 2**20, 2**22)
-_GATHERS_PER_ITEM = 16
 
 
 class Rates(NamedTuple):
@@ -51,7 +43,7 @@ def _rates(device: Device, dtype: np.dtype[Any]) -> Rates:
         return Rates(*json.loads(stored))
     with started(device) as job:
         job.require_type(dtype)
-        rates = Rates(_relaxations(job, dtype), _gathers(job))
+        rates = Rates(_relaxations(job, dtype), 1 / device_costs(device).gather)
     cache.store("rates", key, json.dumps(rates).encode())
     return rates
 
@@ -65,29 +57,4 @@ def _relaxations(job: Job, dtype: np.dtype[Any]) -> float:
             multiplier.multiply(x, u, u, *[range(side)] * 3)
             return side**3
 
-        return _best_rate(job, multiply, _SIDES)
-
-
-def _gathers(job: Job) -> float:
-    program = job.build(SHARED_KERNELS / "dense" / "gather.cl")
-    table, sums = job.full(_TABLE_WORDS, 1, np.uint32), job.empty(max(_GATHER_ITEMS), np.uint32)
-
-    def gather(items: int) -> int:
-        program.gather(items, table, _TABLE_WORDS - 1, sums)
-        return items * _GATHERS_PER_ITEM
-
-    return _best_rate(job, gather, _GATHER_ITEMS)
-
-
-def _best_rate(job: Job, launch: Callable[[int], int], sizes: tuple[int, ...]) -> float:
-    """`launch` returns the work that it has queued. Each size runs twice, as a start is slow."""
-    best = 0.0
-    for size in sizes:
-        for _ in range(2):
-            job.wait()
-            start, work = time.perf_counter(), launch(size)
-            job.wait()
-            best = max(best, work / (time.perf_counter() - start))
-        if work / best > _LONG_ENOUGH_SECONDS:
-            break
-    return best
+        return best_rate(job, multiply, _SIDES)

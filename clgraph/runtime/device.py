@@ -29,6 +29,8 @@ class Device:
     _handle: Any = field(repr=False, compare=False)
     core_cache: int = field(default=2**20, repr=False, compare=False)
     """The size of the largest cache that a CPU's core has to itself."""
+    atomics64: bool = field(default=True, repr=False)
+    """Whether it has atomic operations on 64 bits."""
 
     @property
     def shape(self) -> Shape:

@@ -122,6 +122,7 @@ def _describe(index: int, handle: Any) -> Device:
         vector_width=handle.native_vector_width_float,
         _handle=handle,
         core_cache=_core_cache(handle),
+        atomics64="cl_khr_int64_base_atomics" in handle.extensions.split(),
     )
 
 

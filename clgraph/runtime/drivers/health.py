@@ -5,10 +5,12 @@ such as a busy card or a lack of memory, is believed only for a few seconds.
 """
 
 import math
+import re
 import signal
 import subprocess
 import sys
 import time
+from functools import cache as remembered
 
 from clgraph.memory import process_limit
 from clgraph.runtime import cache, forks
@@ -29,6 +31,8 @@ _known: dict[Device, tuple[str | None, float]] = {}
 
 def fault(device: Device, recheck: bool = False) -> str | None:
     """Return what is wrong with a device, as a phrase that follows "it", or None if it works."""
+    if version := old_version(device):
+        return f"has a driver for OpenCL {version}, which is too old; clgraph needs 1.2"
     if recheck or device not in _known or _known[device][1] < time.monotonic():
         forks.require_own_drivers()
         key = f"{_PROBE_VERSION}\n{physical_identity(device)}"
@@ -44,6 +48,13 @@ def fault(device: Device, recheck: bool = False) -> str | None:
         until = math.inf if verdict.lasting else time.monotonic() + _PASSING_SECONDS
         _known[device] = found or None, until
     return _known[device][0]
+
+
+@remembered
+def old_version(device: Device) -> str | None:
+    """Return the driver's version of OpenCL, if that is before 1.2."""
+    found = re.match(r"OpenCL (1\.[01])\b", device._handle.version)
+    return found[1] if found else None
 
 
 def _probe_apart(device: Device) -> Verdict:

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from clgraph.memory import process_limit
 from clgraph.text import size_text
@@ -27,6 +27,22 @@ _PYOPENCL_CAME_FIRST = "pyopencl" in sys.modules
 _MOST_PLATFORMS = 32
 # A driver whose dispatch table starts with "OPENCL31" works only after the loader has set it up.
 _NEEDS_LOADER = 0x4F50454E434C3331
+
+
+class _Maker(NamedTuple):
+    name: str
+    words: tuple[str, ...]
+    """One of them is in the vendor's name that each of its drivers gives."""
+    package: str
+    rusticl: str
+    """The name of Mesa's driver for its GPUs."""
+
+
+_GRAPHICS = Path("/sys/class/drm")
+_MAKERS = {
+    "0x1002": _Maker("AMD", ("amd", "advanced micro devices"), "rocm-opencl-icd", "radeonsi"),
+    "0x8086": _Maker("Intel", ("intel",), "intel-opencl-icd", "iris"),
+}
 
 
 def platforms() -> list[Any]:
@@ -69,15 +85,35 @@ def driver_advice() -> str:
 
 @cache
 def hidden_gpu(vendors: tuple[str, ...]) -> str | None:
-    """Return the remedy if this machine has a GPU whose maker is not among the `vendors`."""
-    if _users_setting() or any("nvidia" in vendor.lower() for vendor in vendors):
+    """Return the remedy if this machine has a GPU whose maker is not among those of the usable
+    GPUs, which are the `vendors`."""
+    known = " ".join(vendors).lower()
+    if _users_setting():
         return None
-    if _NVIDIA_DEVICE.exists():
+    if "nvidia" not in known and _NVIDIA_DEVICE.exists():
         return (
             f"NVIDIA's driver is loaded, but {_NVIDIA_LIBRARY} is missing or lists no GPU; install "
             "its OpenCL package, or start the container with NVIDIA_DRIVER_CAPABILITIES=compute"
         )
+    for maker in filter(None, map(_MAKERS.get, _graphics_makers())):
+        if not any(word in known for word in maker.words):
+            setting = f"set RUSTICL_ENABLE={maker.rusticl}"
+            if not (_VENDORS / "rusticl.icd").exists():
+                setting = f"install mesa-opencl-icd and {setting}"
+            return (
+                f"this machine has an {maker.name} GPU that no usable OpenCL driver lists; "
+                f"install {maker.package}, or {setting}"
+            )
     return None
+
+
+def _graphics_makers() -> list[str]:
+    """Return the PCI vendor numbers of the GPUs that Linux has a graphics driver for."""
+    makers = set()
+    for file in _GRAPHICS.glob("*/device/vendor"):
+        with suppress(OSError):
+            makers.add(file.read_text().strip())
+    return sorted(makers)
 
 
 def packaged_runtime() -> Path | None:

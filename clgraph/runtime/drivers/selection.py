@@ -1,22 +1,27 @@
 """Choosing a device from the user's `device` argument. One that was asked for is never replaced."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator
 from numbers import Integral
 
-from clgraph.errors import ClgraphWarning, DeviceError
+from clgraph.errors import ClgraphError, ClgraphWarning, DeviceError
 from clgraph.memory import process_limit
+from clgraph.runtime.costs import device_costs
 from clgraph.runtime.device import Device
 from clgraph.runtime.drivers.discovery import devices
-from clgraph.runtime.drivers.health import fault
+from clgraph.runtime.drivers.health import fault, old_version
 from clgraph.runtime.drivers.loader import driver_advice, hidden_gpu
 
 _ALIASES = {"amd": "advanced micro devices"}
 
 
 def select_device(request: str | int | Device | None) -> Device | None:
-    """Return the device on which `clgraph.run` would run with this `device`; None is the host."""
+    """Return the best device that a `device` argument matches; None is the host.
+
+    With "auto", `clgraph.run` takes this device unless a CPU should finish that run sooner.
+    """
     matches, origin = _asked_for(request)
     if matches is None:
         return _automatic() if origin == "auto" else None
@@ -71,15 +76,23 @@ def others_for(request: str | int | Device | None, tried: Device | None) -> Iter
     """Yield the devices that `auto` may try when its first choice cannot do the work, and last of
     all None, for the host. A device that was asked for has no others."""
     if tried is not None and _asked_for(request) == (None, "auto"):
-        ranked = sorted(devices(), key=_preference)
-        yield from _working(ranked[ranked.index(tried) + 1 :])
+        yield from _working(device for device in _ranked(devices()) if device != tried)
         yield None
 
 
+def cpu_beside(request: str | int | Device | None, best: Device) -> Device | None:
+    """Return the CPU that `auto` may take in place of its best device, if that is a GPU."""
+    if best.type != "gpu" or _asked_for(request) != (None, "auto"):
+        return None
+    cpus = _ranked([device for device in devices() if device.type == "cpu"])
+    return next((device for device in cpus if fault(device) is None), None)
+
+
 def _automatic() -> Device | None:
-    if remedy := _hidden_gpu():
+    best = next(_working(_ranked(devices())), None)
+    if (best is None or best.type != "gpu") and (remedy := missing_gpu()):
         warnings.warn(remedy, ClgraphWarning, stacklevel=2)
-    if best := next(_working(sorted(devices(), key=_preference)), None):
+    if best is not None:
         return best
     problem, advice = "no OpenCL device was found", driver_advice()
     if devices() and all(device.type == "simulator" for device in devices()):
@@ -91,16 +104,30 @@ def _automatic() -> Device | None:
     return None
 
 
-def _hidden_gpu() -> str | None:
-    return hidden_gpu(tuple(device.vendor for device in devices()))
+def missing_gpu() -> str | None:
+    """Return the remedy if the machine has a GPU that no usable driver lists."""
+    return hidden_gpu(tuple(d.vendor for d in devices() if d.type == "gpu" and not old_version(d)))
 
 
-def _preference(device: Device) -> tuple[int, bool, int, bool]:
-    """Rank GPUs with their own memory first, then other GPUs, then CPUs, where Intel's runtime
-    launches fastest."""
-    rank = ("gpu", "cpu", "accelerator", "simulator").index(device.type)
-    size = 0 if device.type == "cpu" else device.compute_units
-    return rank, device.shared_memory, -size, "Intel" not in device.platform
+def _ranked(candidates: list[Device]) -> list[Device]:
+    """Put GPUs first, and among several the one that reads its memory fastest. Among CPUs, Intel's
+    runtime launches fastest."""
+    has_rivals = sum(device.type == "gpu" for device in candidates) > 1
+
+    def preference(device: Device) -> tuple[int, float, bool, bool]:
+        kind = ("gpu", "cpu", "accelerator", "simulator").index(device.type)
+        seconds = _gather_seconds(device) if has_rivals and device.type == "gpu" else 0
+        return kind, seconds, device.shared_memory, "Intel" not in device.platform
+
+    return sorted(candidates, key=preference)
+
+
+def _gather_seconds(device: Device) -> float:
+    """A GPU that does not work comes first, so that the user hears of it."""
+    try:
+        return 0 if fault(device) else device_costs(device).gather
+    except ClgraphError:
+        return math.inf
 
 
 def _matching(text: str) -> list[Device]:
@@ -134,7 +161,7 @@ def _pyopencl_choice(setting: str) -> list[Device]:
 
 
 def _first_working(matches: list[Device], origin: str) -> Device:
-    ranked = sorted(matches, key=_preference)
+    ranked = _ranked(matches)
     for place, device in enumerate(ranked):
         if fault(device) is None:
             for better in ranked[:place]:
@@ -147,7 +174,7 @@ def _first_working(matches: list[Device], origin: str) -> Device:
         problem = f"no device matches {origin}"
     rows = [f"  {device.index:<4}  {device.type:<9}  {device}" for device in devices()]
     rows.append("  host  reference  NumPy and SciPy")
-    if remedy := _hidden_gpu():
+    if remedy := missing_gpu():
         rows.append(remedy)
     elif not devices() or (not matches and process_limit() is not None):
         rows.append(f"A driver may be missing; {driver_advice()}")
