@@ -65,6 +65,12 @@ def cli(capsysbinary):
 
 
 @pytest.fixture
+def any_gpu_wins(monkeypatch):
+    """Have `auto` take a GPU however small the work is."""
+    monkeypatch.setattr("clgraph.engine.placement.cpu_beside", lambda *_: None)
+
+
+@pytest.fixture
 def in_flags():
     """Have messages name flags, as they do on the command line."""
     from clgraph.wording import on_command_line

@@ -144,6 +144,7 @@ def _report(
         names = ("algorithm", "variant", "reason", "device", "tuned_for", "verified", "seconds")
         record = {name: getattr(result, name) for name in names}
         record |= {"tuning": result.tuning, "tuning_source": result.tuning_source}
+        record |= {"device_reason": result._device_reason}
         record |= {"counters": asdict(result._counters or Counters())}
         record |= {"timings": timings, **facts, "notes": notes, "answer": brief}
         print(json.dumps(json_ready(record), indent=2))
@@ -154,7 +155,9 @@ def _report(
     shape = f", {result.tuned_for.upper()} shape" if result.tuned_for else ""
     times = ", ".join(f"{phase} {seconds_text(t)}" for phase, t in timings.items() if t > 0)
     fields = [*facts.items(), *(("note", note) for note in notes)]
-    fields += [("device", result.device), ("variant", result.variant + shape)]
+    fields += [("device", result.device)]
+    fields += [("why there", result._device_reason)] * bool(result._device_reason)
+    fields += [("variant", result.variant + shape)]
     if result.tuning_source not in ("", "defaults"):
         values = " ".join(f"{name}={value}" for name, value in result.tuning.items())
         fields += [("tuning", f"{values} ({result.tuning_source})")]

@@ -2,14 +2,13 @@
 
 import time
 import warnings
-from collections.abc import Iterable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from clgraph.engine.cluster_model import ClusterRun
+from clgraph.engine.fallback import BuiltInBuildError, other_plans
 from clgraph.engine.options import declared
-from clgraph.engine.planning import Plan, accepted, plan, take_keywords, without_rivals
+from clgraph.engine.planning import Plan, accepted, plan, take_keywords
 from clgraph.engine.registry import registry
 from clgraph.engine.result import Result
 from clgraph.engine.verification import call_verifier
@@ -19,15 +18,21 @@ from clgraph.errors import (
     DeviceCapacityError,
     DeviceError,
     InputError,
-    NoFloat64Error,
     VerificationError,
 )
 from clgraph.runtime.clock import PHASES
+from clgraph.runtime.compiler import BuildError
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.drivers.selection import others_for, select_device
 from clgraph.runtime.job import started
-from clgraph.runtime.queue import DeviceBusyError
+from clgraph.runtime.queue import (
+    DeviceBusyError,
+    DeviceExhaustedError,
+    DeviceFailedError,
+    open_queues,
+)
 from clgraph.wording import errors_for_the_caller, warn, with_flags
+
+_AVOIDABLE = (DeviceCapacityError, DeviceBusyError, DeviceFailedError, BuiltInBuildError)
 
 
 def run(
@@ -64,59 +69,47 @@ def run(
         data = accepted(
             registry().algorithm(name).input, data, take_keywords(name, settings), verify
         )
-        return _run_here(name, data, device, verify, settings)
+        return _run_here(name, data, verify, settings | {"device": device})
 
 
-def _run_here(
-    name: str, data: Any, device: str | int | Device | None, verify: bool, settings: dict[str, Any]
-) -> Result:
+def _run_here(name: str, data: Any, verify: bool, settings: dict[str, Any]) -> Result:
     planned = None
     try:
-        planned = plan(name, data, settings | {"device": device})
-        return execute(planned, verify)
-    except (DeviceCapacityError, DeviceBusyError) as error:
+        planned = plan(name, data, settings)
+        return _execute_with_room(planned, verify)
+    except _AVOIDABLE as error:
         refusal = error.with_traceback(None)  # Its frames would hold the failed run's memory.
-    if planned is not None and (own := without_rivals(planned, settings)):
-        with suppress(DeviceError, InputError):
-            return execute(own, verify)
-    tried = select_device(device) if planned is None else planned.device
-    result = _run_elsewhere(name, data, settings, verify, others_for(device, tried), refusal)
-    if result is None:
-        raise refusal
-    return result
-
-
-def _run_elsewhere(
-    name: str,
-    data: Any,
-    settings: dict[str, Any],
-    verify: bool,
-    others: Iterable[Device | None],
-    refusal: DeviceError,
-) -> Result | None:
-    """Run on the first of the other devices that can, and say why.
-
-    Work that is too large for every device does not go to the host, where it would take very long.
-    """
-    reasons = [str(refusal)]
-    for other in others:
-        if other is None and not isinstance(refusal, NoFloat64Error | DeviceBusyError):
-            break
+    faults = [str(refusal).splitlines()[0].rstrip(":")]
+    for make_plan in other_plans(name, data, settings, planned, refusal):
         try:
-            planned = plan(name, data, settings | {"device": other or "host"})
-        except (DeviceError, InputError) as error:  # The host has no variants or tunables.
-            reasons.append(str(error))
+            if (other := make_plan()) is None:
+                continue
+            result = execute(other, verify)
+        except (DeviceError, InputError) as error:  # A variant may decline, and the host has none.
+            faults.append(str(error).splitlines()[0].rstrip(":"))
             continue
-        try:
-            result = execute(planned, verify)
-        except DeviceError as error:
-            reasons.append(str(error))
-            continue
-        for reason in reasons:
-            message = f"{reason}; so it ran on {other or 'the host'}"
-            warnings.warn(message, ClgraphWarning, stacklevel=4)
+        if planned is None or other.device != planned.device:
+            outcome = f"it ran on {other.device or 'the host'}"
+        elif isinstance(refusal, DeviceCapacityError):
+            return result  # Its reason says that the first variant had no room.
+        else:
+            outcome, faults = f"the variant {other.variant} ran instead", faults[:1]
+        for fault in dict.fromkeys(faults):
+            warnings.warn(f"{fault}; so {outcome}", ClgraphWarning, stacklevel=3)
         return result
-    return None
+    raise refusal
+
+
+def _execute_with_room(planned: Plan, verify: bool) -> Result:
+    """If a driver runs out of memory, the layouts on that device are dropped. So where there were
+    some, the run gets a second try."""
+    were_kept = any(own == planned.device and q.layouts.ledger.held for own, q in open_queues())
+    try:
+        return execute(planned, verify)
+    except DeviceExhaustedError:
+        if not were_kept:
+            raise
+    return execute(planned, verify)
 
 
 def run_on_cluster(
@@ -153,6 +146,7 @@ def execute(planned: Plan, verify: bool) -> Result:
         result = _run_variant(planned, planned.device)
     result.timings["prepare"] += planned.seconds
     result.algorithm, result.variant, result.reason = name, planned.variant, planned.reason
+    result._device_reason = planned.device_reason
     result.tuning, result.tuning_source = planned.tuning, planned.tuning_source
     result.seconds, result._notes = sum(result.timings.values()), algorithm.input.notes(data)
 
@@ -174,7 +168,12 @@ def _run_variant(planned: Plan, device: Device) -> Result:
     variant, tuning = registry().variant(planned.algorithm, planned.variant), planned.tuning
     defines = {key.upper(): value for key, value in tuning.items() if variant.tunables[key].define}
     with started(device, planned.tuned_for, planned.compute_units, tuning, defines) as job:
-        result = variant.run(job, planned.data, planned.options)
+        try:
+            result = variant.run(job, planned.data, planned.options)
+        except BuildError as error:
+            if not registry().is_built_in(planned.algorithm, planned.variant):
+                raise
+            raise BuiltInBuildError(str(error).splitlines()[0], error.log) from None
         job._clock.switch("compute")
         counted = job._counters()
     if not isinstance(result, Result):

@@ -124,6 +124,18 @@ class Estimate:
         return cls(_LEAST_SECONDS + nanoseconds * 1e-9 / device.compute_units)
 
 
+@dataclass(frozen=True)
+class Effort:
+    """Tells `auto` roughly what a run takes, so that it can choose between a GPU and a CPU."""
+
+    reads: float
+    """The work, as so many reads at scattered places in memory."""
+    steps: float
+    """How many steps must follow one another on a GPU. Each costs about as much as a launch."""
+    input_bytes: int
+    output_bytes: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(Generic[D, O, R]):
     """Declares a problem: what goes in, what comes out, and how to tell that it is right."""
@@ -175,6 +187,8 @@ class Algorithm(Generic[D, O, R]):
     saves: str | None = None
     """For a result whose `save(path)` writes a file of its own: what that holds, as in "the index".
     `--output` then calls `save`, unless the path has the ending of a table."""
+    effort: Callable[[D, O], Effort] | None = None
+    """Called with the data and the options. Without it, `auto` takes a GPU if there is one."""
 
     def __post_init__(self) -> None:
         if not self.sample:

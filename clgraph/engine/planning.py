@@ -9,6 +9,7 @@ from typing import Any
 from clgraph.engine.choice import choose_variant, own_choice
 from clgraph.engine.model import Input, Variant
 from clgraph.engine.options import INTEGER, Option, checked, declared
+from clgraph.engine.placement import choose_device
 from clgraph.engine.registry import registry
 from clgraph.engine.tuning import resolved
 from clgraph.engine.verification import call_verifier
@@ -17,7 +18,6 @@ from clgraph.errors import (
     InputError,
 )
 from clgraph.runtime.device import Device, Shape
-from clgraph.runtime.drivers.selection import select_device
 from clgraph.runtime.tunable import Tunable
 from clgraph.text import unknown
 
@@ -42,6 +42,8 @@ class Plan:
     tuning_source: str
     seconds: float
     """How long `auto` took to choose."""
+    device_reason: str = ""
+    """Why `auto` chose the device, where it had a choice."""
 
 
 def take_keywords(name: str, settings: dict[str, Any]) -> dict[str, Any]:
@@ -80,7 +82,8 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
     given: Any = checked(algorithm.options, options, data)
     complete = algorithm.complete(data, replace(given, **fields) if fields else given)
 
-    target = select_device("host" if (variant, device) == ("reference", "auto") else device)
+    device = "host" if (variant, device) == ("reference", "auto") else device
+    target, why_there = choose_device(algorithm, data, complete, device)
     if target is None:
         needs = {"variant": chosen, "tuned_for": tuned_for, "compute_units": units}
         for key in [key for key, value in {**needs, **tuning}.items() if value is not None]:
@@ -95,9 +98,8 @@ def plan(name: str, data: Any, settings: Mapping[str, Any], **fields: Any) -> Pl
         owners = " or ".join(all_tunables(name)[key])
         raise InputError(f"{key} tunes the variant {owners}, not {chosen.name}")
     tuning, source = resolved(chosen, target, tuned_for or target.shape, tuning)
-    return Plan(
-        name, data, complete, target, chosen.name, reason, tuned_for, units, tuning, source, seconds
-    )
+    how = (tuned_for, units, tuning, source)
+    return Plan(name, data, complete, target, chosen.name, reason, *how, seconds, why_there)
 
 
 def without_rivals(planned: Plan, settings: Mapping[str, Any]) -> Plan | None:

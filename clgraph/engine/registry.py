@@ -161,6 +161,11 @@ class Registry:
             for name in sorted({v.algorithm for v in plugin.variants} - self._algorithms.keys()):
                 plugin.problems.append(f"it has variants of {name!r}, which is not available")
 
+    def is_built_in(self, algorithm: str, variant: str) -> bool:
+        """Whether clgraph itself brings this variant."""
+        own = self.variants_of(algorithm)[variant]
+        return any(item is own for p in self._plugins if p.built_in for item in p.variants)
+
     def _find(self, known: dict[str, T], name: str, kind: str, key: str) -> T:
         clash = self._clashes.get(key)
         if isinstance(name, str) and name in known:

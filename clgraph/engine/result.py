@@ -51,6 +51,7 @@ class Result:
     counters = _OwnCounters()
     """The launches, waits and transfers of the run. They are all 0 on the host."""
     _counters = cast(Counters | None, None)
+    _device_reason = ""  # Why `auto` chose the device, where it had a choice.
     _notes = tuple[str, ...]()  # What was assumed about the input.
 
     def __init_subclass__(cls) -> None:
@@ -80,6 +81,7 @@ class Result:
         if self.variant:
             title += f": {self.variant} on {self.device}, {seconds_text(self.seconds)}"
         lines = [(name, text) for name, text in self.summary().items() if name[:1] != " "]
+        lines += [("device", self._device_reason)] * bool(self._device_reason)
         lines += [("note", note) for note in self._notes]
         worded = [(name, for_the_caller(str(text))) for name, text in lines]
         return title + ", verified" * self.verified, worded
@@ -96,6 +98,7 @@ class Result:
         self.verified = part.verified and (self.verified or not self.timings)
         self.algorithm, self.variant, self.reason = part.algorithm, part.variant, part.reason
         self.device, self.tuned_for = part.device, part.tuned_for
+        self._device_reason = part._device_reason
         self.tuning, self.tuning_source = part.tuning, part.tuning_source
         self.timings = {name: self.timings.get(name, 0) + t for name, t in part.timings.items()}
         self.seconds = sum(self.timings.values())

@@ -224,7 +224,9 @@ def _digest(result: Result, settings: str) -> str | None:
     """Return a digest of a result, or None if it holds something that cannot be compared."""
     parts: list[Any] = [settings]
     for name in sorted(
-        vars(result).keys() - Result.__dataclass_fields__.keys() - {"_counters", "_notes"}
+        vars(result).keys()
+        - Result.__dataclass_fields__.keys()
+        - {"_counters", "_device_reason", "_notes"}
     ):
         value, field = getattr(result, name), result.__dataclass_fields__.get(name)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":

@@ -17,6 +17,7 @@ from clgraph.engine.cluster_model import (
 from clgraph.engine.graphs.columns import Column
 from clgraph.engine.graphs.edge_options import EdgeValues, Pairs
 from clgraph.engine.graphs.edge_results import EdgeResult, EdgeSetResult, PairResult
+from clgraph.engine.graphs.effort import graph_effort
 from clgraph.engine.graphs.input import GRAPH, GraphLike
 from clgraph.engine.graphs.partitions import Partition
 from clgraph.engine.graphs.result import VertexResult
@@ -28,6 +29,7 @@ from clgraph.engine.model import (
     Algorithm,
     Case,
     ComponentFinder,
+    Effort,
     Estimate,
     Input,
     Rate,
@@ -95,6 +97,7 @@ __all__ = [
     "EdgeResult",
     "EdgeSetResult",
     "EdgeValues",
+    "Effort",
     "Estimate",
     "FloatType",
     "Format",
@@ -139,6 +142,7 @@ __all__ = [
     "edge_weights",
     "fingerprint",
     "fits_memory",
+    "graph_effort",
     "hookimpl",
     "hub_pieces",
     "largest_finite",

@@ -14,6 +14,7 @@ from clgraph.plugin import (
     Rate,
     Variant,
     Workload,
+    graph_effort,
     hookimpl,
     traversed_edges,
 )
@@ -68,6 +69,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         cases=_cases,
         starter=Path(__file__).with_name("starter"),
         function=bfs,
+        effort=graph_effort(0.3, steps_per_level=1),
     )
 
 

@@ -17,6 +17,7 @@ from clgraph.plugin import (
     Workload,
     edge_ends,
     edge_weights,
+    graph_effort,
     hookimpl,
 )
 from clgraph_communities import levels, reference, verify
@@ -100,6 +101,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         rate=Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_leiden_cases,
         since=3,
+        effort=graph_effort(50, steps=3000),
     )
     yield Algorithm(
         name="modularity",
@@ -112,6 +114,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         suite=(Workload("web:scale=13", {"communities": np.arange(2**13) // 64}),),
         cases=_modularity_cases,
         since=3,
+        effort=graph_effort(1),
     )
 
 

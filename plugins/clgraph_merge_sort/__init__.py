@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import Algorithm, Array, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import Algorithm, Array, Effort, Rate, Variant, Workload, hookimpl
 from clgraph_merge_sort import chunk, merge_path, rank_merge
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 from clgraph_merge_sort.keys import KEYS
@@ -42,6 +42,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Array, SortOptions, SortResult]]:
         rate=Rate("keys", lambda keys, *_: len(keys)),
         starter=KERNELS / "starter",
         function=sort,
+        effort=lambda keys, _: Effort(2 * len(keys), 20, keys.nbytes, keys.nbytes),
     )
 
 

@@ -5,7 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import clgraph
-from clgraph.plugin import GRAPH, Algorithm, Case, GraphLike, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    GraphLike,
+    Rate,
+    Variant,
+    Workload,
+    graph_effort,
+    hookimpl,
+)
 from clgraph_pagerank import pull
 from clgraph_pagerank.blocked.variant import BLOCKED
 from clgraph_pagerank.choice import choose
@@ -75,6 +85,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
         cases=_cases,
         starter=KERNELS / "starter",
         function=pagerank,
+        effort=graph_effort(8, steps=120),
     )
 
 

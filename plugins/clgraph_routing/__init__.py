@@ -1,13 +1,23 @@
 """Routes between given pairs, isochrones, and an index that speeds up routes on road networks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Job, Variant, Workload, hookimpl
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    Effort,
+    Job,
+    Variant,
+    Workload,
+    graph_effort,
+    hookimpl,
+)
 from clgraph_routing import index, isochrones, routes
 from clgraph_routing.automatic import index_repays
 from clgraph_routing.contraction import build_hierarchy
@@ -27,10 +37,21 @@ __all__ = [
 ]
 
 _ROADS = "road:scale=13,weighted"
+_READS_PER_QUERY, _STEPS_PER_QUERY = 5000, 1000
 
 
 def _contract(job: Job, graph: Graph, options: Any) -> RouteIndex:
     return RouteIndex(graph, build_hierarchy(job, graph))
+
+
+def _queries(count: Callable[[Graph, Any], int]) -> Callable[[Graph, Any], Effort]:
+    """One work-item makes each search, so a GPU gains only if there are thousands of them."""
+
+    def effort(graph: Graph, options: Any) -> Effort:
+        reads = count(graph, options) * _READS_PER_QUERY
+        return replace(graph_effort(1, _STEPS_PER_QUERY)(graph, options), reads=reads)
+
+    return effort
 
 
 def _index_cases(seed: int) -> Iterator[Case]:
@@ -70,6 +91,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         suite=(Workload(_ROADS),),
         cases=_index_cases,
         since=3,
+        effort=graph_effort(500, steps=10_000),
     )
     yield Algorithm(
         name="routes",
@@ -83,6 +105,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         suite=(Workload(_ROADS, {"pairs": [[i, 8191 - 7 * i] for i in range(64)]}),),
         cases=_routes_cases,
         since=3,
+        effort=_queries(lambda _, options: len(options.pairs)),
     )
     yield Algorithm(
         name="isochrones",
@@ -97,6 +120,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
         cases=_isochrones_cases,
         streamed=isochrones.StreamedIsochrones,
         since=3,
+        effort=_queries(lambda graph, options: len(options.starts(graph))),
     )
 
 

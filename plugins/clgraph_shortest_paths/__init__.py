@@ -17,12 +17,13 @@ from clgraph.plugin import (
     Rate,
     Variant,
     Workload,
+    graph_effort,
     hookimpl,
     traversed_edges,
 )
 from clgraph_shortest_paths.all_pairs import limits
 from clgraph_shortest_paths.all_pairs.cells import HopOverflowError
-from clgraph_shortest_paths.all_pairs.choice import choose, estimate_dense
+from clgraph_shortest_paths.all_pairs.choice import choose, effort, estimate_dense
 from clgraph_shortest_paths.all_pairs.dense import require_whole, solve_dense
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions, ApspResult, complete
 from clgraph_shortest_paths.all_pairs.reference import reference, verify
@@ -154,6 +155,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         cases=lambda seed: _cases(seed, "predecessors", most_vertices=1000),
         starter=_HERE / "all_pairs" / "starter",
         function=apsp,
+        effort=effort,
     )
     yield Algorithm(
         name="sssp",
@@ -173,6 +175,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         cases=lambda seed: _cases(seed, "parents"),
         starter=_HERE / "single_source" / "starter",
         function=sssp,
+        effort=graph_effort(2, steps_per_level=2),
     )
 
 

@@ -12,6 +12,7 @@ from clgraph.plugin import (
     Algorithm,
     Array,
     Case,
+    Effort,
     Estimate,
     FloatType,
     Input,
@@ -120,6 +121,12 @@ def _cases(seed: int) -> Iterator[Case]:
         )
 
 
+def _effort(pair: tuple[Array, Array], options: MinplusOptions) -> Effort:
+    """About a hundred relaxations take as long as one scattered read."""
+    a, b = pair
+    return Effort(a.size * b.shape[1] / 100, 3, a.nbytes + b.nbytes, 4 * len(a) * b.shape[1])
+
+
 ALGORITHM = Algorithm(
     name="minplus",
     summary="The (min, +) product of two matrices.",
@@ -140,6 +147,7 @@ ALGORITHM = Algorithm(
     rate=Rate("relaxations", lambda pair, *_: pair[0].size * pair[1].shape[1]),
     cases=_cases,
     function=minplus,
+    effort=_effort,
 )
 VARIANT = Variant(
     algorithm="minplus",

@@ -146,7 +146,7 @@ def test_a_plugin_adds_a_format(write, monkeypatch):
         read_graph(write("ARROWS a>b"))
 
 
-def test_auto_goes_where_the_graph_fits(device, monkeypatch):
+def test_auto_goes_where_the_graph_fits(device, monkeypatch, any_gpu_wins):
     small, graph = replace(device, index=9, type="gpu", max_buffer=1000), clgraph.generate("grid")
     monkeypatch.setattr(selection, "devices", lambda: [small, device])
     monkeypatch.setattr(selection, "fault", lambda device: None)

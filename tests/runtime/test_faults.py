@@ -116,7 +116,7 @@ def test_the_probe_finds_a_null_that_does_not_arrive(device, monkeypatch):
 
 
 @pytest.fixture
-def busy_gpu(device, monkeypatch):
+def busy_gpu(device, monkeypatch, any_gpu_wins):
     """A healthy GPU beside `device`, and a list with an entry for each context that it refuses."""
     gpu, refusals, context = replace(device, index=9, type="gpu", name="card"), [], cl.Context
     clgraph.bfs(GRID, device=device)

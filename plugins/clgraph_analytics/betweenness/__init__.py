@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clgraph import Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, graph_effort, hookimpl
 from clgraph_analytics.betweenness.brandes import BRANDES
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
@@ -48,6 +48,9 @@ def clgraph_algorithms() -> Algorithm[Graph, BetweennessOptions, BetweennessResu
         rate=Rate("edges", lambda graph, options, _: graph.num_edges * len(options.starts(graph))),
         cases=_cases,
         since=2,
+        effort=graph_effort(
+            lambda graph, options: 2 * len(options.starts(graph)), steps_per_level=5
+        ),
     )
 
 

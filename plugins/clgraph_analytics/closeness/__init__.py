@@ -168,6 +168,9 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, Any, ClosenessResult]:
         suite=(plugin.Workload("rmat:scale=10"),),
         cases=_cases,
         since=3,
+        effort=plugin.graph_effort(
+            lambda graph, options: (options.samples or graph.num_vertices) / 4, steps_per_level=2
+        ),
     )
 
 

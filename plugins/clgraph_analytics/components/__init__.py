@@ -12,6 +12,7 @@ from clgraph.plugin import (
     Rate,
     Variant,
     Workload,
+    graph_effort,
     hookimpl,
 )
 from clgraph_analytics.components.afforest import AFFOREST
@@ -59,6 +60,7 @@ def clgraph_algorithms() -> Algorithm[Graph, ComponentsOptions, ComponentsResult
         rate=Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_cases,
         since=2,
+        effort=graph_effort(0.5),
     )
 
 

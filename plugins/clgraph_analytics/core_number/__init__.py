@@ -39,6 +39,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, Any, CoreResult]:
         suite=(plugin.Workload("rmat:scale=16"), plugin.Workload("grid:rows=300")),
         rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
         since=2,
+        effort=plugin.graph_effort(2, steps=500),
     )
 
 

@@ -90,6 +90,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, Any, DegreeResult]:
         rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_cases,
         since=3,
+        effort=plugin.graph_effort(0.1),
     )
 
 

@@ -94,6 +94,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, PropagationOptions, Propagat
         rate=plugin.Rate("edges", lambda graph, options, _: graph.num_edges * options.iterations),
         cases=_cases,
         since=2,
+        effort=plugin.graph_effort(lambda _, options: options.iterations, steps=50),
     )
 
 

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, graph_effort, hookimpl
 from clgraph_analytics.cases import with_hubs
 from clgraph_analytics.similarity.common_neighbours import COMMON_NEIGHBOURS
 from clgraph_analytics.similarity.problem import (
@@ -52,6 +52,7 @@ def clgraph_algorithms() -> Algorithm[Graph, SimilarityOptions, SimilarityResult
         rate=Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_cases,
         since=3,
+        effort=graph_effort(lambda _, options: 200 if options.top_k else 8, steps=30),
     )
 
 

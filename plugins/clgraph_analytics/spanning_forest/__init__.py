@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, graph_effort, hookimpl
 from clgraph_analytics.spanning_forest.boruvka import BORUVKA
 from clgraph_analytics.spanning_forest.problem import (
     ForestOptions,
@@ -42,6 +42,7 @@ def clgraph_algorithms() -> Algorithm[Graph, ForestOptions, ForestResult]:
         rate=Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_cases,
         since=3,
+        effort=graph_effort(5, steps=100),
     )
 
 

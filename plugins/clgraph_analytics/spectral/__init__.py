@@ -11,7 +11,17 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph, VerificationError
-from clgraph.plugin import GRAPH, Algorithm, Case, Job, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    Job,
+    Rate,
+    Variant,
+    Workload,
+    graph_effort,
+    hookimpl,
+)
 from clgraph_analytics.spectral import methods, sweeps
 from clgraph_analytics.spectral.problems import (
     EigenvectorOptions,
@@ -100,6 +110,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Graph, Any, Any]]:
             rate=Rate("edges", lambda graph, *_: graph.num_edges),
             cases=partial(_cases, settings),
             since=3,
+            effort=graph_effort(30, steps=400),
         )
 
 

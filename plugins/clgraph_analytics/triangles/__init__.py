@@ -87,6 +87,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, TrianglesOptions, TrianglesR
         rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
         cases=_cases,
         since=2,
+        effort=plugin.graph_effort(4, steps=200),
     )
 
 

@@ -5,10 +5,18 @@ The dense variants belong to other plugins. Each offers its own estimate, by `es
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from clgraph import Device, Graph
-from clgraph.plugin import DeviceCapacityError, Estimate, fits_memory, size_text
+from clgraph.plugin import (
+    DeviceCapacityError,
+    Effort,
+    Estimate,
+    fits_memory,
+    graph_effort,
+    size_text,
+)
 from clgraph.plugin.dense import Rates, device_rates, usable_memory
 from clgraph_shortest_paths.all_pairs.estimates import estimated, least_cost
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
@@ -27,6 +35,7 @@ _LEAST_VERTICES_TO_MEASURE = 512
 _GATHERS_PER_CORE = 1.9e8
 # Filling a matrix, moving it both ways and checking it.
 _HOST_SECONDS_PER_CELL = 3e-9
+_STEPS_PER_READ = 100
 
 
 def choose(graph: Graph, options: ApspOptions, device: Device) -> tuple[str, str, float]:
@@ -58,6 +67,14 @@ def _search_variant(graph: Graph, options: ApspOptions, device: Device) -> tuple
     name, why = tried or (best.variant, best.why)
     reason = f"{backwards}{_work(graph, options)}; {why}"
     return name, reason, _seconds(best.cost, graph, options, device)
+
+
+def effort(graph: Graph, options: ApspOptions) -> Effort:
+    """A search makes a pass, and a dense variant's step costs far less than a scattered read."""
+    rows, columns = options.result_shape(graph)
+    searched = graph_effort(min(rows, columns), steps_per_level=2)(graph, options)
+    reads = min(searched.reads, graph.num_vertices**3 / _STEPS_PER_READ)
+    return replace(searched, reads=reads, output_bytes=4 * rows * columns)
 
 
 def estimate_dense(
