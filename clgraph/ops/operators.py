@@ -17,7 +17,7 @@ from clgraph.ops.intersection import intersect_rows
 from clgraph.ops.loops import checked, filtered, for_edges, for_numbers
 from clgraph.ops.pulling import Pulling
 from clgraph.ops.reduction import Reduction
-from clgraph.ops.traversal import Request, Traversal, traverse
+from clgraph.ops.traversal import Request, Traversal, search_each, traverse
 from clgraph.ops.workspace import Workspace, bitset_words, list_words, lists_of, state_bytes
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
@@ -177,6 +177,36 @@ class Operators(ArrayOperators):
             starts=first_keys,
             width=width,
         )
+
+    def relax_each(
+        self,
+        function: Function,
+        arcs: DeviceCsr,
+        sources: Buffer,
+        keys: Buffer,
+        *arguments: Argument,
+        until: Buffer | None = None,
+        width: float | None = None,
+    ) -> None:
+        """In the GPU shape, run `relax` from each source alone, with a work-group for each.
+
+        `keys` has a row per source, which must hold only infinity. A search may stop once the keys
+        of the vertices in `until` are final. Each needs 24 more bytes per vertex.
+        """
+        self._check_arcs(arcs)
+        if keys.size < sources.size * self._count:
+            raise ClgraphError(f"`keys` needs {self._count:,} elements for each source")
+        request = Request(
+            operator="relax",
+            arcs=arcs,
+            given=Frontier(self._job, self._count, positions=[0]),
+            small_step=2**32 - 1,
+            distinct=False,
+            keys=keys,
+            width=least_width(self._job, self._graph) if width is None else width,
+        )
+        if sources.size:
+            search_each(self._job, checked(function), request, sources, until, arguments)
 
     def searches_per_core(
         self, arcs: DeviceCsr, searches: int, width: float | None = None

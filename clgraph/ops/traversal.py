@@ -12,14 +12,14 @@ from clgraph.errors import ClgraphError
 from clgraph.ops.device_csr import DeviceCsr
 from clgraph.ops.frontier import Frontier
 from clgraph.ops.pulling import Pulling
-from clgraph.ops.workspace import Workspace
+from clgraph.ops.workspace import Workspace, piece_capacity_for, state_bytes
 from clgraph.runtime.buffer import Buffer
 from clgraph.runtime.job import Job
 from clgraph.runtime.program import Argument, Function
 
 # These two follow ops_request_t and the start of ops_state_t, in schedule/state.cl.
 _REQUEST = struct.Struct("=Q12IfH2B")
-_STATE = struct.Struct("=5Q8s6I")
+_STATE = struct.Struct("=5Q8s7I")
 _DONE = 0
 
 _FILES = {
@@ -31,6 +31,8 @@ _FILES = {
 # Enough work-groups to fill a compute unit. A wide step learns its work on the device.
 _GROUPS_PER_UNIT = 16
 _MOST_WIDE_STEPS_PER_READBACK = 8
+# It is OPS_WORDS_PER_VERTEX in steps_gpu.cl.
+_WORDS_PER_SEARCHED_VERTEX = 6
 _MOST_WORD, _MOST_EDGES = 2**32 - 1, 2**64 - 1
 
 
@@ -47,6 +49,7 @@ class _State(NamedTuple):
     pulls: int
     stamp: int
     overflowed: int
+    lone_rounds: int
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,7 @@ def traverse(
             f"{function.name} accepted a vertex more than once in a step, and the frontier "
             "overflowed; leave out `distinct=True`, and the operator will drop the repeats"
         )
+    job.count_lone_rounds(state.lone_rounds)
     if request.pulling and (state.pulls or 3 * state.missed_edges > request.arcs.targets.size):
         request.pulling.would_gain = True
 
@@ -147,6 +151,45 @@ def traverse(
     if request.keys is not None:
         limit = np.frombuffer(state.limit, request.keys.dtype, 1).item()
     return Traversal(state.steps, state.added, state.visited, left, state.edges, state.pulls, limit)
+
+
+def search_each(
+    job: Job,
+    function: Function,
+    request: Request,
+    sources: Buffer,
+    goals: Buffer | None,
+    arguments: Sequence[Argument],
+) -> None:
+    """Run a whole search of `relax` in each work-group."""
+    if "relax_searches" not in function._kernels:
+        raise ClgraphError("relax_each needs the GPU shape, and a build with RELAX_EACH=1")
+    kernel, arcs = function._kernel("relax_searches", _FILES["relax"], arguments), request.arcs
+    count, searches, group = arcs.offsets.size - 1, sources.size, function._group
+    capacity, state_words = piece_capacity_for(arcs.targets.size, group), state_bytes(0) // 8
+    scratch = job.full(searches * count * _WORDS_PER_SEARCHED_VERTEX, 0, np.uint32)
+    pieces = job.empty(searches * 2 * capacity, np.uint64)
+    states = job.full(searches * state_words, 0, np.uint64)
+    given = (
+        arcs.offsets,
+        arcs.targets,
+        sources,
+        goals,
+        goals.size if goals else 0,
+        scratch,
+        pieces,
+    )
+    launches = 0
+    while True:
+        for _ in range(min(launches + 1, _MOST_WIDE_STEPS_PER_READBACK)):
+            packed = request.packed(count, capacity, 0, starting=launches == 0, wide=False)
+            kernel(searches * group, packed, *given, states, state_words, request.keys, *arguments)
+            launches += 1
+        rows = job.download(states).reshape(searches, state_words)
+        found = [_State._make(_STATE.unpack_from(row.data)) for row in rows]
+        if all(state.phase == _DONE for state in found):
+            job.count_lone_rounds(max(state.lone_rounds for state in found))
+            return
 
 
 def _run(

@@ -33,6 +33,12 @@ def bitset_words(count: int) -> int:
     return 5 * 2 * ceil_div(count, 64)
 
 
+def piece_capacity_for(arcs: int, group: int | None) -> int:
+    """`group` is None in the CPU shape. A hub's last piece may be short, which at most doubles the
+    number of pieces."""
+    return 2 * (arcs // (_CPU_PIECE if group is None else _GPU_PIECE_PER_LANE * group))
+
+
 def lists_of(job: Job, words: int) -> Buffer:
     """Most lists stay far shorter than their room."""
     if job.device.type == "cpu" and job.device.shared_memory:
@@ -71,8 +77,7 @@ class Workspace:
         marks = count * (2 if ordered else 1)
         if marked and (self.marks is None or self.marks.size < marks):
             self.marks = job.full(marks, 0, np.uint32)
-        # A hub's last piece may be short, which at most doubles the number of pieces.
-        capacity = 2 * (arcs // (_CPU_PIECE if self.cores else _GPU_PIECE_PER_LANE * group))
+        capacity = piece_capacity_for(arcs, None if self.cores else group)
         if self.pieces is None or self.pieces.size < 2 * capacity:
             self.pieces = job.empty(2 * capacity, np.uint64)
         return capacity

@@ -7,6 +7,9 @@
 // offers nothing. The function only reads, and may be called any number of times. Its result is
 // ignored where `arc` is not in the row of `from`. Its further parameters are filled from the host.
 //
+// In the GPU shape, build with RELAX_EACH=1 for `Operators.relax_each`. The function can then tell
+// its search by `get_group_id(0)`.
+//
 // In the CPU shape, a SERIAL kernel of your own can also run a whole search on each work-item. It
 // takes OPS_SEARCH_PARAMETERS, which `Operators.searches_per_core` fills:
 //

@@ -119,7 +119,7 @@ typedef struct {
     uint firsts[OPS_MOST_PER_TASK];  // The number of that arc in the tile.
     uint vertices[OPS_MOST_PER_TASK];
     uint rows_and_arcs, dealt;
-    uint task, tasks, rounds;
+    uint task, tasks, rounds, lone_rounds;
 
     uint staged[OPS_STAGED]; // NOW fills it from the front, and LATER from the back.
     uint now, later, edges, lowest;
@@ -189,7 +189,7 @@ INLINE void ops_store_staged(const ops_run_t *run, local ops_tile_t *tile) {
 INLINE bool ops_next_batch(const ops_run_t *run, local ops_tile_t *tile, bool first) {
     global ops_state_t *state = run->state;
     if (first) {
-        tile->now = tile->later = tile->rounds = 0;
+        tile->now = tile->later = tile->rounds = tile->lone_rounds = 0;
         tile->task = get_group_id(0);
         tile->tasks = run->request.wide ? state->tasks : 0;
     } else {
@@ -202,7 +202,7 @@ INLINE bool ops_next_batch(const ops_run_t *run, local ops_tile_t *tile, bool fi
     tile->lowest = UINT_MAX;
     if (!first && tile->dealt < tile->rows_and_arcs % OPS_ONE_ROW)
         return true;
-    tile->task += first ? 0 : get_num_groups(0);
+    tile->task += first ? 0 : run->request.wide ? get_num_groups(0) : 1;
     tile->rows_and_arcs = tile->dealt = 0;
     return tile->task < tile->tasks;
 }

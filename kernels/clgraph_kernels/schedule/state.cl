@@ -56,7 +56,7 @@ typedef struct {
     ulong followed;    // The edges that were pushed along.
 } ops_totals_t;
 
-// The fields up to `overflowed` have the layout of _STATE in traversal.py.
+// The fields up to `lone_rounds` have the layout of _STATE in traversal.py.
 typedef struct {
     ulong added, visited; // The vertices that all steps have added, and the edges that they took.
     ulong size, edges;    // The frontier.
@@ -65,6 +65,7 @@ typedef struct {
     uint phase, steps, side, pulls;
     uint stamp; // It numbers the steps of all traversals, so that the marks need no clearing.
     uint overflowed;
+    uint lone_rounds; // GPU shape: those that one work-group has run, and not a wide launch.
 
     uint entries, per_task, tasks, pieces; // The step's list, and how it is cut up.
     uchar source, pile_side, bits_side, has_floor, pulling, scattered, stopping;
@@ -74,7 +75,7 @@ typedef struct {
     // A split takes the keys above `floor` and up to `limit`, and drops the lower ones. The limit
     // is `base` plus `width`. The widths are for OPS_AS_WIDTH.
     ulong floor, base, width, least_width, band_work, work_since_narrowing;
-    uint pile_size;
+    uint pile_size, goals_met;
 
     // What a step writes is kept off the cache lines that it reads.
     struct __attribute__((aligned(4 * LINE_WORDS))) {
@@ -105,6 +106,10 @@ typedef struct {
     uint cores, core;
     uint step; // A copy of the current step's number, which the compiler can keep in a register.
     global uint *reached; // See relax.cl.
+    // GPU shape: the work-group has a whole search to itself. It ends once its goals are settled.
+    bool is_own_search;
+    global const uint *goals; // It settles every vertex.
+    uint goal_count;
 } ops_run_t;
 
 #define OPS_PARAMETERS                                                                             \

@@ -146,18 +146,34 @@ INLINE void OPS_NAME(_visit_batch)(local ops_tile_t *tile, OPS_CONTEXT) {
     }
 }
 
+// When a band begins, the keys up to its floor are final.
+INLINE void OPS_NAME(_stop_at_goals)(OPS_CONTEXT) {
+    global ops_state_t *state = run->state;
+    if (!OPS_ORDERED || !run->goals || state->phase != OPS_SPLIT || !state->has_floor)
+        return;
+    uint met = state->goals_met;
+    while (met < run->goal_count && keys[run->goals[met]] <= OPS_AS_KEY(state->floor))
+        met++;
+    state->goals_met = met;
+    if (met == run->goal_count)
+        ops_set_step(run, OPS_DONE, 0, 0);
+}
+
 // The first work-item finds the work-group's next batch. Unless the launch is wide, it plans a new
-// step when none is left.
+// step when none is left. The step at which the last launch stopped has been taken by a wide one,
+// unless the work-group has its own search.
 INLINE void OPS_NAME(_move_on)(local ops_tile_t *tile, bool first, OPS_CONTEXT) {
     global const ops_state_t *state = run->state;
     const bool plans = !ops_next_batch(run, tile, first) && !run->request.wide;
     if (plans) {
         if (first && run->request.starting)
             OPS_NAME(_begin)(run, true);
-        else if (state->phase != OPS_DONE)
+        else if (state->phase != OPS_DONE && !(first && run->is_own_search))
             OPS_NAME(_plan)(OPS_SAME_CONTEXT);
+        OPS_NAME(_stop_at_goals)(OPS_SAME_CONTEXT);
         ops_take_small_step(run, tile);
     }
+    tile->lone_rounds += tile->task < tile->tasks;
     if (plans || first) {
         ops_load_step(state, OPS_OPERATOR == OPS_TRAVERSE, &tile->step);
         OPS_LOCAL_KEY(tile->step.floor) = OPS_ORDERED ? OPS_AS_KEY(state->floor) : 0;
@@ -166,26 +182,64 @@ INLINE void OPS_NAME(_move_on)(local ops_tile_t *tile, bool first, OPS_CONTEXT) 
 }
 
 // All barriers are in this one loop. PoCL 3.1 miscompiles the nested loops that would be natural.
-GROUPED kernel void OPS_NAME(_steps)(OPS_PARAMETERS, global OPS_KEY *keys FUNCTION_PARAMETERS) {
-    local ops_tile_t tile;
-    ops_run_t arguments = OPS_RUN, *run = &arguments;
+INLINE void OPS_NAME(_take_steps)(local ops_tile_t *tile, ops_run_t *run,
+                                  global OPS_KEY *keys FUNCTION_PARAMETERS) {
     bool first = true, working;
     do {
         if (get_local_id(0) == 0)
-            OPS_NAME(_move_on)(&tile, first, OPS_SAME_CONTEXT);
+            OPS_NAME(_move_on)(tile, first, OPS_SAME_CONTEXT);
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-        run->step = OPS_OPERATOR == OPS_TRAVERSE ? tile.step.number : 0;
-        if (tile.task < tile.tasks && tile.dealt == 0)
-            OPS_NAME(_open_task)(&tile, OPS_SAME_CONTEXT);
+        run->step = OPS_OPERATOR == OPS_TRAVERSE ? tile->step.number : 0;
+        if (tile->task < tile->tasks && tile->dealt == 0)
+            OPS_NAME(_open_task)(tile, OPS_SAME_CONTEXT);
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-        OPS_NAME(_visit_batch)(&tile, OPS_SAME_CONTEXT);
+        OPS_NAME(_visit_batch)(tile, OPS_SAME_CONTEXT);
         barrier(CLK_LOCAL_MEM_FENCE);
         if (get_local_id(0) == 0)
-            ops_reserve_staged(run, &tile);
+            ops_reserve_staged(run, tile);
         barrier(CLK_LOCAL_MEM_FENCE);
-        ops_store_staged(run, &tile);
+        ops_store_staged(run, tile);
         first = false;
-        working = tile.task < tile.tasks;
+        working = tile->task < tile->tasks;
         barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
     } while (working);
+    if (get_local_id(0) == 0 && !run->request.wide)
+        run->state->lone_rounds =
+            (run->request.starting ? 0 : run->state->lone_rounds) + tile->lone_rounds;
 }
+
+GROUPED kernel void OPS_NAME(_steps)(OPS_PARAMETERS, global OPS_KEY *keys FUNCTION_PARAMETERS) {
+    local ops_tile_t tile;
+    ops_run_t run = OPS_RUN;
+    OPS_NAME(_take_steps)(&tile, &run, keys FUNCTION_ARGUMENTS);
+}
+
+#if OPS_OPERATOR == OPS_RELAX && defined(RELAX_EACH)
+// Work-group g searches from sources[g]. It has its own row of `keys`, its own state, and its own
+// OPS_WORDS_PER_VERTEX of `scratch`, which start as zeros.
+#define OPS_WORDS_PER_VERTEX 6
+GROUPED kernel void OPS_NAME(_searches)(ops_request_t request, global const arc_t *offsets,
+                                        global const uint *targets, global const uint *sources,
+                                        global const uint *goals, uint goal_count,
+                                        global uint *scratch, global ops_piece_t *pieces,
+                                        global ulong *states, uint state_words,
+                                        global OPS_KEY *keys FUNCTION_PARAMETERS) {
+    local ops_tile_t tile;
+    const size_t own = get_group_id(0), count = request.count;
+    scratch += own * count * OPS_WORDS_PER_VERTEX;
+    request.only_source = sources[own];
+    ops_run_t run = {.request = request,
+                     .offsets = offsets,
+                     .targets = targets,
+                     .even = scratch,
+                     .odd = scratch + count,
+                     .lists = scratch + 2 * count,
+                     .marks = scratch + 4 * count,
+                     .pieces = pieces + own * 2 * request.piece_capacity,
+                     .state = (global ops_state_t *)(states + own * state_words),
+                     .is_own_search = true,
+                     .goals = goals,
+                     .goal_count = goal_count};
+    OPS_NAME(_take_steps)(&tile, &run, keys + own * count FUNCTION_ARGUMENTS);
+}
+#endif
