@@ -212,5 +212,5 @@ def in_order(parts: list[Found], per_query: bool) -> Found:
 def whole_search(job: Job, graph: Graph, source: int, parents: bool = False) -> Any:
     """Search the whole graph with the whole device, which is quicker for a large search."""
     how: dict[str, Any] = {"device": job.device, "tuned_for": job.shape, "parents": parents}
-    dtype = "float64" if job.device.fp64 else None
+    dtype = "float64" if job.device.fp64 and job.device.atomics64 else None
     return clgraph.run("sssp", graph, source=[graph.label(source)], dtype=dtype, **how)

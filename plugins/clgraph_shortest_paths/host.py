@@ -70,6 +70,8 @@ def allowed_error(
         sizes = sizes + sizes.max() - weights.lowest
     share = float(np.finfo(dtype).eps) * (16 + max(4 * np.sqrt(expected.shape[1]), _depth(trees)))
     most = TOLERANCE if options.dtype is None else np.inf
+    if options.dtype is None and dtype == np.float64 and not weights.whole:
+        share = TOLERANCE / 4  # It may have been found in integers.
     return sizes * min(share, most), sizes * min(4 * share, most)
 
 

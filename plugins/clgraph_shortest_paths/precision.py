@@ -155,7 +155,7 @@ def exactly(
         with suppress(_RoundedError):  # After this block, the first attempt's matrix is free again.
             return run(options.value_type if first is None else first, budget)
         return run(FLOAT64, budget)
-    except NoFloat64Error:
+    except NoFloat64Error:  # A dense variant has no integers, so a long proof is its last chance.
         weights = options.weights
         if (
             options.dtype is None

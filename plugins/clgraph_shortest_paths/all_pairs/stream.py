@@ -63,7 +63,7 @@ class _Rows:
         graph = chosen.data
         settings = {key: value for key, value in settings.items() if key not in GRAPH.keywords}
         self.reason, self._graph, self._size = chosen.reason, graph, size
-        self.has_float64 = chosen.device is None or chosen.device.fp64
+        self.has_float64 = chosen.device is None or (chosen.device.fp64 and chosen.device.atomics64)
         if settings.get("sources") is not None:  # It may have been an iterator.
             settings = settings | {"sources": graph.vertices[self.options.rows(graph)]}
         if settings.get("targets") is not None:
@@ -109,7 +109,9 @@ class _Rows:
                         raise
                     dtype = _WIDER[str(dtype)]
                     continue
-                if part.distances.dtype == FLOAT64:
+                if part.distances.dtype == FLOAT64 and (
+                    self.has_float64 or self.options.weights.whole
+                ):
                     dtype = FLOAT64
                 done += size
                 progress.advance(size)
@@ -171,9 +173,10 @@ class StreamedResult(Result):
         weights, count = rows.options.weights, self.graph.num_vertices
         most_edges = MOST_WITH_PREDECESSORS if rows.options.predecessors else MOST_EDGES
         widen = rows.options.dtype is None and may_round(weights, FLOAT32, count, most_edges)
-        if widen and not weights.whole:  # Widened later, 0.1 would be written as 0.10000000149.
+        # Widened later, 0.1 would be written as 0.10000000149.
+        if widen and not weights.whole and (rows.has_float64 or rows.whole):
             widen = False
-            if rows.has_float64 and not rows.whole:
+            if not rows.whole:
                 rows = _Rows(self.graph, self.settings | {"dtype": FLOAT64}, None)
         for part in self._read(rows):
             for table in part.batches():

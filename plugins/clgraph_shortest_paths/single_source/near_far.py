@@ -13,12 +13,12 @@ import numpy as np
 from clgraph import Graph
 from clgraph.plugin import Array, Buffer, Estimate, Job, Operators, Tunable, Variant, ceil_div
 from clgraph_shortest_paths.cycles import potentials_from
-from clgraph_shortest_paths.integers import decoded
+from clgraph_shortest_paths.integers import require_type
 from clgraph_shortest_paths.precision import (
     Exactness,
     exactly,
 )
-from clgraph_shortest_paths.reweighted import Reweighted, lifted_weights, reweighted
+from clgraph_shortest_paths.reweighted import Pass, Reweighted, lifted_weights, reweighted
 from clgraph_shortest_paths.single_source.problem import SsspOptions, SsspResult
 from clgraph_shortest_paths.weights import FLOAT64
 
@@ -31,26 +31,24 @@ def operators_for(job: Job, graph: Graph) -> Operators:
 
 
 def search(
-    job: Job,
-    graph: Graph,
-    arcs: Reweighted,
-    sources: Array,
-    starts: Array | None,
-    distances: Buffer,
-    cutoff: float,
-) -> float:
-    """Fill `distances`, and return a bound on the finite ones."""
-    program = job.build(_KERNELS, **arcs.defines)
-    done = operators_for(job, graph).relax(
-        program.extend,
-        arcs.csr,
-        sources,
-        distances,
-        arcs.weights,
-        arcs.scalar(cutoff),
-        starts=starts,
-    )
-    return cutoff if arcs.integers else done.limit
+    job: Job, graph: Graph, arcs: Reweighted, sources: Array, starts: Array | None, cutoff: float
+) -> tuple[Buffer, float]:
+    """Return the distances, and a bound on the finite ones."""
+    program, ops, bound = job.build(_KERNELS, **arcs.defines), operators_for(job, graph), cutoff
+    labels = job.empty(graph.num_vertices, arcs.label_type)
+
+    def relax(own: Pass) -> None:
+        nonlocal bound
+        firsts = starts
+        if starts is not None and arcs.units is not None:
+            found: Any = 0 if own.totals is None else job.download(own.totals)[sources]
+            firsts = np.clip((arcs.units.encoded(starts) - found) >> own.shift, 0, arcs.no_path - 1)
+        given = (arcs.weights, arcs.scalar(cutoff), own.totals, own.shift, 0)
+        how: dict[str, Any] = {"starts": firsts, "width": own.width}
+        done = ops.relax(program.extend, arcs.csr, sources, labels, *given, **how)
+        bound = done.limit if arcs.units is None else cutoff
+
+    return arcs.in_passes(job, program, labels, relax), bound
 
 
 def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
@@ -60,24 +58,24 @@ def _run(job: Job, graph: Graph, options: SsspOptions) -> SsspResult:
     def attempt(dtype: np.dtype[Any], exactness: Exactness) -> SsspResult:
         if count == 0:
             return SsspResult(graph, options, np.empty(0, dtype), np.empty(0, np.int32))
+        require_type(job, graph, facts, dtype, options.dtype)
         arcs = reweighted(job, graph, facts, dtype, heights=heights)
-        kind = FLOAT64 if arcs.integers else arcs.weights.dtype
+        units, kind = arcs.units, arcs.weights.dtype if arcs.units is None else FLOAT64
+        as_searched = np.asarray if units is None else units.rounded
         starts = (
             np.zeros(len(sources), kind) if heights is None else 0 - heights[sources].astype(kind)
         )
-        found = job.empty(count, arcs.weights.dtype)
         limit = exactness.search_limit(dtype, options.most_edges)
-        lifted = None if heights is None else arcs.values(starts)
-        bound = search(job, graph, arcs, sources, lifted, found, limit)
+        found, bound = search(job, graph, arcs, sources, None if heights is None else starts, limit)
         parents = _nearer_parents(job, graph, arcs, found) if options.parents else None
-        distances = decoded(job.take(found), job.device) if arcs.integers else job.take(found)
+        distances = job.take(found) if units is None else units.decoded(job.take(found), job.device)
         if parents is not None:
-            roots = sources[distances[sources] == starts]
+            roots = sources[distances[sources] == as_searched(starts)]
             parents[roots] = -1
             orphans = (parents < 0) & (distances < np.inf)
             orphans[roots] = False
             if orphans.any():
-                weights = lifted_weights(graph, facts, kind, heights)
+                weights = as_searched(lifted_weights(graph, facts, kind, heights))
                 _adopt(graph, weights, distances, parents, orphans)
         if heights is not None:
             distances, bound = (distances + heights).astype(dtype), np.inf

@@ -2,10 +2,10 @@
 #include "clgraph/operators.cl"
 #include "../distance.cl"
 
-INLINE bool offer_parent(uint from, uint to, arc_t arc, global const value_t *weights,
-                         global const value_t *distances, global int *parents) {
-    const value_t before = distances[from], after = distances[to];
-    if (extended(before, weights[arc]) == after && before < after && after < NO_PATH)
+INLINE bool offer_parent(uint from, uint to, arc_t arc, global const length_t *weights,
+                         global const length_t *distances, global int *parents) {
+    const length_t before = distances[from], after = distances[to];
+    if (before + weights[arc] == after && before < after && after < NO_LENGTH)
         atomic_max(&parents[to], from);
     return false;
 }
@@ -13,8 +13,8 @@ INLINE bool offer_parent(uint from, uint to, arc_t arc, global const value_t *we
 #ifdef SHAPE_CPU
 // A work-item takes `span` vertices. This saves the operator's pass that lists them all.
 SERIAL kernel void choose_parents(global const arc_t *offsets, global const uint *targets,
-                                  uint count, uint span, global const value_t *weights,
-                                  global const value_t *distances, global int *parents) {
+                                  uint count, uint span, global const length_t *weights,
+                                  global const length_t *distances, global int *parents) {
     const uint end = min((uint)(get_global_id(0) + 1) * span, count);
     for (uint vertex = get_global_id(0) * span; vertex < end; vertex++)
         for (arc_t arc = offsets[vertex], last = offsets[vertex + 1]; arc < last; arc++)

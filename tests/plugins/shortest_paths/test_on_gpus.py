@@ -1,9 +1,13 @@
 """What differs on a GPU: no float64, memory of its own, hubs in pieces, and its own prices."""
 
 import json
+from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import dijkstra
 
 import clgraph
 from clgraph.dense import rates
@@ -12,7 +16,7 @@ from clgraph.plugin.dense import Rates, device_rates
 from clgraph.runtime.drivers import selection
 from clgraph.runtime.job import Job
 from clgraph_shortest_paths.all_pairs import choice
-from support import as_gpu, plain_distances, random_graph
+from support import as_gpu, graphs, plain_distances, random_graph, working_devices
 
 
 @pytest.fixture
@@ -21,7 +25,7 @@ def laptop(device):
 
 
 @pytest.fixture
-def first_choice(laptop, device, monkeypatch):
+def first_choice(laptop, device, monkeypatch, any_gpu_wins):
     """`auto` prefers that GPU, and has a CPU too."""
     monkeypatch.setattr(selection, "devices", lambda: [laptop, device])
     monkeypatch.setattr(selection, "fault", lambda _: None)
@@ -45,9 +49,9 @@ def with_hubs():
     return clgraph.Graph.from_edges(sources, targets, rng.integers(0, 3, len(sources)))
 
 
-@pytest.mark.parametrize("negative", [False, True])
-def test_whole_distances_are_exact_without_float64(laptop, negative):
-    graph = heavy(negative=negative)
+@pytest.mark.parametrize(("factor", "negative"), [(2**20, False), (2**20, True), (2**36, False)])
+def test_whole_distances_are_exact_without_float64(laptop, factor, negative):
+    graph = heavy(factor, negative)
     expected = plain_distances(graph)
     assert (expected != expected.astype(np.float32)).any()
     one = clgraph.sssp(graph, 3, device=laptop, parents=True, verify=True)
@@ -62,13 +66,50 @@ def test_whole_distances_are_exact_without_float64(laptop, negative):
 
 
 @pytest.mark.parametrize("name", ["sssp", "apsp"])
-def test_distances_past_32_bits_go_to_another_device(first_choice, device, name):
-    graph = heavy(2**26)
+def test_weights_of_too_wide_a_range_go_to_another_device(first_choice, device, name):
+    graph = clgraph.Graph.from_edges(range(200), range(1, 201), [1e-9] + [1e3 / 3] * 199)
     with pytest.raises(NoFloat64Error, match="lacks"):
         clgraph.run(name, graph, first_choice)
     with pytest.warns(clgraph.ClgraphWarning, match="lacks.*; so it ran on"):
         result = clgraph.run(name, graph, verify=True)
     assert result.device == str(device)
+
+
+@pytest.mark.parametrize("lacks", ["fp64", "atomics64"])
+def test_fractions_keep_their_accuracy_in_integers(device, lacks):
+    """A route across this grid has too many edges for float32."""
+    rng, gpu = np.random.default_rng(1), as_gpu(device, **{lacks: False})
+    graph = clgraph.generate("grid:rows=3,cols=250")
+    graph = graph.with_weights(rng.integers(0, 1000, graph.num_edges) / 100)
+    expected = dijkstra(graph.to_scipy(), indices=[0, 400])
+    one = clgraph.sssp(graph, [0, 400], device=gpu, parents=True, verify=True)
+    np.testing.assert_allclose(one.distances, expected.min(axis=0), 2e-6)
+    for variant in ("lanes", "near-far"):
+        how = {"sources": [0, 400], "variant": variant, "device": gpu, "verify": True}
+        rows = clgraph.apsp(graph, predecessors=True, **how).distances
+        np.testing.assert_allclose(rows, expected, 2e-6)
+        table = clgraph.apsp(graph, targets=[9, 249, 700], cutoff=700.005, **how).distances
+        cut = np.where(expected <= 700.005, expected, np.inf)
+        np.testing.assert_allclose(table, cut[:, [9, 249, 700]], 2e-6)
+    with pytest.raises(NoFloat64Error, match="lacks"):
+        clgraph.sssp(graph, dtype="float64", device=gpu)
+
+
+@settings(max_examples=20)
+@given(
+    graph=graphs(30, st.sampled_from([0, 1e-4, 0.1, 0.2, 0.3, 7.7, 1e4 / 3])), lift=st.booleans()
+)
+def test_awkward_fractions_in_integers(graph, lift):
+    laptop, rows = as_gpu(working_devices()[0], fp64=False), graph.to_pandas()
+    if lift and graph.directed and len(rows):  # Negative weights, and no negative cycle.
+        graph = graph.with_weights(rows.weight + 1 + (rows.source % 3 - rows.target % 3) * 2.25)
+    assume((rows.weight % 1).any())
+    with mock.patch("clgraph_shortest_paths.precision._float32_may_do", return_value=False):
+        sources = [0, graph.num_vertices - 1]
+        assert clgraph.sssp(graph, sources, device=laptop, parents=True, verify=True).verified
+        for variant in ("lanes", "near-far"):
+            how = {"variant": variant, "predecessors": True, "device": laptop, "verify": True}
+            assert clgraph.apsp(graph, **how).distances.dtype == np.float64
 
 
 def test_the_command_line_streams_exact_rows(first_choice, cli, tmp_path):

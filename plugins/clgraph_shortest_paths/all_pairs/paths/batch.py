@@ -6,37 +6,28 @@ from typing import Any
 import numpy as np
 
 from clgraph.plugin import Array, Buffer, Job
-from clgraph_shortest_paths.weights import FLOAT64
-
-# As in batch.cl. No weight is above half of it, so no sum overflows.
-_NO_PATH = 2**61
+from clgraph_shortest_paths.integers import Units
 
 
 @dataclass(frozen=True)
 class Values:
-    """Sends distances of `dtype` to a device. One without float64 gets those as 64-bit integers,
-    since the distances that it finds in that type are whole numbers."""
+    """Sends distances of `dtype` to a device. One without float64 gets those as 64-bit integers, in
+    the `units` in which it has found them."""
 
     job: Job
     dtype: np.dtype[Any]
-
-    @property
-    def integers(self) -> bool:
-        return self.dtype == FLOAT64 and not self.job.device.fp64
+    units: Units | None
 
     @property
     def defines(self) -> dict[str, Any]:
-        return {"INTEGERS": 1} if self.integers else self.job.value_defines(self.dtype)
+        return {"INTEGERS": 1} if self.units else self.job.value_defines(self.dtype)
 
     @property
     def cpu_kernels(self) -> bool:
-        return self.job.shape == "cpu" and not self.integers
+        return self.job.shape == "cpu" and self.units is None
 
     def upload(self, values: Array) -> Buffer:
-        if self.integers:
-            finite = np.minimum(values, _NO_PATH // 2)
-            values = np.where(values < np.inf, finite, _NO_PATH).astype(np.int64)
-        return self.job.upload(values)
+        return self.job.upload(self.units.encoded(values) if self.units else values)
 
     def arcs(self, matrix: Any) -> dict[str, Buffer]:
         """Upload the offsets, ends and weights of a SciPy matrix."""

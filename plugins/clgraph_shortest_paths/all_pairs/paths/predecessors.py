@@ -16,6 +16,8 @@ from clgraph.plugin import Array, Job, ceil_div, spans
 from clgraph_shortest_paths.all_pairs.paths.batch import Values
 from clgraph_shortest_paths.all_pairs.paths.trees import grow_trees
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
+from clgraph_shortest_paths.integers import Units
+from clgraph_shortest_paths.weights import FLOAT64
 
 _BATCH_BYTES = 2**28
 
@@ -33,7 +35,8 @@ def find_predecessors(
     (rows, count), dtype = distances.shape, distances.dtype
     if distances.size == 0:
         return
-    values = Values(job, dtype)
+    in_integers = dtype == FLOAT64 and not job.device.fp64
+    values = Values(job, dtype, Units.of(graph, options.weights) if in_integers else None)
     program = job.build(Path(__file__).with_suffix(".cl"), **values.defines)
 
     def both_ways() -> tuple[Any, Any]:

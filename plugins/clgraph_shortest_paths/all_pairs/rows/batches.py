@@ -28,7 +28,7 @@ from clgraph_shortest_paths.all_pairs.problem import MANY_ROWS, ApspOptions, Aps
 from clgraph_shortest_paths.all_pairs.storage.destination import destination
 from clgraph_shortest_paths.all_pairs.storage.row_file import RowFile, resumed_type
 from clgraph_shortest_paths.cycles import potentials
-from clgraph_shortest_paths.integers import stand_in_for_float64
+from clgraph_shortest_paths.integers import require_type
 from clgraph_shortest_paths.precision import (
     MOST_EDGES,
     MOST_WITH_PREDECESSORS,
@@ -141,8 +141,7 @@ def _forwards(
     # With negative weights, a path may go beyond the cutoff and come back.
     cut_later = options.predecessors and options.weights.negative and options.cutoff is not None
     searched = replace(options, cutoff=None) if cut_later else options
-    if options.weights.hops or not stand_in_for_float64(job.device, graph, options.weights):
-        job.require_type(dtype)
+    require_type(job, graph, options.weights, dtype, options.dtype)
     # A vertex that is no target may be too far away for a compact type.
     kind = FLOAT32 if dtype.kind == "u" and options.targets is not None else dtype
     method = prepare(job, graph, searched, kind)

@@ -2,8 +2,8 @@
 // With INTEGERS, the host converts the cells.
 
 #if INTEGERS
-#define CELL uint
-#define UNREACHED UINT_MAX
+#define CELL long
+#define UNREACHED (1L << 61)
 #elif CELL_BITS == 8
 #define CELL uchar
 #define UNREACHED UCHAR_MAX

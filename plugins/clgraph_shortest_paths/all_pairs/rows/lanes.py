@@ -29,7 +29,7 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
         return RowMethod(method.batch, partial(through_floats, method.fill))
     arcs = reweighted(job, graph, options.weights, dtype)
     defines = {"CELL_BITS": 8 * dtype.itemsize, **arcs.defines}
-    shape = _on_cpu if job.shape == "cpu" and not arcs.integers else lanes_gpu.prepare
+    shape = _on_cpu if job.shape == "cpu" and arcs.units is None else lanes_gpu.prepare
     method = shape(job, graph, options, dtype, arcs, defines)
     return through_integers(method, options, arcs, job.device)
 

@@ -15,9 +15,9 @@
 #define STATE count, width, labels, masks, queues, stamps, rounds, round
 #define OF_ROUND(array, round) (array + (round) % 2 * (count * (width / STRIP)))
 #define EDGE_PARAMETERS                                                                            \
-    global const arc_t *offsets, global const uint *targets, global const value_t *weights,        \
-        value_t cutoff, float window
-#define EDGES offsets, targets, weights, cutoff, window
+    global const arc_t *offsets, global const uint *targets, global const length_t *weights,       \
+        length_t cutoff, float window, global const length_t *totals, uint shift
+#define EDGES offsets, targets, weights, cutoff, window, totals, shift
 
 // What one work-item adds to the next round's tally.
 typedef struct {
@@ -47,12 +47,12 @@ INLINE void add_to_tally(added_t added, local added_t *sum, global tally_t *tall
 
 // A label only falls. Whoever lowers the one being expanded has it expanded again, and a stale one
 // at the other end only costs an atomic.
-INLINE void relax_arcs(ops_arcs_t arcs, uint lane, value_t label, added_t *added, EDGE_PARAMETERS,
+INLINE void relax_arcs(ops_arcs_t arcs, uint from, value_t label, added_t *added, EDGE_PARAMETERS,
                        STATE_PARAMETERS) {
     for (arc_t arc = arcs.first; arc < arcs.end; arc++) {
-        const value_t offer = extended(label, weights[arc]);
-        const uint at = targets[arc] * width + lane;
-        if (offer <= cutoff && offer < labels[at] && // harmless race: falling-distance
+        const uint at = targets[arc] * width + from % width;
+        const value_t offer = offer_along(label, weights[arc], from, at, cutoff, totals, shift);
+        if (offer < labels[at] && // harmless race: falling-distance
             offer < lower_distance(&labels[at], offer))
             activate(at, offer, added, STATE);
     }
@@ -94,7 +94,7 @@ GROUPED kernel void relax(EDGE_PARAMETERS, STATE_PARAMETERS) {
                 activate(at, label, &added, STATE);
                 continue;
             }
-            relax_arcs(arcs, at % width, label, &added, EDGES, STATE);
+            relax_arcs(arcs, at, label, &added, EDGES, STATE);
             if (is_hub)
                 atomic_xchg(&stamps[entry], round), is_hub = false;
         }
@@ -115,16 +115,16 @@ GROUPED kernel void relax_hubs(global const ops_piece_t *pieces, uint piece_coun
             continue;
         const value_t label = labels[at]; // harmless race: falling-distance
         if (label < NO_PATH && (float)label <= as_float(~TALLY(round).lowest) + window)
-            relax_arcs(ops_piece_arcs(offsets, piece, PIECE), lane, label, &added, EDGES, STATE);
+            relax_arcs(ops_piece_arcs(offsets, piece, PIECE), at, label, &added, EDGES, STATE);
     }
     add_to_tally(added, &sum, &TALLY(round + 1));
 }
 
 // A work-group turns one tile through local memory, so that both reads and writes are coalesced.
 GROUPED kernel void write_rows(global const source_t *sources, uint rows, uint width, uint count,
-                               global const value_t *labels, global const value_t *heights,
+                               global const length_t *labels, global const length_t *heights,
                                cell_t cutoff, global cell_t *distances) {
-    local value_t tile[STRIP][STRIP + 1];
+    local length_t tile[STRIP][STRIP + 1];
     const uint first = get_group_id(0) * STRIP, first_lane = get_group_id(1) * STRIP;
     for (uint i = get_local_id(0); i < STRIP * STRIP; i += GROUP)
         if (first + i / STRIP < count)

@@ -14,7 +14,7 @@ from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within
 from clgraph_shortest_paths.all_pairs.rows.delivery import Delivery
 from clgraph_shortest_paths.all_pairs.rows.grouping import grouped
 from clgraph_shortest_paths.all_pairs.rows.weighted import cell_cutoff
-from clgraph_shortest_paths.reweighted import Reweighted
+from clgraph_shortest_paths.reweighted import Pass, Reweighted
 
 _STRIP = 32
 _MOST_SOURCES = 512
@@ -32,12 +32,17 @@ def prepare(
     arcs: Reweighted,
     defines: dict[str, Any],
 ) -> RowMethod:
-    count, kind = graph.num_vertices, arcs.weights.dtype
+    count, kind = graph.num_vertices, arcs.label_type
     if count * _STRIP >= 2**31:
         raise DeviceCapacityError(
             f"the GPU shape of lanes takes under {2**31 // _STRIP:,} vertices"
         )
-    room = rows_within(job, graph, options, count * (dtype.itemsize + kind.itemsize + 1) + 8)
+    room = rows_within(
+        job,
+        graph,
+        options,
+        count * (dtype.itemsize + (12 if arcs.units else kind.itemsize) + 1) + 8,
+    )
     batch = min(room, _MOST_SOURCES, max(most_side_by_side(arcs.weights.size), _STRIP))
     if _STRIP < batch < options.shape(graph)[0]:
         batch -= batch % _STRIP
@@ -49,35 +54,41 @@ def prepare(
     rounds, delivery = Rounds(job, program.group, entries, _STRIP), Delivery(job, batch * count)
     cutoff = cell_cutoff(options, arcs, dtype)
     limit = arcs.scalar(arcs.limit(cutoff_as(options, dtype)))
-    edges = {**arcs.arguments, "cutoff": limit, "window": _window(graph, options)}
+    edges = {**arcs.arguments, "cutoff": limit}
+    window = _window(graph, options)
 
     def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
         rows, lanes = len(sources), grouped(job, graph, sources, _STRIP)
         width = ceil_div(rows, _STRIP) * _STRIP
-        found = {"count": count, "width": width, "labels": labels}
         state = {
-            **found,
+            "count": count,
+            "width": width,
+            "labels": labels,
             "masks": masks,
             "queues": queues,
             "stamps": stamps,
             "rounds": rounds.state,
         }
 
-        def launch(number: int, items: int) -> None:
-            program.relax(items, round=number, **edges, **state)
-            hub_items = min(pieces.size * width, rounds.filling)
-            program.relax_hubs(hub_items, pieces, pieces.size, round=number, **edges, **state)
+        def search(own: Pass) -> None:
+            given = {**edges, **state, "totals": own.totals, "shift": own.shift}
+            given["window"] = window if own.step is None else _WINDOW_IN_EDGES * own.step
 
-        job.fill(labels, arcs.scalar(np.inf).item())
-        job.fill(stamps, 0)
-        rounds.reset()
-        program.seed(rows, lanes, rows, round=0, **state)
-        rounds.run(launch, first=1)  # It leaves the masks empty again.
+            def launch(number: int, items: int) -> None:
+                program.relax(items, round=number, **given)
+                hub_items = min(pieces.size * width, rounds.filling)
+                program.relax_hubs(hub_items, pieces, pieces.size, round=number, **given)
+
+            job.fill(labels, arcs.no_path)
+            job.fill(stamps, 0)
+            rounds.reset()
+            program.seed(rows, lanes, rows, round=0, **state)
+            rounds.run(launch, first=1)  # It leaves the masks empty again.
+
+        found = arcs.in_passes(job, program, labels, search)
         with delivery.cells(distances) as cells:
             tiles = (ceil_div(count, _STRIP) * program.group, width // _STRIP)
-            program.write_rows(
-                tiles, lanes, rows, **found, heights=arcs.heights, cutoff=cutoff, distances=cells
-            )
+            program.write_rows(tiles, lanes, rows, width, count, found, arcs.heights, cutoff, cells)
 
     return RowMethod(batch, fill, wait=delivery.wait)
 

@@ -1,18 +1,17 @@
 // Rows of distances by near-far searches.
 #include "reweighted.cl"
-#if defined(SHAPE_CPU) && !INTEGERS
 #include "../../single_source/near_far.cl"
-#endif
 
-// Copies one finished search to a row. Null `columns` stand for every vertex.
-kernel void write_row(global const value_t *distances, global const value_t *heights, uint source,
-                      global const uint *columns, uint width, cell_t cutoff, uint row,
-                      global cell_t *cells) {
-    const uint i = get_global_id(0);
+// Copies finished searches to the rows from `first_row` on. Null `columns` stand for every vertex.
+kernel void write_rows(global const length_t *distances, uint count, global const length_t *heights,
+                       global const uint *sources, global const uint *columns, uint width,
+                       cell_t cutoff, uint first_row, global cell_t *cells) {
+    const size_t i = get_global_id(0), search = get_global_id(1);
     if (i >= width)
         return;
     const uint vertex = columns ? columns[i] : i;
-    cells[(size_t)row * width + i] = cell_of(distances[vertex], heights, source, vertex, cutoff);
+    cells[(first_row + search) * width + i] =
+        cell_of(distances[search * count + vertex], heights, sources[search], vertex, cutoff);
 }
 
 #if defined(SHAPE_CPU) && !INTEGERS
@@ -24,9 +23,10 @@ kernel void write_row(global const value_t *distances, global const value_t *hei
 INLINE void search_alone(ops_run_t *search, global value_t *distances, uint source,
                          global const value_t *weights, value_t limit, global const uint *columns,
                          uint width) {
-    extend__begin(search, distances, source, weights, limit);
+    extend__begin(search, distances, source, weights, limit, 0, 0, 0);
     uint finished = 0;
-    for (value_t settled; extend__settle_more(search, distances, &settled, weights, limit);) {
+    for (value_t settled;
+         extend__settle_more(search, distances, &settled, weights, limit, 0, 0, 0);) {
         while (columns && finished < width && distances[columns[finished]] <= settled)
             finished++;
         if (columns && finished == width)

@@ -1,9 +1,10 @@
 """`near-far` for `apsp`: a separate search per source, so scattered sources cost no more.
 
-On a CPU each core runs whole searches, and one stops once its `targets` are settled. With fewer
-rows than half the cores, and on a GPU, the whole device runs one search after another.
+Each core of a CPU, or each work-group of a GPU, runs whole searches, and one stops once its
+`targets` are settled. With too few rows for that, the whole device runs one search after another.
 """
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, Job, Variant
+from clgraph.plugin import Array, Buffer, Job, Variant, spans
 from clgraph_shortest_paths.all_pairs.cells import Fill, through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
 from clgraph_shortest_paths.all_pairs.rows.weighted import cell_cutoff, through_integers
-from clgraph_shortest_paths.reweighted import reweighted
+from clgraph_shortest_paths.reweighted import Pass, reweighted
 from clgraph_shortest_paths.single_source import near_far
 from clgraph_shortest_paths.weights import FLOAT32
 
@@ -27,6 +28,11 @@ _LEAST_ROWS_PER_CORE = 8
 # What `Operators.searches_per_core` takes, and the list of the reached vertices.
 _BYTES_PER_SEARCH, _BYTES_PER_VERTEX = 2**15, 29
 _ROWS_PER_CORE_WITH_CUTOFF = 1024
+# What `Operators.relax_each` takes, the labels, and the totals of integers.
+_BYTES_PER_VERTEX_IN_GROUP = 36
+_FEWEST_GROUPS, _GROUPS_PER_UNIT = 256, 4
+# In a larger graph, one step of a search could keep a work-group busy for too long.
+_MOST_ARCS_FOR_ONE_GROUP = 2**24
 
 
 class _Searches:
@@ -47,22 +53,47 @@ class _Searches:
         self._program = job.build(
             Path(__file__).with_suffix(".cl"),
             CELL_BITS=8 * dtype.itemsize,
+            RELAX_EACH=1,
             **arcs.defines,
         )
 
     def one_after_another(self) -> Fill:
-        job, graph, arcs = self._job, self._graph, self.arcs
-        found = job.empty(graph.num_vertices, arcs.weights.dtype)
+        def search(sources: Array, listed: Buffer) -> Buffer:
+            return near_far.search(self._job, self._graph, self.arcs, sources, None, self._limit)[0]
+
+        return self._in_turns(1, search)
+
+    def one_per_group(self, at_once: int) -> Fill:
+        job, arcs, count = self._job, self.arcs, self._graph.num_vertices
+        ops, cutoff = near_far.operators_for(job, self._graph), arcs.scalar(self._limit)
+
+        def search(sources: Array, listed: Buffer) -> Buffer:
+            labels = job.empty(len(sources) * count, arcs.label_type)
+
+            def relax(own: Pass) -> None:
+                # A further pass needs every label of this one.
+                until = None if own.shift else self.columns
+                given = (listed, labels, arcs.weights, cutoff, own.totals, own.shift, count)
+                job.fill(labels, arcs.no_path)
+                ops.relax_each(self._program.extend, arcs.csr, *given, until=until, width=own.width)
+
+            return arcs.in_passes(job, self._program, labels, relax)
+
+        return self._in_turns(at_once, search)
+
+    def _in_turns(self, at_once: int, search: Callable[[Array, Buffer], Buffer]) -> Fill:
+        job, count = self._job, self._graph.num_vertices
 
         def fill(sources: Array, distances: Array, predecessors: Array | None) -> None:
             with job.borrowed(distances, read=False) as cells:
-                for row, source in enumerate(sources.tolist()):
-                    near_far.search(job, graph, arcs, sources[row], None, found, self._limit)
-                    self._program.write_row(
-                        self.width,
-                        distances=found,
-                        source=source,
-                        row=row,
+                for rows in spans(len(sources), at_once):
+                    listed = job.upload(sources[rows])
+                    self._program.write_rows(
+                        (self.width, listed.size),
+                        distances=search(sources[rows], listed),
+                        count=count,
+                        sources=listed,
+                        first_row=rows.start,
                         cells=cells,
                         **self._row,
                     )
@@ -104,16 +135,30 @@ class _Searches:
         return fill
 
 
+def _groups(job: Job, graph: Graph) -> int:
+    """How many searches a GPU runs at once."""
+    if len(graph.outgoing.targets) > _MOST_ARCS_FOR_ONE_GROUP:
+        return 1
+    each = _BYTES_PER_VERTEX_IN_GROUP * graph.num_vertices + _BYTES_PER_SEARCH
+    fitting = min(job.memory_limit // 3, job.device.max_buffer) // each
+    return min(fitting, max(_FEWEST_GROUPS, _GROUPS_PER_UNIT * job.device.compute_units))
+
+
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
     floats = dtype if dtype.kind == "f" else FLOAT32
     searches, cores = _Searches(job, graph, options, floats), job.device.compute_units
     room = rows_within(job, graph, options, searches.width * floats.itemsize + 4)
-    shared = job.shape != "cpu" or searches.arcs.integers or 2 * room <= cores
-    fill = searches.one_after_another() if shared else searches.one_per_core(room)
-    per_core = _EDGES_PER_BATCH // (len(graph.outgoing.targets) + 8 * graph.num_vertices)
+    size = len(graph.outgoing.targets) + 8 * graph.num_vertices
     least = _LEAST_ROWS_PER_CORE if options.cutoff is None else _ROWS_PER_CORE_WITH_CUTOFF
+    batch = max(_EDGES_PER_BATCH // size, least) * (cores if job.shape == "cpu" else 1)
+    if job.shape == "cpu" and searches.arcs.units is None and 2 * room > cores:
+        fill = searches.one_per_core(room)
+    elif job.shape == "gpu" and (at_once := min(room, _groups(job, graph))) > 1:
+        fill, batch = searches.one_per_group(at_once), at_once * max(batch // at_once, 1)
+    else:
+        fill = searches.one_after_another()
     method = RowMethod(
-        min(room, max(per_core, least) * (cores if job.shape == "cpu" else 1)),
+        min(room, batch),
         fill if dtype == floats else partial(through_floats, fill),
         picks_targets=searches.columns is not None,
     )

@@ -4,13 +4,13 @@
 #include "../../distance.cl"
 
 // Undoes the reweighting, and applies the cutoff.
-INLINE cell_t cell_of(value_t distance, global const value_t *heights, uint source, uint vertex,
+INLINE cell_t cell_of(length_t distance, global const length_t *heights, uint source, uint vertex,
                       cell_t cutoff) {
     const cell_t cell = heights ? distance + (heights[vertex] - heights[source]) : distance;
-    return cell <= cutoff ? cell : NO_PATH;
+    return cell <= cutoff ? cell : NO_LENGTH;
 }
 
 // A reweighted search cannot tell where the cutoff is.
-INLINE value_t search_limit(global const value_t *heights, cell_t cutoff) {
-    return heights ? NO_PATH : cutoff;
+INLINE length_t search_limit(global const length_t *heights, cell_t cutoff) {
+    return heights ? NO_LENGTH : cutoff;
 }
