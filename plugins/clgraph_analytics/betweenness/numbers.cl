@@ -37,6 +37,7 @@ typedef ulong count_t;
 #define FRACTION_BITS 37
 #define BIAS (1L << 26)
 #define UNIT (1UL << FRACTION_BITS)
+#define count_of_bits(bits) (bits)
 
 INLINE long exponent_of(count_t number) {
     return (long)(number >> FRACTION_BITS) - BIAS;
@@ -77,6 +78,7 @@ INLINE count_t over(uint whole, count_t divisor) {
 typedef double count_t;
 // A search with more paths than this is left to the wide numbers.
 #define MOST_PATHS 0x1p900
+#define count_of_bits(bits) as_double(bits)
 #define as_count(whole) ((double)(whole))
 #define plus(one, other) ((one) + (other))
 #define times(one, other) ((one) * (other))
