@@ -44,6 +44,7 @@ class Reduction:
         self.firsts = job.empty(self.shares + 1, np.uint32)
         find_firsts = function._made("find_firsts", "reduce_neighbours.cl")
         find_firsts(self.shares + 1, arcs.offsets, self._count, size, self.shares, self.firsts)
+        self.share_size, self.carries = size, job.empty(self.shares, dtype)
         self._fixed: dict[str, Argument] = {
             "offsets": arcs.offsets,
             "targets": arcs.targets,
@@ -52,7 +53,7 @@ class Reduction:
             "firsts": self.firsts,
             "how": _WAYS.index(how),
             "identity": _identity(np.dtype(dtype), how),
-            "carries": job.empty(self.shares, dtype),
+            "carries": self.carries,
             "carried_arcs": None if how == "sum" else job.empty(self.shares, arcs.offsets.dtype),
         }
 
@@ -64,12 +65,17 @@ class Reduction:
         unless: Buffer | None = None,
         mask: Buffer | None = None,
         best_arcs: Buffer | None = None,
+        add_carries: bool = True,
     ) -> None:
         """Run all the shares, or a range of them that follows those which have run already.
 
         It does not wait for the device. It does nothing if the first word of `unless` is not zero
         by the time that the device gets to it. `mask` is a bitset of the vertices to reduce, and
         `best_arcs` is as in `Operators.reduce_neighbours`.
+
+        Without `add_carries` it saves a launch, and your next kernel must finish the rows that span
+        shares. Row v lacks the `carries` from (offsets[v] + v) / `share_size` up to, and without,
+        (offsets[v + 1] + v) / `share_size`.
         """
         function, shares = self._function, range(self.shares) if shares is None else shares
         reduce = function._kernel("reduce", "reduce_neighbours.cl", arguments)
@@ -88,7 +94,7 @@ class Reduction:
         # In the order of the kernels' parameters, since the author's follow them.
         given = (results, *self._fixed.values(), best_arcs, mask, shares.start, unless)
         reduce(len(shares) * self._lanes, *given, *arguments)
-        if self.shares > 1:
+        if self.shares > 1 and add_carries:
             function._kernels["add_carries"](len(shares), *given, shares.stop)
 
 

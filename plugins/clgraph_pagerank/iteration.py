@@ -12,10 +12,11 @@ from clgraph import Device, Graph
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, aligned_empty
 from clgraph_pagerank.control import (
     CONTROL_WORDS,
-    GPU_STEPS_PER_WAIT,
     MOST_STEPS,
     STALLED_STEPS,
+    Outcome,
     run_until_stopped,
+    steps_on_gpu,
 )
 from clgraph_pagerank.probabilities import edges_in
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
@@ -167,10 +168,13 @@ def _run(setting: Setting, gather: Gather, start: Array | None, result: Pagerank
         gather(offers, sums)
         update(sums)
 
+    def per_wait(last: Outcome | None) -> int:
+        """A variant's gather runs on after the stop. On a CPU that costs more than a wait does."""
+        return 1 if job.shape == "cpu" else steps_on_gpu(tolerance, last)
+
     update(None)
     normalise = partial(program.normalise, items, count, control, scores)
-    # A variant's gather runs on after the stop. On a CPU that costs more than a wait does.
-    per_wait, left = 1 if job.shape == "cpu" else GPU_STEPS_PER_WAIT, most_steps - result.iterations
+    left = most_steps - result.iterations
     outcome = run_until_stopped(job, control, dtype, step, normalise, per_wait, left)
     result.iterations, result.change = outcome.steps, outcome.change
     result.scores = job.take(scores)

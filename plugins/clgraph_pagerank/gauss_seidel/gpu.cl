@@ -19,9 +19,20 @@ kernel void find_positions(ulong size, global const uint *vertices, uint count,
         positions[i] = position_of(vertices ? vertices[i] : i, count);
 }
 
+// A sum, with what the earlier shares have of its row.
+INLINE value_t with_carries(size_t vertex, value_t received, global const arc_t *offsets,
+                            uint share_size, global const value_t *carries) {
+    totals_t total = {received, 0};
+    const uint end = (offsets[vertex + 1] + vertex) / share_size;
+    for (uint share = (offsets[vertex] + vertex) / share_size; share < end; share++)
+        add_to(&total, carries[share]);
+    return total.sum;
+}
+
 // Updates the vertices that the shares from `first_share` to `end_share` have finished.
 GROUPED kernel void update_phase(global const uint *firsts, uint first_share, uint end_share,
-                                 global const value_t *received, SCORE_PARAMETERS,
+                                 global const value_t *received, global const arc_t *offsets,
+                                 uint share_size, global const value_t *carries, SCORE_PARAMETERS,
                                  global const control_t *control, uint first_row,
                                  global value_t *partials) {
     local value_t scratch[GROUP];
@@ -30,7 +41,8 @@ GROUPED kernel void update_phase(global const uint *firsts, uint first_share, ui
     const size_t end = control->stopped ? 0 : firsts[end_share];
     for (size_t vertex = firsts[first_share] + get_global_id(0); vertex < end;
          vertex += get_global_size(0))
-        update(vertex, received[vertex], &sums, UPDATE);
+        update(vertex, with_carries(vertex, received[vertex], offsets, share_size, carries), &sums,
+               UPDATE);
     store_sums(&sums, scratch, partials + SUM_KINDS * (first_row + get_group_id(0)));
 }
 
@@ -44,19 +56,22 @@ GROUPED kernel void begin(uint count, global const values_t *start, global const
     store_sums(&sums, scratch, partials + SUM_KINDS * get_group_id(0));
 }
 
-GROUPED kernel void conclude_sweep(global const value_t *partials, uint rows, int first, uint count,
-                                   wide_t damping, wide_t tolerance, uint most_steps,
-                                   global control_t *control) {
+// Every work-group comes to the same conclusion, and then mixes its part. So the two need only one
+// launch. The first keeps its conclusions in `control`, and each other in its own of the `copies`.
+GROUPED kernel void conclude_and_mix(global const value_t *partials, uint rows, int first,
+                                     uint count, wide_t damping, wide_t tolerance, uint most_steps,
+                                     global control_t *control, global uint *copies,
+                                     global values_t *offers, global const pairs_t *moves,
+                                     global pairs_t *gaps) {
     local wide_t scratch[GROUP];
     const goal_t goal = {damping, tolerance, count, most_steps};
+    if (get_group_id(0))
+        control = (global control_t *)(copies + CONTROL_WORDS * get_group_id(0));
     conclude(partials, rows, first, goal, scratch, control);
-}
-
-GROUPED kernel void mix_sweeps(uint count, global const control_t *control, global values_t *offers,
-                               global const pairs_t *moves, global pairs_t *gaps) {
-    const float to_previous = control->to_previous, to_earlier = control->to_earlier;
-    FOR_OWN (vertex, control->stopped ? 0 : count)
-        mix_slice(vertex, count, to_previous, to_earlier, offers, moves, gaps);
+    barrier(CLK_GLOBAL_MEM_FENCE);
+    const size_t end = first || control->stopped ? 0 : count;
+    for (size_t vertex = get_global_id(0); vertex < end; vertex += get_global_size(0))
+        mix_slice(vertex, count, control->to_previous, control->to_earlier, offers, moves, gaps);
 }
 
 // It does nothing until the run has converged.

@@ -8,12 +8,14 @@ import numpy as np
 
 from clgraph.plugin import Buffer, DeviceCsr, Job, ceil_div
 from clgraph_pagerank.blocked.gpu import reduction
-from clgraph_pagerank.control import GPU_STEPS_PER_WAIT, Outcome, run_until_stopped
+from clgraph_pagerank.control import CONTROL_WORDS, Outcome, run_until_stopped, steps_on_gpu
 from clgraph_pagerank.gauss_seidel.sweeps import SPAN, SUM_KINDS, Run, Sweeper, build, work_items
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.probabilities import edges_out
 
-_MOST_GROUPS_PER_UNIT = 8
+_MOST_GROUPS_PER_UNIT = 4
+# With fewer vertices and arcs in a phase, its launches cost more than the sweeps that it saves.
+_LEAST_PHASE = 2**19
 
 
 def sweeper(setting: Setting) -> Sweeper:
@@ -34,9 +36,10 @@ def sweeper(setting: Setting) -> Sweeper:
     arcs, probabilities = renumbered.transposed(job, probabilities)
     del renumbered
     sums = reduction(setting, DeviceCsr(arcs.offsets, positions_of(arcs.targets)))
-    positions = positions_of(None)
+    offsets, positions = arcs.offsets, positions_of(None)
 
-    phases = min(job.tuning["phases"], sums.shares)
+    worthwhile = max((count + arcs.targets.size) // _LEAST_PHASE, 2)
+    phases = min(job.tuning["phases"], sums.shares, worthwhile)
     bounds = [sums.shares * phase // phases for phase in range(phases + 1)]
     groups = min(
         ceil_div(count, phases * program.group), _MOST_GROUPS_PER_UNIT * job.device.compute_units
@@ -44,10 +47,11 @@ def sweeper(setting: Setting) -> Sweeper:
     spans, items = ceil_div(count, SPAN), work_items(program, count)
     received = job.empty(count, setting.dtype)
     partials = job.empty(max(phases * groups, spans) * SUM_KINDS, setting.dtype)
+    copies = job.empty(groups * CONTROL_WORDS, np.uint32)
 
     def conclude(run: Run, rows: int, first: bool) -> None:
-        program.conclude_sweep(
-            program.group,
+        program.conclude_and_mix(
+            groups * program.group,
             partials=partials,
             rows=rows,
             first=first,
@@ -56,13 +60,22 @@ def sweeper(setting: Setting) -> Sweeper:
             tolerance=run.tolerance,
             most_steps=run.most_steps,
             control=run.control,
+            copies=copies,
+            offers=run.offers,
+            moves=run.moves,
+            gaps=run.gaps,
         )
 
     def sweep(run: Run) -> None:
         """Update every score once, and mix the outcome with the last two."""
         for phase, (first, end) in enumerate(pairwise(bounds)):
             sums.run(
-                received, run.offers, probabilities, shares=range(first, end), unless=run.control
+                received,
+                run.offers,
+                probabilities,
+                shares=range(first, end),
+                unless=run.control,
+                add_carries=False,
             )
             program.update_phase(
                 groups * program.group,
@@ -71,12 +84,14 @@ def sweeper(setting: Setting) -> Sweeper:
                 first_share=first,
                 end_share=end,
                 received=received,
+                offsets=offsets,
+                share_size=sums.share_size,
+                carries=sums.carries,
                 control=run.control,
                 first_row=phase * groups,
                 partials=partials,
             )
         conclude(run, phases * groups, first=False)
-        program.mix_sweeps(items, count, run.control, run.offers, run.moves, run.gaps)
 
     def collect(run: Run) -> None:
         program.collect_scores(
@@ -94,7 +109,7 @@ def sweeper(setting: Setting) -> Sweeper:
             run.scores.dtype,
             step=partial(sweep, run),
             if_stopped=partial(collect, run),
-            per_wait=GPU_STEPS_PER_WAIT,
+            per_wait=partial(steps_on_gpu, run.tolerance),
             most=run.most_steps,
         )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from clgraph.plugin import Array, Buffer, DeviceCsr, Job, Program, ceil_div
-from clgraph_pagerank.control import MOST_STEPS, STALLED_STEPS, Outcome
+from clgraph_pagerank.control import CONTROL_WORDS, MOST_STEPS, STALLED_STEPS, Outcome
 from clgraph_pagerank.iteration import Setting
 from clgraph_pagerank.problem import FINEST, PagerankOptions, PagerankResult, out_weights
 
@@ -21,7 +21,7 @@ _ROUNDING_SHARE = 0.3
 
 def build(setting: Setting, name: str, group: int) -> Program:
     defines = {"SPAN": SPAN, "STALLED_STEPS": STALLED_STEPS, "WIDE_SUMS": setting.job.device.fp64}
-    return setting.build(f"gauss_seidel/{name}", group, **defines)
+    return setting.build(f"gauss_seidel/{name}", group, CONTROL_WORDS=CONTROL_WORDS, **defines)
 
 
 def work_items(program: Program, entries: int) -> int:

@@ -70,8 +70,6 @@ GAUSS_SEIDEL = Variant(
             False,
             "cpu",
         ),
-        "phases": Tunable(
-            4, "GPU shape: a sweep gathers and updates in this many turns.", 1, 64, shape="gpu"
-        ),
+        "phases": Tunable(4, "GPU shape: a sweep takes up to this many turns.", 1, 64, shape="gpu"),
     },
 )
