@@ -130,6 +130,7 @@ class KeySums:
         elif self._fits_one_group:
             given = (*self._rows, turns, count, self._few, changes)
             kernels["sum_in_turns"](group, *given, *arguments)
+            self._counters.lone_rounds += count
         else:
             for rows in ((*self._rows, turns, turn) for turn in range(count)):
                 self._run_on_gpu(rows, arguments, None)
@@ -140,6 +141,9 @@ class KeySums:
     ) -> None:
         kernels, group = self._function._kernels, self._function._group
         kernels["sum_few"](self._count, *rows, self._few, *arguments)
+        if middling := self._middling.size:
+            team = group * _team_items(group) // _piece_size(group)
+            kernels["sum_in_teams"](middling * team, *rows, self._middling, middling, *arguments)
         for start, stop in self._spans(pacer, len(self._batches), 1):
             for batch in self._batches[start:stop]:
                 given = (*rows, *batch.arguments, *self._tables, *arguments)
@@ -169,15 +173,20 @@ class KeySums:
         )
 
     def _prepare_for_gpu(self, job: Job, sum_type: np.dtype[Any], arc_type: np.dtype[Any]) -> None:
+        self._counters = job._queue.counters
         self._few = 0 if self._has_walks or self._keep > 1 else _GPU_FEW
         piece, counted = _piece_size(self._function._group), job.empty(self._count, np.int64)
         self._function._kernels["count_items"](self._count, *self._rows, *_EVERY_TURN, counted)
         sizes = job.take(counted)
-        (vertices,) = np.nonzero(sizes > self._few)
+        in_teams = self._few and _team_items(self._function._group)
+        middling = np.flatnonzero((sizes > self._few) & (sizes <= in_teams))
+        self._middling = job.upload(middling.astype(np.uint32))
+        (vertices,) = np.nonzero(sizes > max(self._few, in_teams))
         pieces = -(-sizes[vertices] // piece)
         shares = np.where(pieces > 1, np.minimum(pieces, ceil_div(self._keys, piece)), 0)
         self._fits_one_group = not shares.any() and (
-            len(vertices) <= _MOST_BUSY_IN_ONE_GROUP and self._count <= _MOST_VERTICES_IN_ONE_GROUP
+            len(vertices) + len(middling) <= _MOST_BUSY_IN_ONE_GROUP
+            and self._count <= _MOST_VERTICES_IN_ONE_GROUP
         )
         piece_starts, share_starts = (np.append(0, own.cumsum()) for own in (pieces, shares))
         # A batch's tables have about as many slots as the graph has arcs.
@@ -198,6 +207,10 @@ class KeySums:
 
 def _piece_size(group: int) -> int:
     return min(8 * group, 512)
+
+
+def _team_items(group: int) -> int:
+    return min(_piece_size(group), 64)
 
 
 def _parts(*limits: tuple[Array, int]) -> Iterator[slice]:

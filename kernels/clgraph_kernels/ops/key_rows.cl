@@ -79,6 +79,12 @@ INLINE uint ops_vertex_at(ops_key_rows_t rows, ulong work) {
 #define OPS_KEY_PIECE (GROUP < 64 ? 8 * GROUP : 512)
 #define OPS_KEY_SLOTS (2 * OPS_KEY_PIECE)
 
+// A vertex with up to OPS_TEAM_ITEMS gets a team, and OPS_TEAMS of those share a work-group and its
+// table. `_team_items` in key_sums.py has that size too.
+#define OPS_TEAM_ITEMS (OPS_KEY_PIECE < 64 ? OPS_KEY_PIECE : 64)
+#define OPS_TEAMS (OPS_KEY_PIECE / OPS_TEAM_ITEMS)
+#define OPS_TEAM (GROUP / OPS_TEAMS)
+
 // It is _MOST_BUSY_IN_ONE_GROUP in key_sums.py.
 #define OPS_MOST_BUSY 128
 

@@ -1,6 +1,7 @@
-// The GPU shape of `sum_by_key.cl`, in three tiers. A work-item takes a vertex with few items. A
-// work-group takes a piece of any other vertex, and sums it in a hash table in local memory. A hub
-// has several pieces, which then add their sums to a table in global memory.
+// The GPU shape of `sum_by_key.cl`, in tiers. A work-item takes a vertex with few items. A team of
+// work-items takes a middling one, and sums it in a small hash table in local memory. A work-group
+// does the same for a piece of any other vertex. A hub has several pieces, which then add their
+// sums to a table in global memory.
 //
 // A hub's table has a share of OPS_KEY_SLOTS for each piece's worth of keys that it may get. A
 // work-group cuts each share down to its best keys, and one more chooses among those.
@@ -22,6 +23,47 @@ kernel void OWN(sum_few)(OPS_KEY_PARAMETERS, uint few FUNCTION_PARAMETERS) {
         ops_item_count(OPS_KEY_ROWS, vertex) <= few)
         OWN(finish_without_table)(OPS_KEY_ROWS, vertex FUNCTION_ARGUMENTS);
 }
+
+#ifdef FUNCTION_KEY_OF
+// Team t finds the best key of vertices[t].
+GROUPED kernel void OWN(sum_in_teams)(OPS_KEY_PARAMETERS, global const uint *vertices,
+                                      uint size FUNCTION_PARAMETERS) {
+    local uint all_codes[OPS_KEY_SLOTS];
+    local SUM all_sums[OPS_KEY_SLOTS];
+    local OWN(entry_t) bests[GROUP];
+    const ops_key_rows_t rows = OPS_KEY_ROWS;
+    const uint lane = get_local_id(0), member = lane % OPS_TEAM,
+               listed = get_global_id(0) / OPS_TEAM;
+    const uint vertex = vertices[min(listed, size - 1)];
+    const bool works = listed < size && OWN(is_wanted)(rows, vertex FUNCTION_ARGUMENTS);
+    const uint items = works * ops_item_count(rows, vertex);
+    local uint *codes = all_codes + lane / OPS_TEAM * 2 * OPS_TEAM_ITEMS;
+    local SUM *sums = all_sums + lane / OPS_TEAM * 2 * OPS_TEAM_ITEMS;
+
+    for (uint i = member; i < 2 * items; i += OPS_TEAM)
+        sums[i] = codes[i] = 0;
+    barrier(CLK_LOCAL_MEM_FENCE);
+    for (uint i = member; i < items; i += OPS_TEAM) {
+        const ops_item_t item = ops_item(rows, vertex, i);
+        const uint key = FUNCTION_KEY_OF(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS);
+        if (key < rows.key_count)
+            OWN(add_local)(codes, sums, 2 * items, ~key,
+                           OWN(amount)(vertex, item.neighbour, item.arc FUNCTION_ARGUMENTS));
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+    OWN(entry_t) best = OWN(no_entry)();
+    for (uint i = member; i < 2 * items; i += OPS_TEAM)
+        best = OWN(better)(rows, vertex, best, ~codes[i], sums[i] FUNCTION_ARGUMENTS);
+    bests[lane] = best;
+    barrier(CLK_LOCAL_MEM_FENCE);
+    if (!works || member)
+        return;
+    for (uint other = lane + 1; other < lane + OPS_TEAM; other++)
+        if (bests[other].key != NO_KEY && OWN(precedes)(bests[other], best FUNCTION_ARGUMENTS))
+            best = bests[other];
+    FUNCTION(vertex, 0, best.key, best.sum FUNCTION_ARGUMENTS);
+}
+#endif
 
 // Returns the best of the work-items' entries. Every work-item must make the call.
 INLINE OWN(entry_t)
