@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clgraph.arrays import ceil_div
+from clgraph.arrays import ceil_div, spans
 from clgraph.errors import ClgraphError
 from clgraph.ops.arrays import ArrayOperators
 from clgraph.ops.device_csr import DeviceCsr
@@ -19,6 +19,9 @@ _SPAN = {"cpu": 8192, "gpu": 1}
 _LARGEST_TASK, _TASKS_PER_CORE = 4096, 64
 # About how many arcs are read for a pair that has a long row, which sizes the first launch.
 _WORK_PER_PAIR = 32
+# Whatever a pacer has learnt on easy pairs, a GPU's launch takes no more short pairs or pieces than
+# this. A piece has up to _SEARCHES_PER_ITEM for each work-item.
+_MOST_SHORT_PAIRS, _MOST_PIECES, _SEARCHES_PER_ITEM = 2**21, 2**15, 16
 # What the first pass reports if every position is in range.
 _NO_FAULT = 2**32 - 1
 
@@ -45,8 +48,12 @@ def intersect_rows(
         )
     rows = (arcs.offsets, arcs.targets, pairs)
     is_long, fault = job.empty(size, np.uint8), job.full(1, _NO_FAULT, np.uint32)
-    sizes = (count, arcs.targets.size, size, span)
-    short(ceil_div(size, span), *rows, *sizes, results, is_long, fault, *arguments)
+    sizes, found = (count, arcs.targets.size, size), (results, is_long, fault, *arguments)
+    if job.shape == "cpu":
+        short(ceil_div(size, span), *rows, *sizes, span, *found)
+    else:
+        for some in spans(size, _MOST_SHORT_PAIRS):
+            short(some.stop - some.start, *rows, *sizes, some.start, *found)
     listed = ArrayOperators(job)._flagged(is_long)
     if (faulty := job.read(fault)[0]) != _NO_FAULT:
         raise ClgraphError(f"pair {faulty:,} is not two positions below {count:,}")
@@ -115,7 +122,10 @@ def _in_pieces(
     ops, kernel = ArrayOperators(job), function._kernels["intersect_long"]
     pieces = int(ops.sum(piece_counts))
     starts, sums = ops.scan(piece_counts, rows[0].dtype), job.empty(pieces, results.dtype)
-    given, work = (listed, listed.size, starts, sums), pieces * function._group
+    given, group = (listed, listed.size, starts, sums), function._group
+    work = pieces * group * _SEARCHES_PER_ITEM
     with job.pacer(function.name, work) as pacer:
-        pacer.launch(kernel, pieces, work, *rows, *given, *arguments)
+        for start, stop in pacer.spans(kernel, pieces, work):
+            for first in range(start, stop, _MOST_PIECES):
+                kernel(min(stop - first, _MOST_PIECES) * group, first, *rows, *given, *arguments)
     function._kernels["add_pieces"](listed.size, *given, results)

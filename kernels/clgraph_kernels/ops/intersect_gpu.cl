@@ -10,10 +10,10 @@
 
 DEFINE_GROUP_SUM(OWN(group_total), TERM)
 
-kernel void OWN(intersect_short)(OPS_PAIR_PARAMETERS, uint count, ulong arcs, ulong size, uint span,
-                                 global TERM *results, global uchar *is_long,
+kernel void OWN(intersect_short)(OPS_PAIR_PARAMETERS, uint count, ulong arcs, ulong size,
+                                 uint first, global TERM *results, global uchar *is_long,
                                  global uint *fault FUNCTION_PARAMETERS) {
-    const size_t index = get_global_id(0);
+    const size_t index = first + get_global_id(0);
     if (index >= size || ops_is_faulty(pairs, count, index, is_long, fault))
         return;
     const ops_pair_t pair = ops_pair(offsets, pairs, index);

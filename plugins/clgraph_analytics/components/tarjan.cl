@@ -8,6 +8,7 @@
 // These follow _STATE in tarjan.py.
 typedef struct {
     uint next_root, depth, waiting;
+    uint closing, first; // The size of a component that is left to the host, and its name.
 } search_t;
 
 // One vertex on the search's path: its place on the stack, and how many of its edges are done.
@@ -26,12 +27,14 @@ INLINE void close_component(global uint *parts, global const uint *stack, uint p
         parts[stack[i]] = CLOSED | first;
 }
 
-// Goes on for about `budget` edges and vertices. It is done when `next_root` is `count`.
+// Goes on for about `budget` edges and vertices. It is done when `next_root` is `count`. It
+// stops at a component larger than `budget`, which lies just above the stack's top.
 SERIAL kernel void search(uint count, global const arc_t *offsets, global const uint *targets,
                           global uint *parts, global uint *stack, global frame_t *path, long budget,
                           global search_t *state) {
     uint root = state->next_root, depth = state->depth, waiting = state->waiting;
-    for (; root < count && budget > 0; budget--) {
+    uint closing = 0;
+    for (const long whole_budget = budget; root < count && budget > 0; budget--) {
         if (depth == 0) {
             if (parts[root]) {
                 root++;
@@ -44,23 +47,41 @@ SERIAL kernel void search(uint count, global const arc_t *offsets, global const 
         const uint vertex = stack[frame.place];
         const size_t start = offsets[vertex], stop = offsets[vertex + 1];
         size_t arc = start + frame.followed;
+        const size_t pause = min(stop, arc + (size_t)budget);
         uint lowest = parts[vertex];
 #pragma nounroll
-        for (uint part; arc < stop && (part = parts[targets[arc]]); arc++)
+        for (uint part; arc < pause && (part = parts[targets[arc]]); arc++)
             lowest = min(lowest, part);
         budget -= arc - start - frame.followed;
         parts[vertex] = lowest;
-        if (arc < stop) { // The edge is read again on the way back, to learn what it reaches.
+        if (arc < stop && arc == pause) {
+            path[depth - 1].followed = arc - start;
+        } else if (arc < stop) { // The edge is read again on the way back, to see what it reaches.
             const uint next = targets[arc];
             path[depth - 1].followed = arc - start;
             path[depth++] = (frame_t){waiting, 0};
             stack[waiting] = next, parts[next] = ++waiting;
         } else if (depth--, lowest == frame.place + 1) {
-            close_component(parts, stack, frame.place, waiting);
+            budget -= waiting - frame.place;
+            if (waiting - frame.place > whole_budget)
+                closing = waiting - frame.place;
+            else
+                close_component(parts, stack, frame.place, waiting);
             waiting = frame.place;
         }
     }
-    *state = (search_t){root, depth, waiting};
+    *state = (search_t){root, depth, waiting, closing, UINT_MAX};
+}
+
+// These two close such a component with the whole device.
+kernel void find_name(global const uint *stack, global search_t *state) {
+    if (get_global_id(0) < state->closing)
+        atomic_min(&state->first, stack[state->waiting + get_global_id(0)]);
+}
+
+kernel void give_name(global const uint *stack, global const search_t *state, global uint *parts) {
+    if (get_global_id(0) < state->closing)
+        parts[stack[state->waiting + get_global_id(0)]] = CLOSED | state->first;
 }
 
 kernel void drop_marks(uint count, global uint *parts) {

@@ -12,7 +12,9 @@ from clgraph import Graph
 from clgraph.plugin import Buffer, DeviceCsr, Job, Progress, Variant
 from clgraph_analytics.components.problem import ComponentsOptions, ComponentsResult
 
-_STATE = ("next_root", "depth", "waiting")
+_STATE = ("next_root", "depth", "waiting", "closing", "first")
+# How many edges and vertices one launch may take, by the device's type.
+_CPU_BUDGET, _GPU_BUDGET = 2**25, 2**16
 
 
 def close_the_rest(job: Job, arcs: DeviceCsr, parts: Buffer) -> None:
@@ -21,11 +23,14 @@ def close_the_rest(job: Job, arcs: DeviceCsr, parts: Buffer) -> None:
     longest = min(count, arcs.targets.size + 1)
     stack, path = job.empty(longest, np.int32), job.empty(2 * longest, np.uint32)
     state = job.full(len(_STATE), 0, np.uint32)
-    budget = 2**25 if job.device.type == "cpu" else 2**16
+    budget = _CPU_BUDGET if job.device.type == "cpu" else _GPU_BUDGET
     with Progress("components", 3 * count + arcs.targets.size) as progress:
         while True:
             program.search(1, count, arcs.offsets, arcs.targets, parts, stack, path, budget, state)
-            if job.read(state)[_STATE.index("next_root")] == count:
+            now = dict(zip(_STATE, job.read(state), strict=True))
+            program.find_name(now["closing"], stack, state)
+            program.give_name(now["closing"], stack, state, parts)
+            if now["next_root"] == count:
                 break
             progress.advance(budget)
     program.drop_marks(count, count, parts)

@@ -31,7 +31,7 @@ _MOST_DIRECT_DEGREE = 20
 _TASK_ARCS, _CELL_LIMIT = 1024, 2**31
 # A batch of pairs takes about 40 bytes for each, and that must stay small beside the graph.
 _MOST_BATCHES, _LEAST_BATCH = 24, 2**13
-# About how many pairs of neighbours there are per edge, which sizes the first launch.
+# About how many pairs of neighbours a sparse graph has per edge, which sizes the first launch.
 _WORK_PER_EDGE = 16
 
 
@@ -111,7 +111,7 @@ def _count_with_cells(job: Job, program: Program, rows: Ranked, tallies: Buffer 
     # Each core has a cell per vertex, and together they must not outweigh the edges.
     cores = min(job.device.compute_units, 2 + (2 if tallies else 8) * edges // count)
     cells = job.full(cores * count, 0, np.uint32 if tallies else np.uint8)
-    total, work = job.full(1, 0, np.int64), _WORK_PER_EDGE * edges
+    total, work = job.full(1, 0, np.int64), max(_WORK_PER_EDGE, edges // count) * edges
     given: dict[str, Any] = {
         "count": count,
         "vertices": rows.vertices,
