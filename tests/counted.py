@@ -31,6 +31,7 @@ WORK = {
     "betweenness": ("betweenness", {"sources": SOURCES[:2]}),
     "bfs-bitset": ("apsp", {"variant": "bfs-bitset", "unweighted": True, "sources": SOURCES}),
     "lanes": ("apsp", {"variant": "lanes", "sources": SOURCES}),
+    "near-far": ("apsp", {"variant": "near-far", "sources": SOURCES}),
     "predecessors": ("apsp", {"variant": "lanes", "sources": SOURCES, "predecessors": True}),
 }
 

@@ -34,6 +34,8 @@ def in_float64():
     graph = random_graph(13, negative=True, whole=False)
     workloads.run("sssp", graph, dtype="float64", parents=True)
     for variant in registry().variants["apsp"]:
+        if variant == "buckets":  # It takes no negative weights, and always works in float64.
+            continue
         unweighted = variant.startswith("bfs")
         how = {"unweighted": True} if unweighted else {"dtype": "float64"}
         workloads.run("apsp", graph, variant=variant, predecessors=True, **how)

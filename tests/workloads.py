@@ -23,6 +23,8 @@ from clgraph.errors import NoFloat64Error
 from clgraph.ops import key_sums, reduction, sorting
 from clgraph.plugin import select_device
 from clgraph.runtime import job, program
+from clgraph_analytics.betweenness import gpu as levels
+from clgraph_analytics.components import tarjan
 from clgraph_fw_loop import base_cases
 from support import random_graph
 
@@ -109,7 +111,7 @@ def shortest_paths():
     registry().algorithm("apsp").streamed(clgraph.generate("grid:rows=6"), summary_alone).answer()
 
     without_float64 = replace(gpu(), fp64=False)
-    large = clgraph.Graph.from_edges([0, 1, 2, 0], [1, 2, 1, 3], [2**25 + 1, 0, 0, 3])
+    large = clgraph.Graph.from_edges([0, 1, 2, 0], [1, 2, 1, 3], [2**35 + 1, 0, 0, 3])
     clgraph.run("sssp", large, without_float64, verify=True, parents=True)
     for variant in ("lanes", "near-far"):
         clgraph.run("apsp", large, without_float64, variant, verify=True, predecessors=True)
@@ -162,6 +164,8 @@ def analytics():
             run("triangles", own, tuned_for=shape)
             run("clustering", own, tuned_for=shape)
         run("label-propagation", operator_checks.uneven(350, 300), iterations=2, tuned_for=shape)
+    with mock.patch.multiple(tarjan, _CPU_BUDGET=3, _GPU_BUDGET=3):
+        run("components", clgraph.generate("grid:rows=3"), variant="tarjan")
     betweenness()
     graph = random_graph(21)
     for shape in SHAPES:
@@ -183,10 +187,9 @@ def betweenness():
                 samples=3 if shape == "cpu" and "--without-lanes" in sys.argv else 21,
                 **how,
             )
-        without_float64 = replace(gpu(), fp64=False)
-        clgraph.betweenness(
-            graph, samples=2, weighted=True, device=without_float64, tuned_for=shape, verify=True
-        )
+        how = {"device": replace(gpu(), fp64=False), "tuned_for": shape, "verify": True}
+        with mock.patch.object(levels, "_SMALL_STEP", 32):  # Some steps are wide.
+            clgraph.betweenness(graph, samples=2, weighted=True, **how)
 
 
 def benchmark():

@@ -21,19 +21,20 @@ GRAPHS = ("deep", "hub", "ordinary")
 BOUNDS = {
     "bfs": [(3, 6, 35), (12, 8, 9), (3, 6, 6)],
     "sssp": [(5, 8, 75), (30, 10, 30), (5, 8, 24)],
-    "pagerank": [(360, 7, 120), (360, 6, 135), (360, 6, 100)],
+    "pagerank": [(120, 7, 120), (120, 6, 135), (120, 6, 100)],
     "core-number": [(3, 5, 40), (21, 6, 24), (18, 12, 95)],
     "components": [(12, 7, 8), (12, 7, 9), (12, 7, 5)],
     "strong": [(20, 18, 75), (38, 24, 27), (35, 25, 90)],
     "triangles": [(5, 6, 3), (64, 25, 90), (20, 12, 82)],
     "clustering": [(8, 9, 5), (67, 28, 92), (23, 15, 84)],
     "label-propagation": [(6, 6, 8), (15, 6, 21), (6, 6, 11)],
-    "betweenness": [(850, 9, 590), (48, 5, 74), (57, 5, 54)],
+    "betweenness": [(4, 5, 590), (48, 10, 74), (4, 5, 54)],
     "spanning-forest": [(81, 28, 50), (57, 18, 50), (57, 18, 58)],
     "similarity": [(14, 14, 30), (14, 11, 35), (26, 17, 130)],
     "leiden": [(190, 66, 300), (405, 72, 150), (210, 69, 310)],
     "bfs-bitset": [(370, 14, 150), (45, 5, 18), (33, 5, 11)],
     "lanes": [(180, 14, 1300), (27, 5, 90), (48, 8, 330)],
+    "near-far": [(2, 3, 300), (2, 3, 120), (2, 3, 100)],
     "predecessors": [(360, 32, 1500), (54, 14, 140), (96, 20, 380)],
 }
 
@@ -84,7 +85,7 @@ def test_a_hub_is_shared_out(counts):
 def test_rows_are_written_in_whole_sectors(counts):
     work, found = counts
     rows = [kernel for kernel in found["hub"]["kernels"] if kernel["kernel"] == "write_rows"]
-    assert bool(rows) == (work in ("bfs-bitset", "lanes", "predecessors"))
+    assert bool(rows) == (work in ("bfs-bitset", "lanes", "near-far", "predecessors"))
     for kernel in rows:  # A row need not start on a sector, so 4 of them may touch 5.
         assert 32 * kernel["stored_sectors"] <= 1.3 * kernel["stored_bytes"]
 
