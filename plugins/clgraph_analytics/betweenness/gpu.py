@@ -143,9 +143,9 @@ class _Batch:
             capacity = self._steps.size // _STEP_WORDS // planes
             for _ in range(max(wide_steps, 1)):
                 for kernel in wide_kernels[which == _Stage.SHARES :] if wide_steps else ():
-                    kernel(planes * groups * program.group, **self.arguments)
+                    kernel((groups * program.group, planes), **self.arguments)
                 given = {**self.arguments, "small": small, "capacity": capacity}
-                program.take_small_steps(planes * program.group, **given)
+                program.take_small_steps((program.group, planes), **given)
             cursors = job.download(self._cursors).view(_CURSOR)
             if cursors["is_done"].all():
                 if which != _Stage.PATHS:  # The way back goes on counting.

@@ -53,16 +53,16 @@ typedef struct {
         in_lengths, tie_steps, levels, distances, paths, shares, dependencies, stamps, pieces,     \
         steps, partials, most_pieces, cursors, window, as_target, stage
 
-// A launch has the same number of work-items for each plane. `rank` is this one's among them.
-#define OWN_PLANE (uint)(get_global_id(0) / (get_global_size(0) / planes))
-#define OWN_RANK (uint)(get_global_id(0) % (get_global_size(0) / planes))
+// A step's launch has a row of work-items for each plane.
+#define OWN_PLANE (uint) get_global_id(1)
+#define OWN_RANK (uint) get_global_id(0)
 #define STEP(step) steps[(size_t)(step) * planes + plane]
 #define PLANE_PIECES (pieces + ((size_t)plane * most_pieces << max(lane_bits, 1u)))
 
 #define LANE (get_global_id(0) & ((1 << lane_bits) - 1))
 #define CELL(node) (((size_t)(node) << lane_bits) + LANE)
 #define FOR_OWN_PIECES(i, size)                                                                    \
-    for (uint i = OWN_RANK >> lane_bits; i < size; i += get_global_size(0) / planes >> lane_bits)
+    for (uint i = OWN_RANK >> lane_bits; i < size; i += get_global_size(0) >> lane_bits)
 #define FOR_ARCS_OF_PIECE(arc, offsets, vertex, index)                                             \
     for (arc_t arc = ARCS_OF(offsets, vertex, index).first,                                        \
                stop_ = ARCS_OF(offsets, vertex, index).end;                                        \
@@ -250,7 +250,7 @@ INLINE bool plan(uint plane, bool has_stepped, uint *rounds, uint small, uint ca
 // Work-group p takes the steps of plane p that have up to `small` work-items.
 GROUPED kernel void take_small_steps(BATCH_PARAMETERS, uint small, uint capacity) {
     local uint next_step, goes_on;
-    const uint plane = get_group_id(0);
+    const uint plane = OWN_PLANE;
     uint rounds = 0;
     bool first = true, working;
     do {
