@@ -17,6 +17,7 @@ from clgraph_shortest_paths.all_pairs.cells import Fill, through_floats
 from clgraph_shortest_paths.all_pairs.limits import cutoff_as
 from clgraph_shortest_paths.all_pairs.problem import ApspOptions
 from clgraph_shortest_paths.all_pairs.rows.batches import RowMethod, rows_within, solve_rows
+from clgraph_shortest_paths.all_pairs.rows.grouping import shallow
 from clgraph_shortest_paths.all_pairs.rows.weighted import cell_cutoff, through_integers
 from clgraph_shortest_paths.reweighted import Pass, reweighted
 from clgraph_shortest_paths.single_source import near_far
@@ -135,13 +136,14 @@ class _Searches:
         return fill
 
 
-def _groups(job: Job, graph: Graph) -> int:
-    """How many searches a GPU runs at once."""
-    if len(graph.outgoing.targets) > _MOST_ARCS_FOR_ONE_GROUP:
-        return 1
+def _searches_at_once(job: Job, graph: Graph, rows: int) -> int:
+    """A few work-groups would leave a GPU idle, unless a search is too narrow to share anyway."""
+    arcs, units = len(graph.outgoing.targets), job.device.compute_units
     each = _BYTES_PER_VERTEX_IN_GROUP * graph.num_vertices + _BYTES_PER_SEARCH
     fitting = min(job.memory_limit // 3, job.device.max_buffer) // each
-    return min(fitting, max(_FEWEST_GROUPS, _GROUPS_PER_UNIT * job.device.compute_units))
+    at_once = min(rows, fitting, max(_FEWEST_GROUPS, _GROUPS_PER_UNIT * units))
+    is_wide = 1 < at_once < units and arcs > job.tuning["small_step"] and shallow(graph, job.device)
+    return 1 if is_wide or arcs > _MOST_ARCS_FOR_ONE_GROUP else at_once
 
 
 def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any]) -> RowMethod:
@@ -153,7 +155,7 @@ def _prepare(job: Job, graph: Graph, options: ApspOptions, dtype: np.dtype[Any])
     batch = max(_EDGES_PER_BATCH // size, least) * (cores if job.shape == "cpu" else 1)
     if job.shape == "cpu" and searches.arcs.units is None and 2 * room > cores:
         fill = searches.one_per_core(room)
-    elif job.shape == "gpu" and (at_once := min(room, _groups(job, graph))) > 1:
+    elif job.shape == "gpu" and (at_once := _searches_at_once(job, graph, room)) > 1:
         fill, batch = searches.one_per_group(at_once), at_once * max(batch // at_once, 1)
     else:
         fill = searches.one_after_another()
