@@ -210,6 +210,8 @@ def kernels():
             for check in operator_checks.CHECKS:
                 check(own, operator_checks.uneven(90, 75))
             edge_operator_checks.key_sums_in_turns(own, operator_checks.uneven(40, 25))
+            with mock.patch.object(key_sums, "_MOST_VERTICES_IN_ONE_GROUP", 0):  # It has a team.
+                edge_operator_checks.key_sums_in_turns(own, operator_checks.uneven(40, 25))
 
 
 WORKLOADS = {
