@@ -9,7 +9,7 @@ import typer
 from clgraph.cli.display import Format, FormatOption, RawLabels, notice, print_fields, print_table
 from clgraph.cli.flags import parsed
 from clgraph.engine.graphs.input import GRAPH, Reading
-from clgraph.engine.graphs.study import Study, parse_measures, study
+from clgraph.engine.graphs.study import Study, parse_measures, study, titles
 from clgraph.engine.options import checked, declared
 from clgraph.errors import InputError
 from clgraph.files import check_writable
@@ -22,6 +22,7 @@ from clgraph.text import seconds_text
 _TABLES, _GRAPHS = (".csv", ".tsv", ".json", ".parquet"), (".gexf", ".graphml", ".clg")
 _SHOWN_ROWS = 10
 _MEASURES_HELP = "Algorithms with any options, as in degree,betweenness:samples=256."
+_RANK_HELP = "Order the table by the first measure, highest first."
 _OUTPUT_HELP = (
     f"Write the table as {', '.join(_TABLES)}, or with the graph as {', '.join(_GRAPHS)}."
 )
@@ -35,6 +36,7 @@ def analyze(
     verify: Annotated[bool, typer.Option("--verify", help="Check each measure.")] = False,
     format: FormatOption = Format.table,
     raw_labels: RawLabels = False,
+    rank: Annotated[bool, typer.Option("--rank", help=_RANK_HELP)] = False,
     **flags: Any,
 ) -> None:
     """Write many measures of a graph's vertices as one table, beside their attributes."""
@@ -49,7 +51,10 @@ def analyze(
 
     graph = GRAPH.load(input, checked(Reading, parsed(declared(Reading), flags, None), None))
     found = study(graph, chosen, {"device": device, "verify": verify})
-    table = FrameTable(found.table.reset_index())
+    frame = found.table
+    if rank and (first := titles(chosen)[0]) in found.results:
+        frame = frame.sort_values(first, ascending=False, kind="stable")
+    table = FrameTable(frame.reset_index())
     if output is not None and output.suffix.lower() in _GRAPHS:
         write_graph(graph.with_vertices(found.table), output)
     elif output is not None:

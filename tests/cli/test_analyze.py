@@ -84,6 +84,15 @@ def test_labels_and_attributes_stay_text(files, cli, tmp_path, kind):
         assert peer.nodes["c"]["pagerank"] == pytest.approx(1 / 3)
 
 
+def test_ranking_is_by_the_first_measure_alone(files, cli):
+    def order(measures):
+        out = cli("analyze", files[0], "--measures", measures, "--rank", "--format", "json", *HOST)
+        return out[0], [row["vertex"] for row in json.loads(out[1])]
+
+    assert order("degree,pagerank") == (0, ["c", "=a", "b", "d", "x", "y"])
+    assert order("closeness:weighted,degree") == (1, ["=a", "b", "c", "d", "x", "y"])
+
+
 def test_what_is_printed(files, cli, tmp_path):
     nodes = tmp_path / "nodes.parquet"
     pd.DataFrame({"name": ["b"], "joined": pd.to_datetime(["2020-01-31"])}).to_parquet(nodes)

@@ -81,13 +81,17 @@ def parse_measures(texts: str | Sequence[str]) -> list[Measure]:
     return list({str(measure): measure for measure in measures}.values())
 
 
+def titles(measures: list[Measure]) -> list[str]:
+    """Return the name of each measure's column."""
+    repeats = Counter(measure.name for measure in measures)
+    return [str(measure) if repeats[measure.name] > 1 else measure.name for measure in measures]
+
+
 def study(graph: Graph, measures: list[Measure], settings: Mapping[str, Any]) -> Study:
     """Run each measure. One that fails does not stop the others."""
     select_device(settings.get("device", "auto"))
-    repeats = Counter(measure.name for measure in measures)
     columns, results, failures = dict[str, Array](), dict[str, Result](), dict[str, str]()
-    for measure in measures:
-        title = str(measure) if repeats[measure.name] > 1 else measure.name
+    for measure, title in zip(measures, titles(measures), strict=True):
         try:
             result = run(measure.name, graph, **settings, **measure.settings(graph))
             columns |= _vertex_columns(title, result, graph)
