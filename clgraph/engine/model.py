@@ -136,6 +136,29 @@ class Effort:
     output_bytes: int
 
 
+@dataclass(frozen=True)
+class Demand:
+    """Holds the least work of each kind that a run needs. Over a device's ceilings, that gives a
+    time which no variant can beat. Count only what the method cannot avoid."""
+
+    streamed: float = 0
+    """Bytes that are read or written in order, over all passes."""
+    footprint: float = 0
+    """The bytes of one pass."""
+    gathers: float = 0
+    """Words that are read at scattered places."""
+    table: float = 0
+    """The bytes over which the gathers are spread. With 0 they stay in the nearest cache."""
+    atomics: float = 0
+    relaxations: float = 0
+    """Additions with a minimum."""
+
+    @classmethod
+    def of_passes(cls, passes: float, items: float, table: float, width: int = 4) -> "Demand":
+        """Describe passes over items of `width` bytes, each of which leads to one gather."""
+        return cls(passes * width * items, width * items, passes * items, table)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(Generic[D, O, R]):
     """Declares a problem: what goes in, what comes out, and how to tell that it is right."""
@@ -189,6 +212,9 @@ class Algorithm(Generic[D, O, R]):
     `--output` then calls `save`, unless the path has the ending of a table."""
     effort: Callable[[D, O], Effort] | None = None
     """Called with the data and the options. Without it, `auto` takes a GPU if there is one."""
+    demand: Callable[[D, O, R], Demand] | None = None
+    """Called with the data, the options and the result. `clgraph benchmark` compares it with the
+    device's ceilings."""
 
     def __post_init__(self) -> None:
         if not self.sample:

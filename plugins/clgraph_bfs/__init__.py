@@ -10,6 +10,7 @@ from clgraph.plugin import (
     GRAPH,
     Algorithm,
     Case,
+    Demand,
     GraphLike,
     Rate,
     Variant,
@@ -52,6 +53,11 @@ def _cases(seed: int) -> Iterator[Case]:
             yield Case(f"{case.name}, with limits", case.data, limits)
 
 
+def _demand(graph: clgraph.Graph, *_: Any) -> Demand:
+    """It may skip nearly every arc, and it looks each vertex up in a bitset."""
+    return Demand.of_passes(1, graph.num_vertices, graph.num_vertices / 8, width=8)
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsResult]]:
     yield Algorithm(
@@ -70,6 +76,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, BfsOptions, BfsRes
         starter=Path(__file__).with_name("starter"),
         function=bfs,
         effort=graph_effort(0.3, steps_per_level=1),
+        demand=_demand,
     )
 
 

@@ -11,6 +11,7 @@ from clgraph import InputError, plugin
 from clgraph.plugin import (
     Algorithm,
     Array,
+    Demand,
     Estimate,
     FloatType,
     Input,
@@ -249,6 +250,7 @@ ALGORITHM = Algorithm(
     rate=Rate("relaxations", lambda blocks, *_: len(blocks.x) ** 3),
     cases=_cases,
     function=fw_base,
+    demand=lambda blocks, *_: Demand(relaxations=len(blocks.x) ** 3),
 )
 VARIANT = Variant(
     algorithm="fw-base",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import clgraph
-from clgraph.plugin import Algorithm, Array, Effort, Rate, Variant, Workload, hookimpl
+from clgraph.plugin import Algorithm, Array, Demand, Effort, Rate, Variant, Workload, hookimpl
 from clgraph_merge_sort import chunk, merge_path, rank_merge
 from clgraph_merge_sort.coding import KERNELS, Runs, sort_with
 from clgraph_merge_sort.keys import KEYS
@@ -21,6 +21,11 @@ def sort(
     """Sort a copy of a 1-D array on a device. `settings` go to `clgraph.run`."""
     result: SortResult = clgraph.run("sort", keys, descending=descending, order=order, **settings)
     return result
+
+
+def _demand(keys: Array, *_: object) -> Demand:
+    """The keys are read and written at least twice."""
+    return Demand(4 * keys.nbytes, keys.nbytes)
 
 
 @hookimpl
@@ -43,6 +48,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[Array, SortOptions, SortResult]]:
         starter=KERNELS / "starter",
         function=sort,
         effort=lambda keys, _: Effort(2 * len(keys), 20, keys.nbytes, keys.nbytes),
+        demand=_demand,
     )
 
 

@@ -9,6 +9,7 @@ from clgraph.plugin import (
     GRAPH,
     Algorithm,
     Case,
+    Demand,
     GraphLike,
     Rate,
     Variant,
@@ -66,6 +67,12 @@ def _cases(seed: int) -> Iterator[Case]:
             yield replace(case, name=f"{case.name}, personalised", options=options)
 
 
+def _demand(graph: clgraph.Graph, options: PagerankOptions, result: PagerankResult) -> Demand:
+    """The variant `blocked` keeps the scores that it reads in cache."""
+    table = 0 if result.variant == "blocked" else 4 * graph.num_vertices
+    return Demand.of_passes(result.iterations, len(graph.outgoing.targets), table)
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, PagerankResult]]:
     yield Algorithm(
@@ -80,12 +87,13 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, PagerankOptions, P
         complete=complete,
         suite=(Workload("rmat:scale=17"),),
         rate=Rate(
-            "edges", lambda graph, _, result: len(graph.outgoing.targets) * result.iterations
+            "edge visits", lambda graph, _, result: len(graph.outgoing.targets) * result.iterations
         ),
         cases=_cases,
         starter=KERNELS / "starter",
         function=pagerank,
         effort=graph_effort(8, steps=120),
+        demand=_demand,
     )
 
 

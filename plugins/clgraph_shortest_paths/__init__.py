@@ -13,6 +13,7 @@ from clgraph.plugin import (
     Algorithm,
     Array,
     Case,
+    Demand,
     GraphLike,
     Rate,
     Variant,
@@ -117,6 +118,19 @@ def _cases(seed: int, paths: str, most_vertices: float = math.inf) -> Iterator[C
     )
 
 
+def _sssp_demand(graph: clgraph.Graph, options: SsspOptions, result: SsspResult) -> Demand:
+    """Each arc that it reaches has a head and a weight."""
+    arcs = traversed_edges(graph, result.distances < math.inf) * (1 if graph.directed else 2)
+    return Demand.of_passes(1, arcs, 4 * graph.num_vertices, width=8)
+
+
+def _apsp_demand(graph: clgraph.Graph, options: ApspOptions, result: ApspResult) -> Demand:
+    """A search need do little more than write its row."""
+    if result.variant in _DENSE:
+        return Demand(relaxations=graph.num_vertices**3)
+    return Demand(result.distances.nbytes, result.distances.nbytes)
+
+
 @hookimpl
 def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
     yield Algorithm(
@@ -156,6 +170,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         starter=_HERE / "all_pairs" / "starter",
         function=apsp,
         effort=effort,
+        demand=_apsp_demand,
     )
     yield Algorithm(
         name="sssp",
@@ -176,6 +191,7 @@ def clgraph_algorithms() -> Iterator[Algorithm[clgraph.Graph, Any, Any]]:
         starter=_HERE / "single_source" / "starter",
         function=sssp,
         effort=graph_effort(2, steps_per_level=2),
+        demand=_sssp_demand,
     )
 
 

@@ -12,6 +12,7 @@ from clgraph.plugin import (
     Algorithm,
     Array,
     Case,
+    Demand,
     Effort,
     Estimate,
     FloatType,
@@ -148,6 +149,7 @@ ALGORITHM = Algorithm(
     cases=_cases,
     function=minplus,
     effort=_effort,
+    demand=lambda pair, *_: Demand(relaxations=pair[0].size * pair[1].shape[1]),
 )
 VARIANT = Variant(
     algorithm="minplus",

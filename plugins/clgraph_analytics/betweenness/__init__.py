@@ -4,7 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clgraph import Graph
-from clgraph.plugin import GRAPH, Algorithm, Case, Rate, Variant, Workload, graph_effort, hookimpl
+from clgraph.plugin import (
+    GRAPH,
+    Algorithm,
+    Case,
+    Demand,
+    Rate,
+    Variant,
+    Workload,
+    graph_effort,
+    hookimpl,
+    traversed_edges,
+)
 from clgraph_analytics.betweenness.brandes import BRANDES
 from clgraph_analytics.betweenness.problem import (
     BetweennessOptions,
@@ -29,6 +40,12 @@ def _cases(seed: int) -> Iterator[Case]:
             yield Case(f"{case.name}, sampled", graph, {"samples": 5, "normalized": True})
 
 
+def _demand(graph: Graph, options: BetweennessOptions, result: BetweennessResult) -> Demand:
+    """Each search passes the arcs of the vertices that lie on some path."""
+    arcs = traversed_edges(graph, result.scores > 0) * (1 if graph.directed else 2)
+    return Demand.of_passes(len(options.starts(graph)), arcs, graph.num_vertices / 8)
+
+
 @hookimpl
 def clgraph_algorithms() -> Algorithm[Graph, BetweennessOptions, BetweennessResult]:
     return Algorithm(
@@ -45,12 +62,15 @@ def clgraph_algorithms() -> Algorithm[Graph, BetweennessOptions, BetweennessResu
             Workload("rmat:scale=15", {"samples": 4}),
             Workload("grid:rows=60,weighted", {"samples": 64, "weighted": True}),
         ),
-        rate=Rate("edges", lambda graph, options, _: graph.num_edges * len(options.starts(graph))),
+        rate=Rate(
+            "edge visits", lambda graph, options, _: graph.num_edges * len(options.starts(graph))
+        ),
         cases=_cases,
         since=2,
         effort=graph_effort(
             lambda graph, options: 2 * len(options.starts(graph)), steps_per_level=5
         ),
+        demand=_demand,
     )
 
 

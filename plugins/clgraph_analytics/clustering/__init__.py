@@ -13,6 +13,7 @@ import numpy as np
 
 from clgraph import Graph, plugin
 from clgraph.plugin import Array, DeviceCsr
+from clgraph_analytics import demands
 from clgraph_analytics.cases import with_hubs
 from clgraph_analytics.triangles.counting import count_triangles
 from clgraph_analytics.triangles.credit import Credit
@@ -93,6 +94,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, ClusteringOptions, Clusterin
         cases=_cases,
         since=2,
         effort=plugin.graph_effort(4, steps=200),
+        demand=demands.of_triangles,
     )
 
 

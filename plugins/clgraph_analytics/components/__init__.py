@@ -9,6 +9,7 @@ from clgraph.plugin import (
     Algorithm,
     Case,
     ComponentFinder,
+    Demand,
     Rate,
     Variant,
     Workload,
@@ -43,6 +44,13 @@ def _cases(seed: int) -> Iterator[Case]:
             yield replace(case, name=f"{case.name}, strong", options={"strong": True})
 
 
+def _demand(graph: Graph, *_: object) -> Demand:
+    """In an undirected graph, a few arcs of each vertex can settle it."""
+    if graph.directed:
+        return Demand.of_passes(1, graph.num_edges, 4 * graph.num_vertices)
+    return Demand.of_passes(1, graph.num_vertices, 4 * graph.num_vertices, width=12)
+
+
 @hookimpl
 def clgraph_algorithms() -> Algorithm[Graph, ComponentsOptions, ComponentsResult]:
     return Algorithm(
@@ -61,6 +69,7 @@ def clgraph_algorithms() -> Algorithm[Graph, ComponentsOptions, ComponentsResult
         cases=_cases,
         since=2,
         effort=graph_effort(0.5),
+        demand=_demand,
     )
 
 

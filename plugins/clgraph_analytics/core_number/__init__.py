@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from clgraph import Graph, plugin
+from clgraph_analytics import demands
 from clgraph_analytics.core_number.reference import core_numbers
 
 __all__ = ["CoreResult"]
@@ -40,6 +41,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, Any, CoreResult]:
         rate=plugin.Rate("edges", lambda graph, *_: graph.num_edges),
         since=2,
         effort=plugin.graph_effort(2, steps=500),
+        demand=lambda graph, _, result: demands.of_peeling(graph, result.cores),
     )
 
 

@@ -91,10 +91,15 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, PropagationOptions, Propagat
         options=PropagationOptions,
         reference=_reference,
         suite=(plugin.Workload("rmat:scale=15"), plugin.Workload("grid:rows=300")),
-        rate=plugin.Rate("edges", lambda graph, options, _: graph.num_edges * options.iterations),
+        rate=plugin.Rate(
+            "edge visits", lambda graph, options, _: graph.num_edges * options.iterations
+        ),
         cases=_cases,
         since=2,
         effort=plugin.graph_effort(lambda _, options: options.iterations, steps=50),
+        demand=lambda graph, options, _: plugin.Demand.of_passes(
+            options.iterations, 2 * graph.num_edges, 4 * graph.num_vertices
+        ),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from clgraph import Graph, VerificationError, plugin
 from clgraph.plugin import Array
+from clgraph_analytics import demands
 from clgraph_analytics.cases import with_hubs
 from clgraph_analytics.triangles.counting import count_triangles
 from clgraph_analytics.triangles.credit import Credit
@@ -88,6 +89,7 @@ def clgraph_algorithms() -> plugin.Algorithm[Graph, TrianglesOptions, TrianglesR
         cases=_cases,
         since=2,
         effort=plugin.graph_effort(4, steps=200),
+        demand=demands.of_triangles,
     )
 
 
