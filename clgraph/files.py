@@ -126,5 +126,6 @@ def writing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_whole(path: Path, data: bytes) -> None:
+    """Write a file that takes its name only when it is complete."""
     with writing(path) as file:
         file.write(data)

@@ -8,6 +8,7 @@ from ctypes import wintypes
 assert sys.platform == "win32"
 
 import msvcrt  # noqa: E402
+import winreg  # noqa: E402
 
 _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
 _kernel.CreateFileW.restype = wintypes.HANDLE
@@ -72,3 +73,11 @@ def _create(path: str, access: int, how: int, flags: int) -> int:
         code = ctypes.get_last_error()
         raise OSError(None, ctypes.FormatError(code).rstrip("."), path, code)
     return int(handle)
+
+
+def processor() -> tuple[str, float | None]:
+    """Return the processor's name, and its clock in MHz."""
+    place = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+    with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+        name, clock = (winreg.QueryValueEx(key, own)[0] for own in ("ProcessorNameString", "~MHz"))
+    return name.strip(), float(clock)

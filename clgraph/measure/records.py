@@ -9,7 +9,7 @@ import types
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
@@ -22,7 +22,8 @@ from clgraph.runtime.device import Device
 T = TypeVar("T")
 
 FORMAT, VERSION = "clgraph-results", 1
-_OPTIONAL = {"optional": True}  # The first release's files lack these fields.
+OPTIONAL = {"optional": True}
+"""The `metadata` of a dataclass's field that older files lack."""
 _LIBRARIES = ("clgraph-opencl", "numpy", "scipy", "pyopencl")
 _FOLDERS = re.compile(r"(?<![\w.])(?:[A-Za-z]:|~|\.\.?)?[/\\](?:[^/\\\n:'\"]+[/\\])+")
 
@@ -108,11 +109,11 @@ class Measurement:
     With them is `calibration`: the time that a fixed workload took just before and after."""
     work: float | None = None
     unit: str = ""
-    first_calls: list[dict[str, float]] = field(default_factory=list, metadata=_OPTIONAL)
+    first_calls: list[dict[str, float]] = field(default_factory=list, metadata=OPTIONAL)
     """Timed runs on new copies of the data, which have no layouts and no device buffers yet."""
-    counters: dict[str, int] = field(default_factory=dict, metadata=_OPTIONAL)
+    counters: dict[str, int] = field(default_factory=dict, metadata=OPTIONAL)
     """The `Counters` of a timed run."""
-    tuning_source: str = field(default="", metadata=_OPTIONAL)
+    tuning_source: str = field(default="", metadata=OPTIONAL)
 
     def times(self, phase: str = "total") -> Record:
         """Return one phase's samples, with their `median` and `quartiles`."""
@@ -132,9 +133,12 @@ def save(path: Path, measurements: Iterable[Measurement], complete: bool, **sect
         "saved": datetime.now(UTC).isoformat(timespec="seconds"),
         "complete": complete,
         **{name: asdict(section) for name, section in sections.items()},
-        "measurements": [asdict(measurement) for measurement in measurements],
     }
-    write_whole(path, f"{json.dumps(document, indent=1)}\n".encode())
+    # A line for each part, and for each measurement, keeps the file short and its changes legible.
+    compact = partial(json.dumps, separators=(",", ":"))
+    lines = [f"{compact(name)}:{compact(part)}," for name, part in document.items()]
+    cells = ",\n".join(compact(asdict(measurement)) for measurement in measurements)
+    write_whole(path, "\n".join(["{", *lines, '"measurements":[', cells, "]}\n"]).encode())
 
 
 def load(path: Path) -> tuple[list[Measurement], bool]:
@@ -154,6 +158,10 @@ def load_section(path: Path, name: str, kind: type[T]) -> T | None:
     """Return a section that was given to `save` as this dataclass, or None if there is none."""
     section: T | None = _typed(_document(path).get(name), kind | None, f"{path}: {name}")
     return section
+
+
+def has_section(path: Path, name: str) -> bool:
+    return _document(path).get(name) is not None
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -182,7 +190,7 @@ def _typed(value: Any, kind: Any, where: str) -> Any:
         return None if value is None else _typed(value, parts[0], where)
     if isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
         hints = get_type_hints(kind)
-        names = [f.name for f in fields(kind) if f.name in value or f.metadata != _OPTIONAL]
+        names = [f.name for f in fields(kind) if f.name in value or f.metadata != OPTIONAL]
         return kind(
             **{name: _typed(value.get(name), hints[name], f"{where}.{name}") for name in names}
         )

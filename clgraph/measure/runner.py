@@ -131,6 +131,7 @@ class Runner:
             1 + twice,
             heat.comparison.timeout,
             kind == "first call",
+            heat.task.key,
         )
         if reply["status"] != "ok":
             record.status = reply["status"]

@@ -58,16 +58,20 @@ class Worker:
         runs: int,
         timeout: float,
         fresh: bool = False,
+        task: str = "",
     ) -> dict[str, Any]:
         """Run a request `runs` times, and report on the last run. The reply always has a
-        `status`. With `fresh`, each run gets a copy of a graph that has kept nothing."""
+        `status`. With `fresh`, each run gets a copy of a graph that has kept nothing.
+
+        An answer that is the same as one already verified for this `task` is not verified again.
+        """
         try:
             if self._process is None:
                 self._start()
             if data is not self._data:
                 self._ask(("load", data), _START_SECONDS)
                 self._data = data
-            self._ask(("run", algorithm, dict(settings), runs, fresh), timeout * runs)
+            self._ask(("run", algorithm, dict(settings), runs, fresh, task), timeout * runs)
             return self._receive(None)  # Verification has no time limit: it runs on the host.
         except queue.Empty:
             self.stop()
@@ -163,10 +167,10 @@ def serve() -> None:
             reply({})
             continue
         if kind == "load":
-            data, verified = details[0], set()
+            data = details[0]
             reply({})
             continue
-        name, settings, runs, fresh = details
+        name, settings, runs, fresh, task = details
         answered = False
         try:
             device = select_device(settings["device"])
@@ -186,7 +190,9 @@ def serve() -> None:
             after = calibration.seconds(device)
             answered = True
             reply({})
-            report = _report(planned.options, data, result, seconds, repr(settings), verified)
+            report = _report(
+                planned.options, data, result, seconds, repr((task, settings)), verified
+            )
             report["times"]["calibration"] = (before + after) / 2
             reply(report)
             result = planned = own = None  # A copy's buffers would stay on the device.

@@ -4,13 +4,16 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from clgraph.errors import InputError
+from clgraph.files import check_writable
 from clgraph.graph.spec import parse_settings
 from clgraph.measure.ranking import Row, Standing
 from clgraph.report.looks import Looks
@@ -54,6 +57,35 @@ def require_matplotlib() -> None:
         raise InputError('plots need matplotlib; in clgraph\'s folder, run: pip install ".[plot]"')
 
 
+def check_plot(path: Path) -> None:
+    """Refuse a picture that cannot be written before any time is spent on what it shows."""
+    if path.suffix.lower()[1:] not in _NO_DATE:
+        raise InputError(f"cannot write {path}: its extension must be .png, .svg or .pdf")
+    require_matplotlib()
+    check_writable(path)
+
+
+def drawn(draw: Callable[[Any], None], format: str) -> bytes:
+    """Have `draw` fill a matplotlib Figure, and return that as png, svg or pdf."""
+    from matplotlib.figure import Figure
+
+    image = io.BytesIO()
+    with _settings():
+        draw(figure := Figure(layout="constrained"))
+        dpi = min(130, _MOST_PIXELS / max(figure.get_size_inches()))
+        figure.savefig(image, format=format, dpi=dpi, metadata=_NO_DATE[format])
+    return image.getvalue()
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
+    import matplotlib
+
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # A name may have letters that the font lacks.
+        yield
+
+
 def panels(standings: Sequence[Standing]) -> list[Panel]:
     looks = Looks([row for standing in standings for row in _timed(standing)])
     sweeps: dict[tuple[str, str], list[tuple[float, Standing]]] = {}
@@ -94,35 +126,29 @@ def panels(standings: Sequence[Standing]) -> list[Panel]:
 
 def picture(shown: Sequence[Panel], format: str) -> bytes:
     """The panels in a grid, as png, svg or pdf. A pdf has a page for every few of them."""
-    import matplotlib
     from matplotlib.backends.backend_pdf import PdfPages
+    from matplotlib.figure import Figure
 
     if not shown:
         raise InputError("there is no time to plot")
+    if format != "pdf":
+        return drawn(partial(_grid, shown), format)
     image = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # A name may have letters that the font lacks.
-        if format == "pdf":
-            with PdfPages(image, metadata=_NO_DATE[format]) as pages:
-                for first in range(0, len(shown), _PANELS_PER_PAGE):
-                    pages.savefig(_grid(shown[first : first + _PANELS_PER_PAGE]))
-        else:
-            figure = _grid(shown)
-            dpi = min(130, _MOST_PIXELS / max(figure.get_size_inches()))
-            figure.savefig(image, format=format, dpi=dpi, metadata=_NO_DATE[format])
+    with _settings(), PdfPages(image, metadata=_NO_DATE[format]) as pages:
+        for first in range(0, len(shown), _PANELS_PER_PAGE):
+            _grid(shown[first : first + _PANELS_PER_PAGE], figure := Figure(layout="constrained"))
+            pages.savefig(figure)
     return image.getvalue()
 
 
-def _grid(shown: Sequence[Panel]) -> Any:
+def _grid(shown: Sequence[Panel], figure: Any) -> None:
     """Choose the columns so that the whole is about as wide as it is high."""
-    from matplotlib.figure import Figure
-
     columns = max(
         round(math.sqrt(sum(panel.height for panel in shown) / _WIDTH)), 1 + (len(shown) > 2)
     )
     lines = [shown[first : first + columns] for first in range(0, len(shown), columns)]
     heights = [max(panel.height for panel in line) for line in lines]
-    figure = Figure((_WIDTH * columns, sum(heights)), layout="constrained")
+    figure.set_size_inches(_WIDTH * columns, sum(heights))
     parts = figure.subfigures(len(lines), columns, squeeze=False, height_ratios=heights)
     for part, panel in zip(parts.flat, shown, strict=False):
         axes = part.subplots()
@@ -131,7 +157,6 @@ def _grid(shown: Sequence[Panel]) -> Any:
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_axisbelow(True)
         panel.draw(axes)
-    return figure
 
 
 def _notes(standings: Sequence[Standing], rows: Sequence[Row]) -> list[str]:
