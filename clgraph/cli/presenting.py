@@ -31,6 +31,11 @@ Threshold = Annotated[
 ]
 
 
+def has_failed(found: Sequence["Measurement"]) -> bool:
+    statuses = {cell.status for cell in found}
+    return "ok" not in statuses or bool(statuses & {"wrong", "crashed", "failed"})
+
+
 class Presenter:
     """Prints and saves a comparison. It checks its flags when it is made, before any measuring."""
 
@@ -46,11 +51,11 @@ class Presenter:
         from clgraph.report import plots
 
         self._format, self._html, self._plot, self._threshold = format, html, plot, threshold
-        if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"cannot write {plot}: its extension must be .png, .svg or .pdf")
-        for path in filter(None, (html, plot)):
+        if plot is not None:
+            plots.check_plot(plot)
+        if html is not None:
             plots.require_matplotlib()
-            check_writable(path)
+            check_writable(html)
         self._old = None if against is None else records.load(against)[0]
 
     def is_suspect(self, cell: "Measurement") -> bool:
@@ -88,8 +93,7 @@ class Presenter:
         if not found:
             raise InputError("there are no measurements")
         self.tables(found, baseline, notes)
-        statuses, verdicts = {cell.status for cell in found}, []
-        failed = "ok" not in statuses or bool(statuses & {"wrong", "crashed", "failed"})
+        failed, verdicts = has_failed(found), []
         if self._old is not None:
             changes = regressions.changes(self._old, found, self._threshold)
             worse = sum(change.regressed for change in changes)

@@ -1,12 +1,11 @@
 """Checks the contributed results, and rebuilds what ships from them.
 
-python -m clgraph_benchmark.collect [--check] results docs/benchmark.md
+python -m clgraph_benchmark.collect [--check] [--site FOLDER] results docs/benchmark.md
 """
 
 import json
 import re
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,9 +13,10 @@ import typer
 
 from clgraph import InputError
 from clgraph.plugin.measure import device_key, render
-from clgraph_benchmark import ranking
+from clgraph_benchmark import ranking, trust
 from clgraph_benchmark.models import binding
 from clgraph_benchmark.outcome import Outcome, load
+from clgraph_benchmark.page import page
 from clgraph_benchmark.ranking import Entry
 from clgraph_benchmark.suite import SIZES, WORKLOADS
 
@@ -47,6 +47,7 @@ def checked(path: Path) -> Outcome:
         faults.append("it has measurements that are not the suite's")
     if section.crossover is None or section.demands.keys() != {own.name for own in WORKLOADS}:
         faults.append("the run did not end")
+    faults += trust.doubts(outcome)
     for cell in () if faults else outcome.cells:
         name, share = binding(section.demands[cell.task.family], cell, limits)
         if share > _MOST_SHARE:
@@ -76,22 +77,27 @@ def rebuilt(folder: Path, manual: Path) -> dict[Path, str]:
     entries = [entry for entry in map(Entry.of, outcomes) if entry]
     tables = ""
     for size in ("standard", "large", "small"):
-        if rows := ranking.rows(entries, size):
+        if rows := ranking.rows(ranking.ranked(entries, size)):
             tables += "\n".join([f"\n### {size}\n", *render(ranking.HEADER, rows, "markdown"), ""])
-    page, places = _TABLES.subn(lambda _: tables + "\n", manual.read_text("utf-8"))
+    text, places = _TABLES.subn(lambda _: tables + "\n", manual.read_text("utf-8"))
     if places != 1:
         raise InputError(f"{manual} has no place that is marked for the results")
     return {
-        manual: page,
-        ranking.FILE: json.dumps([asdict(entry) for entry in entries], indent=1) + "\n",
+        manual: text,
+        ranking.FILE: "[\n" + ",\n".join(map(_as_json, entries)) + "\n]\n",
         TUNINGS: json.dumps(tunings_of(outcomes), indent=1) + "\n",
     }
+
+
+def _as_json(entry: Entry) -> str:
+    return json.dumps({name: value for name, value in vars(entry).items() if name != "outcome"})
 
 
 def main(
     folder: Annotated[Path, typer.Argument(exists=True, file_okay=False)],
     manual: Annotated[Path, typer.Argument(exists=True, dir_okay=False)],
     check: Annotated[bool, typer.Option("--check", help="Only say what is out of date.")] = False,
+    site: Annotated[Path | None, typer.Option(help="Write the leaderboard in this folder.")] = None,
 ) -> None:
     try:
         files = rebuilt(folder, manual)
@@ -103,6 +109,11 @@ def main(
     for path in stale:
         path.write_text(files[path], "utf-8")
         print(f"rebuilt {path.name}")
+    if site is not None:
+        outcomes = [load(path) for path in sorted(folder.glob("*.json"))]
+        site.mkdir(parents=True, exist_ok=True)
+        (site / "index.html").write_text(page(outcomes, leaderboard=True), "utf-8", "replace")
+        print(f"wrote {site / 'index.html'}")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
 """One run of the benchmark, its score, and its section in a result file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import geometric_mean
 
 from clgraph import InputError
-from clgraph.plugin.measure import Measurement, Setup, load_section, save
+from clgraph.plugin import Demand
+from clgraph.plugin.measure import OPTIONAL, Machine, Measurement, Setup, load_section, save
 from clgraph.plugin.measure import load as load_results
 from clgraph_benchmark import suite
 from clgraph_benchmark.ceilings import Ceilings
 from clgraph_benchmark.crossover import Crossover, first_call
-from clgraph_benchmark.models import Demand
 from clgraph_benchmark.suite import WORKLOADS, Workload
 
 _REFERENCE_SCORE = 100
@@ -26,6 +26,10 @@ class Section:
     ceilings: Ceilings
     demands: dict[str, Demand] = field(default_factory=dict)
     crossover: Crossover | None = None
+    label: str = field(default="", metadata=OPTIONAL)
+    machine: Machine | None = field(default=None, metadata=OPTIONAL)
+    free_shares: list[float] = field(default_factory=list, metadata=OPTIONAL)
+    """At each look during the run, the share of the cores' time that no other program took."""
 
 
 @dataclass
@@ -45,22 +49,23 @@ class Outcome:
         items = suite.pinned()["inputs"][self.section.size][workload.input]["items"]
         return items / cell.times().median, items / first_call(cell)
 
-    def scores(self, workloads: list[Workload] = WORKLOADS) -> tuple[float, float] | None:
+    def scores_of(self, workload: Workload) -> list[float]:
+        """Return one workload's warm score and first-call score, if it has them."""
+        reference = suite.pinned()["reference"][workload.name]
+        return [_REFERENCE_SCORE * rate / reference for rate in self.rates(workload) or ()]
+
+    def scores(self) -> tuple[float, float] | None:
         """Return the warm score and the first-call score. One fault anywhere leaves none."""
         if self.faults():
             return None
-        references = suite.pinned()["reference"]
-        ratios = [
-            [rate / references[own.name] for rate in self.rates(own) or ()] for own in workloads
-        ]
-        warm, first = (_REFERENCE_SCORE * geometric_mean(own) for own in zip(*ratios, strict=True))
+        warm, first = map(geometric_mean, zip(*map(self.scores_of, WORKLOADS), strict=True))
         return warm, first
 
     def faults(self) -> list[str]:
         return [f"{own.name}: {fault}" for own in WORKLOADS if (fault := self._fault(own))]
 
     def save(self, path: Path, complete: bool) -> None:
-        save(path, self.cells, complete, benchmark=self.section)
+        save(path, map(_compact, self.cells), complete, benchmark=self.section)
 
     def _fault(self, workload: Workload) -> str:
         if (cell := self.cell(workload)) is None:
@@ -80,6 +85,15 @@ class Outcome:
         ):
             return "it ran another algorithm or variant"
         return "" if cell.setup == self.section.setup else "it ran on another device"
+
+
+def _compact(cell: Measurement) -> Measurement:
+    """Four digits are far finer than the noise, and a phase that is left out counts as 0."""
+
+    def rounded(samples: list[dict[str, float]]) -> list[dict[str, float]]:
+        return [{name: float(f"{t:.4g}") for name, t in own.items() if t} for own in samples]
+
+    return replace(cell, samples=rounded(cell.samples), first_calls=rounded(cell.first_calls))
 
 
 def load(path: Path) -> Outcome:

@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,44 @@ _ON_EACH_KIND = (
 )
 PROPAGATION_STEPS, BETWEENNESS_SOURCES = 3, 4
 
+KIND_TITLES = {
+    "power-law": "power-law graph",
+    "uniform": "uniform graph",
+    "road": "road network",
+    "web": "web crawl",
+    "dense": "dense graph",
+}
+_TITLES = {
+    "bfs": "Breadth-first search",
+    "sssp": "Shortest paths",
+    "pagerank": "PageRank",
+    "components": "Components",
+    "core-number": "Core numbers",
+    "triangles": "Triangles",
+    "clustering": "Clustering",
+    "label-propagation": "Label propagation",
+    "betweenness": "Betweenness",
+    "apsp": "All pairs",
+    "minplus": "Min-plus product",
+    "fw-base": "Floyd-Warshall block",
+    "sort": "Sorting",
+}
+
+
+class Memory(NamedTuple):
+    """The bytes that a size needs on the host, on the device, and there in one buffer."""
+
+    host: int
+    device: int
+    buffer: int
+
+
+MEMORY = {
+    "small": Memory(2**30, 100 * 2**20, 2**24),
+    "standard": Memory(10 * 2**30, 3 * 2**30, 2**28),
+    "large": Memory(40 * 2**30, 12 * 2**30, 2**30),
+}
+
 
 @dataclass(frozen=True)
 class Workload:
@@ -64,6 +102,15 @@ class Workload:
     @property
     def name(self) -> str:
         return f"{'strong ' * self.strong}{self.algorithm}, {self.kind}"
+
+    @property
+    def algorithm_title(self) -> str:
+        return "Strong components" if self.strong else _TITLES[self.algorithm]
+
+    @property
+    def title(self) -> str:
+        """Its name in plain words."""
+        return ", ".join(filter(None, [self.algorithm_title, KIND_TITLES.get(self.kind)]))
 
     def options(self, data: Any) -> dict[str, Any]:
         if self.algorithm in ("bfs", "sssp"):
@@ -82,7 +129,7 @@ class Workload:
     def unit(self) -> str:
         """What its rate counts. The input fixes how many there are, whatever a variant does."""
         units = {"apsp": "pairs", "sort": "keys", "minplus": "sums", "fw-base": "sums"}
-        return units.get(self.algorithm, "edges")
+        return units.get(self.algorithm, "input edges")
 
 
 def _workloads() -> list[Workload]:
@@ -122,6 +169,12 @@ def make(name: str, size: str) -> Any:
         return rng.integers(-(2**31), 2**31, count, np.int32)
     shape = (2 if name == "matrices" else 3, count, count)
     return tuple(rng.integers(1, 1001, shape, np.int32).astype(np.float32))
+
+
+def bytes_of(data: Any) -> int:
+    if isinstance(data, Graph):
+        return 8 * (data.num_vertices + data.num_edges * (1 if data.directed else 2))
+    return sum(array.nbytes for array in (data if isinstance(data, tuple) else [data]))
 
 
 def power_law(scale: int) -> Graph:

@@ -10,8 +10,9 @@ import clgraph
 from clgraph import InputError
 from clgraph.engine import contributed
 from clgraph.engine.registry import registry
-from clgraph_benchmark import ceilings, collect, crossover, ranking, suite, views
-from clgraph_benchmark.models import Demand, binding
+from clgraph.plugin import Demand
+from clgraph_benchmark import ceilings, collect, crossover, ranking, session, suite, views
+from clgraph_benchmark.models import binding
 from clgraph_benchmark.outcome import load
 from clgraph_benchmark.suite import WORKLOADS
 from support import ROOT, as_gpu, python, working_devices
@@ -55,16 +56,28 @@ def test_the_inputs_have_their_pinned_fingerprints(workload):
 
 
 @pytest.mark.slow
-def test_a_whole_run(cli, tmp_path):
-    path = tmp_path / "run.json"
+def test_a_whole_run(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_LATER_ROUNDS", 1)
+    path, html = tmp_path / "run.json", tmp_path / "run.html"
+    flags = ("--save", path, "--html", html, "--label", "my box")
     status, out, err = cli(
-        "benchmark", "--size", "small", "--device", working_devices()[0].index, "--save", path
+        "benchmark", "--size", "small", "--device", working_devices()[0].index, *flags
     )
     assert status == 0, err
     outcome = load(path)
     assert len(outcome.cells) == len(WORKLOADS)
     assert all(0 < score < float("inf") for score in outcome.scores())
-    assert all(text in out for text in ("this run: ", "| score |", "overtakes", "; CPU; "))
+    assert all(text in out for text in ("this run: my box", "overtakes", "; CPU; "))
+    assert ("| score |" in out) == ("do not share" not in err)
+    assert max(sample.get("round", 0) for sample in outcome.cells[0].samples) == 1
+    assert outcome.section.machine.memory > 0 < min(outcome.section.free_shares)
+    assert len(path.read_text().splitlines()) < 60
+    cli("report", path, "--html", tmp_path / "again.html")
+    assert html.read_text() == (tmp_path / "again.html").read_text()
+    before = load(STORED).section.demands
+    for name, demand in outcome.section.demands.items():  # PageRank's follows its sweeps.
+        expected = pytest.approx(vars(before[name]), rel=0.25)
+        assert vars(demand) == expected or name.startswith(("pagerank", "betweenness")), name
     assert all(min(own) > 0 for own in outcome.section.crossover.ratios.values())
     assert outcome.section.demands.keys() == {own.name for own in WORKLOADS}
     rows = json.loads(cli("report", path, STORED, "--format", "json")[1])
