@@ -96,7 +96,7 @@ def command_line():
     root, known = typer.main.get_command(app.app), registry()
     commands = {"": root, **root.commands, "compare": comparing_app(None)}
     commands["benchmark"] = root.get_command(None, "benchmark")
-    commands |= {name: graphs.app_for(name) for name in ("info", "convert", "generate")}
+    commands |= {name: graphs.app_for(name) for name in graphs._COMMANDS}
     commands |= {f"plugins {name}": own for name, own in root.commands["plugins"].commands.items()}
     commands |= {f"run {name}": algorithm_app(own) for name, own in known.algorithms.items()}
     for name, command in sorted(commands.items()):
