@@ -184,6 +184,19 @@ def least_keys(job, graph, dtype="float32"):
         assert done.limit >= expected[expected < np.inf].max()
 
 
+def least_keys_from_each_source(job, graph):
+    if graph.num_vertices < 3 or job.shape != "gpu":
+        return
+    sources, goals = np.array([2, 0, 2], np.uint32), np.array([1, 2], np.uint32)
+    expected = csgraph.dijkstra(graph.to_scipy(), indices=sources)
+    ops, arcs = Operators(job, graph), DeviceCsr.outgoing(job, graph, "float32")
+    program = job.build(KERNELS / "typed.cl", **arcs.defines, NUMBER="float", RELAX_EACH=1)
+    for until, final in ((None, slice(None)), (job.upload(goals), goals)):
+        keys = job.full(expected.size, np.inf, np.float32)
+        ops.relax_each(program.lengthen, arcs, job.upload(sources), keys, arcs.weights, until=until)
+        assert_array_equal(job.download(keys).reshape(expected.shape)[:, final], expected[:, final])
+
+
 def in_order(job, graph, dtype="int32"):
     """With no width, each vertex is expanded when the limit is exactly its key."""
     ops, arcs, program = prepared(job, graph, "typed.cl", dtype, small_step=20)
@@ -293,6 +306,6 @@ def views(job, graph):
 TRAVERSALS = [push_and_pull, until_empty, in_order, shortest_paths]
 TRAVERSALS += [searches, every_edge_once, least_keys]
 CHECKS = [frontier_forms, for_each_vertex, filter_vertices]
-CHECKS += TRAVERSALS
+CHECKS += [*TRAVERSALS, least_keys_from_each_source]
 CHECKS += [float_atomics, reduce_neighbours, sum_scan_and_compact, sort_segments, views]
 CHECKS += [masks_and_best_arcs, *edge_operator_checks.CHECKS]
