@@ -13,7 +13,7 @@ import numpy as np
 
 import clgraph
 
-HUB_DEGREE = 10_000  # Too many for a step that one work-group runs alone.
+HUB_DEGREE = 10_000  # Too many for one work-group, once a small step is held to 4,096 edges.
 SOURCES = [0, 7, 30, 31]
 WORK = {
     "bfs": ("bfs", {"source": 1, "parents": True, "small_level": 4096}),
@@ -31,7 +31,7 @@ WORK = {
     "betweenness": ("betweenness", {"sources": SOURCES[:2]}),
     "bfs-bitset": ("apsp", {"variant": "bfs-bitset", "unweighted": True, "sources": SOURCES}),
     "lanes": ("apsp", {"variant": "lanes", "sources": SOURCES}),
-    "near-far": ("apsp", {"variant": "near-far", "sources": SOURCES}),
+    "near-far": ("apsp", {"variant": "near-far", "sources": SOURCES, "small_step": 4096}),
     "predecessors": ("apsp", {"variant": "lanes", "sources": SOURCES, "predecessors": True}),
 }
 
