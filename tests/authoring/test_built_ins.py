@@ -28,10 +28,12 @@ def test_every_variant(setting):
     findings = list(conformance.check(None, [setting]))
     assert [str(found) for found in findings if found.fault] == []
     assert len({found.variant for found in findings}) == len(conformance.variants_of(None))
-    # The variants for hop counts decline weights, and Afforest declines strong components.
+    # The variants for hop counts decline weights, buckets declines negative ones and predecessors,
+    # and Afforest declines strong components.
     assert {f.variant for f in findings if f.declined} <= {
         "apsp/bfs-queue",
         "apsp/bfs-bitset",
+        "apsp/buckets",
         "components/afforest",
     }
     # Oclgrind aborts on a shuffle that narrows a vector, and on a / b beside a % b.

@@ -92,4 +92,5 @@ VARIANT: Variant = Variant(
     since=3,
     summary="Tables on road networks, from a route index. It builds one if none is given.",
     run=_run,
+    harmless_races=("same-value",),  # It is in the building of the index.
 )
