@@ -9,6 +9,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from clgraph.measure.harness import Record, faster
 from clgraph.measure.ranking import ranked
@@ -159,7 +160,8 @@ def test_plots_name_the_hardware_and_keep_one_look_per_thing():
     other = replace(TASK, key="other")
     cells = [cell("b", 1, setup=cpu), cell("a", 500), cell("b", 2, task=other, setup=cpu)]
     shown = plots.panels(ranked(cells, None))
-    first, second = plots._grid(shown).axes
+    plots._grid(shown, figure := Figure())
+    first, second = figure.axes
     assert shown[1].notes == [
         "4 vertices",
         "EPYC 7B13/Intel: AMD EPYC 7B13, 2 cores, Intel OpenCL 2026.1",
@@ -197,12 +199,12 @@ def test_figures_keep_their_digits_and_their_side(cli, saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "upgrade clgraph"),
-        ('"version": 1', '"version": "1"', "version is missing or damaged"),
+        ('"version":1', '"version":2', "upgrade clgraph"),
+        ('"version":1', '"version":"1"', "version is missing or damaged"),
         ('"clgraph-results"', '"x"', "not a result file"),
-        ('"total": 1,', '"total": "1",', "measurements[0].samples[2].total is missing or damaged"),
-        ('"total": 1,', '"total": 0,', "has no times"),
-        ("]\n}", "", "not whole JSON"),
+        ('"total":1,', '"total":"1",', "measurements[0].samples[2].total is missing or damaged"),
+        ('"total":1,', '"total":0,', "has no times"),
+        ("\n]}", "", "not whole JSON"),
     ],
 )
 def test_damaged_files(cli, saved, old, new, message):

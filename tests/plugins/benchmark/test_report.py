@@ -113,7 +113,7 @@ def test_the_page(cli, tmp_path, count):
         False,
     )
     assert page.count('type="checkbox"') == count + len(shipped)
-    assert len(re.findall(" checked>", page)) == min(max(count, 3), 4)
+    assert len(re.findall(" checked>", page)) == 3
     best = Entry.of(load(paths[-1]))
     for text in (best.interval_text, "Ceilings", "First calls", "PageRank, road network"):
         assert text in page
