@@ -54,6 +54,8 @@ def add_edges(graph, rng, count, weights):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_random_classes_views_and_weights(name):
+    if name == "leiden_communities" and not hasattr(nx.community, name):
+        pytest.skip("this NetworkX has no Leiden")
     answered = 0
     for seed in SEEDS:
         rng = random.Random(f"{name} {seed}")
