@@ -32,9 +32,15 @@ def test_the_advice_names_the_installed_runtime():
 
 @pytest.mark.parametrize("shape", ["cpu", "gpu"])
 @pytest.mark.parametrize("name", list(registry().algorithms) * WINDOWS)
-def test_each_algorithms_tuned_variant(cli, name, shape):
+def test_each_algorithms_tuned_variant(cli, tmp_path, name, shape):
+    (groups := tmp_path / "groups.txt").write_text("0 1\n1 1\n2 2\n3 2\n")
+    required = {
+        "modularity": ["grid:rows=2", "--communities", groups],
+        "routes": ["--pairs", "0,100"],
+        "isochrones": ["--sources", "0,100", "--cutoff", "2000"],
+    }
     line = ["--device", "cpu", "--tuned-for", shape, "--verify", "--format", "json"]
-    status, out, err = cli("run", name, *line)
+    status, out, err = cli("run", name, *required.get(name, []), *line)
     assert status == 0, err
     record = json.loads(out)
     assert (record["verified"], record["tuned_for"]) == (True, shape)
