@@ -77,14 +77,14 @@ def algorithm_app(algorithm: Algorithm[Any, Any, Any]) -> typer.Typer:
         settings = parsed(own | tunables, flags, data)
         settings |= {"device": device, "variant": variant, "verify": verify}
         settings |= {"tuned_for": tuned_for and tuned_for.value, "compute_units": compute_units}
-        with errors_for_the_caller(own):
-            result = _run(algorithm, data, settings, cluster, output, format, raw_labels)
         facts = {
             "input": source if input is not None else f"{source} (the built-in sample)",
             algorithm.input.name: algorithm.input.describe(data),
             **algorithm.input.details(data),
         }
-        _report(result, facts, algorithm.input.notes(data), load_seconds, output, format)
+        with errors_for_the_caller(own):  # A streamed result raises its errors while it is read.
+            result = _run(algorithm, data, settings, cluster, output, format, raw_labels)
+            _report(result, facts, algorithm.input.notes(data), load_seconds, output, format)
         if result.shortfall:
             raise typer.Exit(1)
 

@@ -188,6 +188,11 @@ def test_isochrones_stream_to_a_file(cli, tmp_path, monkeypatch):
     pd.testing.assert_frame_equal(pd.read_csv(path), whole, check_dtype=False)
 
 
+def test_a_streamed_results_error_names_the_flag(cli):
+    status, _, err = cli("run", "isochrones", "grid:rows=3")
+    assert (status, "give the --cutoff" in err) == (2, True)
+
+
 @pytest.fixture
 def roads(monkeypatch):
     monkeypatch.setattr(automatic, "_FEWEST_VERTICES", 0)
