@@ -20,17 +20,20 @@ from clgraph.io.tables import read_table_file
 from clgraph.text import unknown
 
 _WHOLE = r"-?[0-9]+(\.0*)?"
+# pandas would otherwise make a hash table with room for a group per vertex, which misses the cache.
+_EXPECTED_GROUPS = 1024
 
 
 def _check_partition(value: Any, graph: Graph) -> Array:
     import pandas as pd
 
     positions, groups = _members_and_groups(value, graph)
-    if len(groups) != len(positions):
-        raise InputError(
-            f"expected a group for each of {len(positions):,} vertices, not {len(groups):,}"
-        )
-    numbers = pd.factorize(groups)[0]
+    if len(groups) != (count := graph.num_vertices if positions is None else len(positions)):
+        raise InputError(f"expected a group for each of {count:,} vertices, not {len(groups):,}")
+    numbers: Array = pd.factorize(groups, size_hint=_EXPECTED_GROUPS)[0]
+    if positions is None and numbers.min(initial=0) >= 0:
+        return numbers.astype(np.int32)
+    positions = np.arange(count) if positions is None else positions
     listings = np.bincount(positions[numbers >= 0], minlength=graph.num_vertices)
     for vertex in np.flatnonzero(listings != 1)[:1]:
         fault = "is listed more than once" if listings[vertex] else "is in no group"
@@ -41,12 +44,12 @@ def _check_partition(value: Any, graph: Graph) -> Array:
     return in_order
 
 
-def _members_and_groups(value: Any, graph: Graph) -> tuple[Array, Any]:
-    everyone = np.arange(graph.num_vertices)
+def _members_and_groups(value: Any, graph: Graph) -> tuple[Array | None, Any]:
+    """The members are None where the groups are in the order of the vertices."""
     if isinstance(value, VertexResult):
         return _positions(graph, value.graph.vertices), value.array()
     if isinstance(value, str) and value in (table := graph.vertex_table()).columns:
-        return everyone, table[value]
+        return None, table[value]
     if isinstance(value, str) and not names_a_file(value):
         raise InputError(unknown("file or attribute of the vertices", value, table.columns))
     if isinstance(value, str | os.PathLike):
@@ -55,12 +58,12 @@ def _members_and_groups(value: Any, graph: Graph) -> tuple[Array, Any]:
         groups = [group for _, group in value.items()]
         return _positions(graph, value.keys()), np.fromiter(groups, object, len(groups))
     if getattr(value, "ndim", None) == 1 and getattr(value, "dtype", None) != np.dtype(object):
-        return everyone, np.asarray(value)
+        return None, np.asarray(value)
     if not isinstance(value, Iterable):
         raise InputError(f"expected a group for each vertex, not {value!r}")
     items = list(value)
     if not all(isinstance(item, Collection) and not isinstance(item, str) for item in items):
-        return everyone, np.fromiter(items, object, len(items))
+        return None, np.fromiter(items, object, len(items))
     members = _positions(graph, [label for group in items for label in group])
     return members, np.arange(len(items)).repeat([len(group) for group in items])
 
