@@ -19,6 +19,7 @@ from clgraph_analytics.spectral.sweeps import Sweeps
 _LANCZOS_STEPS = 20
 # A change of this many rounding errors is as small as the sweeps' type can show.
 _ROUNDINGS = 8
+_LEAST_LENGTH = 1e-100
 
 
 class _Outcome(NamedTuple):
@@ -32,7 +33,9 @@ def eigenvector(graph: Graph, options: EigenvectorOptions, sweeps: Sweeps) -> Ei
     start = np.ones(graph.num_vertices) if options.nstart is None else options.nstart
 
     def step(scores: Array) -> Array:
-        return _of_length_one(scores + sweeps.inward(scores))
+        sums = sweeps.inward(scores)
+        sums += scores
+        return _scale_to_length_one(sums)
 
     found = _iterated(step, start / start.sum(), options.max_iter, options.tol * len(start), sweeps)
     return EigenvectorResult(
@@ -44,10 +47,13 @@ def katz(graph: Graph, options: KatzOptions, sweeps: Sweeps) -> EigenvectorResul
     start = np.zeros(graph.num_vertices) if options.nstart is None else options.nstart
 
     def step(scores: Array) -> Array:
-        return np.asarray(options.alpha * sweeps.inward(scores) + options.beta)
+        sums = sweeps.inward(scores)
+        sums *= options.alpha
+        sums += options.beta
+        return sums
 
     found = _iterated(step, start, options.max_iter, options.tol * len(start), sweeps)
-    scores = _of_length_one(found.scores) if options.normalized else found.scores
+    scores = _scale_to_length_one(found.scores.copy()) if options.normalized else found.scores
     return EigenvectorResult(
         graph, options, scores, iterations=found.iterations, converged=found.converged
     )
@@ -86,14 +92,15 @@ def _iterated(
     end are returned as they were before they overflowed."""
     if len(scores) == 0:
         return _Outcome(scores, 0, True)
+    changes, is_coarse = np.empty(len(scores)), sweeps.precision > 1e-10
     with np.errstate(all="ignore"), Progress("steps", most) as progress:
         for done in range(most):
             last, scores = scores, step(scores)
-            change = float(np.abs(scores - last).sum())
+            change = float(np.abs(np.subtract(scores, last, out=changes), out=changes).sum())
             if not np.isfinite(change):
                 return _Outcome(last, done, False)
-            noise = _ROUNDINGS * sweeps.precision * float(np.abs(scores).sum())
-            if change < tolerance or (sweeps.precision > 1e-10 and change < noise):
+            noise = _ROUNDINGS * sweeps.precision * np.abs(scores).sum() if is_coarse else 0
+            if change < max(tolerance, noise):
                 return _Outcome(scores, done + 1, True)
             progress.advance(1)
     return _Outcome(scores, most, False)
@@ -108,7 +115,8 @@ def _by_lanczos(authorities: Array, options: HitsOptions, sweeps: Sweeps) -> _Ou
     wanted = max(options.tol**2, 1e-13, _ROUNDINGS * sweeps.precision)
     basis = np.empty((_LANCZOS_STEPS + 1, len(authorities)))
     for restarts in range(options.max_iter):
-        basis[0], projected = _of_length_one(authorities), np.zeros((_LANCZOS_STEPS,) * 2)
+        basis[0], projected = authorities, np.zeros((_LANCZOS_STEPS,) * 2)
+        _scale_to_length_one(basis[0])
         for size in range(1, _LANCZOS_STEPS + 1):
             rest = sweeps.inward(sweeps.outward(basis[size - 1]))
             for _ in range(2):  # The second pass removes what the first has left by rounding.
@@ -124,7 +132,15 @@ def _by_lanczos(authorities: Array, options: HitsOptions, sweeps: Sweeps) -> _Ou
     return _Outcome(np.abs(authorities), options.max_iter, False)
 
 
-def _of_length_one(scores: Array) -> Array:
-    """The scores are first brought near 1, since the squares of large ones would overflow."""
-    scores = scores / (np.abs(scores).max(initial=0) or 1)
-    return np.asarray(scores / (np.sqrt(np.square(scores).sum()) or 1))
+def _scale_to_length_one(scores: Array) -> Array:
+    """Scores whose squares would overflow or vanish are first brought near 1."""
+
+    def length() -> float:
+        # np.dot would start BLAS's threads, which go on spinning beside the driver's.
+        return float(np.sqrt(np.einsum("i,i", scores, scores)))
+
+    if not _LEAST_LENGTH < (found := length()) < np.inf:
+        scores /= np.abs(scores).max(initial=0) or 1
+        found = length() or 1
+    scores *= 1 / found
+    return scores

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
 from clgraph import Graph
-from clgraph.plugin import Array, DeviceCsr, Job, Operators
+from clgraph.plugin import Array, DeviceCsr, Job, Operators, Program
 
 Sweep: TypeAlias = Callable[[Array], Array]
+"""It returns a new array, which the caller may change."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,15 @@ def on_device(job: Job, graph: Graph, weighted: bool) -> Sweeps:
     ops = Operators(job, graph)
 
     def sweep(of: Callable[..., DeviceCsr]) -> Sweep:
-        def product(scores: Array) -> Array:
-            arcs, sums = of(job, graph, dtype if weighted else None), job.empty(len(scores), dtype)
+        @cache
+        def prepared() -> tuple[DeviceCsr, Program]:
+            arcs = of(job, graph, dtype if weighted else None)
             defines = arcs.defines | job.value_defines(dtype)
-            program = job.build(Path(__file__).with_name("sweep.cl"), **defines)
-            given = job.copy_of(scores.astype(dtype, copy=False))
+            return arcs, job.build(Path(__file__).with_name("sweep.cl"), **defines)
+
+        def product(scores: Array) -> Array:
+            (arcs, program), sums = prepared(), job.empty(len(scores), dtype)
+            given = job.upload(scores.astype(dtype, copy=False))
             ops.reduce_neighbours(program.weighted_score, arcs, sums, given, arcs.weights)
             return job.take(sums).astype(np.float64, copy=False)
 
