@@ -33,10 +33,10 @@ docs: $(VENV)/.installed-dev
 	$(BIN)/python docs/build_api.py dist/api
 
 bench: $(VENV)/.installed-bench driver
-	$(BIN)/python -m bench
+	$(BIN)/python -m bench $(PAGES)
 
 results: $(VENV)/.installed
-	$(BIN)/python -m clgraph_benchmark.collect results docs/benchmark.md
+	$(BIN)/python -m clgraph_benchmark.collect --site dist/leaderboard results docs/benchmark.md
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "clgraph needs Python 3.11 or later: make PYTHON=python3.11")'

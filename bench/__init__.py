@@ -1,1 +1,1 @@
-"""Benchmarks beside the peers. docs/performance.md has the commands and the figures."""
+"""Benchmarks beside the peers. `table.py` lists them, and docs/performance.md has the method."""

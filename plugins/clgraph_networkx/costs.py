@@ -5,7 +5,7 @@ and starting the device. Some calls never cover that alone, but a program may ma
 processor time since a graph's first call also counts, at a twelfth of its value.
 
 The figures are nanoseconds, measured on a tree, a grid and a random graph, and rounded in
-NetworkX's favour. `python -m bench.backend` checks the outcome.
+NetworkX's favour. `python -m bench backend` checks the outcome.
 """
 
 import sys
