@@ -8,7 +8,7 @@ vertex in one of a few turns. A turn decides from what the earlier ones left, an
 
 import struct
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -124,7 +124,7 @@ class _Run:
         turn_count, moves = schedule.turn_count(count), job.full(1, 0, np.uint32)
         ops = Operators(job, level.graph)
         ops.for_each(self.program.draw_turn, count, seed, turn_count, is_awake, turns, marks)
-        scale = _SCALE.pack(*astuple(self.scale), seed % 2**32, most_to_wake)
+        scale = _SCALE.pack(*self.scale, seed % 2**32, most_to_wake)
         is_wished = bounds and job.full(count, 0, np.uint8)
         rows = (arcs.offsets, arcs.targets, count, arcs.weights)
         state = (labels, bounds, level.volumes, totals, wishes, is_wished, marks)

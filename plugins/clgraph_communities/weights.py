@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,8 +80,7 @@ def _scaled(graph: Graph, bits: int) -> tuple[WholeWeights, int | None]:
     return WholeWeights(values, values.dtype), worst
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """Turns sums of weights into gains of modularity, as leiden.cl describes."""
 
     ratio: int
