@@ -68,6 +68,7 @@ def test_random_classes_views_and_weights(name):
             **dict.fromkeys(("source", "target", "n"), tuple(parent)),
             **dict.fromkeys(("sources", "center_nodes"), (list(parent)[:2],)),
             "seed": [1, 2],
+            "metric": ["modularity"],
             "cutoff": [None, 0.3, 0.6, 1, 2],
             "weight": [None] if name.endswith("clustering") else [None, "weight", "weight"],
             "distance": [1, 2] if "descendants" in name else [None, "weight"],
