@@ -77,7 +77,7 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     own_process, arguments = arguments is None, sys.argv[1:] if arguments is None else arguments
     atexit.register(gc.freeze)  # Spares the final collection, a tenth of a small run.
-    gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
+    gc.set_threshold(200_000)  # Imports make many objects, and next to no garbage.
     # Otherwise NumPy's BLAS threads spin for a tenth of a second, on cores that reading needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     _encode_any_label()
