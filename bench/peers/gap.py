@@ -67,16 +67,17 @@ class Command:
 def fastest(commands: Sequence[Command], graph: Path, source: int | None, trials: int) -> Command:
     """GAP's best settings for a graph: the quickest command, on all cores or on one.
 
-    The commands are tried in order, until one takes half as long again as the best so far.
+    The commands are tried in order, until three in a row take half as long again as the best so
+    far. A single slow one may be noise.
     """
     times: dict[Command, float] = {}
     for command in commands:
         times[command] = command.seconds(graph, source, trials)
-        if times[command] > 1.5 * min(times.values()):
+        if min(list(times.values())[-3:]) > 1.5 * min(times.values()):
             break
-    finalists = sorted(times, key=times.__getitem__)[:2]
+    finalists = sorted(times, key=times.__getitem__)[:3]
     finalists.append(replace(finalists[0], one_thread=True))
-    for command in finalists:
+    for command in 2 * finalists:
         again = command.seconds(graph, source, trials)
         times[command] = min(again, times.get(command, again))
     return min(finalists, key=times.__getitem__)
