@@ -61,6 +61,8 @@ class Race:
     prepare: Callable[[Any], Any] = lambda data: data
     calls: Sequence[str] = (WARM, FIRST)
     answer: Callable[[Any], Any] = lambda result: result.array()
+    tolerance: float = 0
+    """How far a peer's values may be from ours, beyond a thousandth of their size."""
     quality: Quality | None = None
     most_memory: float | None = None
     """The graph, its layouts and one run's peak, as a multiple of the graph's CSR arrays."""
@@ -133,7 +135,8 @@ def _measure(race: Race, data: Any, devices: Devices, repeats: int, folder: Path
                     race.quality.of(data, np.asarray(answer(found)))
                 )
             elif answer is not None and options is cases[0]:
-                np.testing.assert_allclose(answer(found), race.answer(expected), 1e-3, err_msg=name)
+                pair = (answer(found), race.answer(expected))
+                np.testing.assert_allclose(*pair, 1e-3, race.tolerance, err_msg=name)
 
         return check
 
