@@ -143,6 +143,7 @@ PAGES = {
                 ["R-MAT", "uniform"],
                 traversals.pagerank,
                 [Floor(3, WARM, peer="SciPy"), Floor(1.5, peer="SciPy")],
+                tolerance=1e-6,
                 repeats=3,
                 headline=False,
             ),
@@ -151,9 +152,10 @@ PAGES = {
     "structure": Page(
         "Cores, strong components, triangles and clustering",
         "Triangles and clustering take each graph as undirected, and triangles are the total "
-        "alone. Neither GAP nor clgraph has the vertices ordered by degree beforehand. For core "
-        "numbers the peers get the simple undirected graph ready made, while clgraph's first call "
-        "on a directed one has to build it.",
+        "alone. Neither GAP nor clgraph has the vertices ordered by degree beforehand. igraph and "
+        "NetworKit have no count of triangles, so they find them for a clustering coefficient. For "
+        "core numbers the peers get the simple undirected graph ready made, while clgraph's first "
+        "call on a directed one has to build it.",
         [
             Race("degrees", "degree", REAL, analytics.degrees),
             Race(
@@ -178,7 +180,7 @@ PAGES = {
                 "triangles",
                 "triangles",
                 LARGE,
-                gap.peer(Command("tc")),
+                analytics.triangles,
                 [Floor(1)],
                 {"per_vertex": False},
                 undirected,

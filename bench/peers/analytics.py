@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array, triu
 
 from bench.graphs import undirected
-from bench.peers import Rival, Task, forms, installed
+from bench.peers import Rival, Task, forms, gap, installed
 from clgraph.plugin import edge_weights
 
 _ROWS_PER_PRODUCT = 512
@@ -58,6 +58,20 @@ def clustering(task: Task) -> Iterator[Rival]:
         yield Rival("NetworKit, turbo", lambda _: LocalClusteringCoefficient(other, True).run())
         if sizes @ sizes.astype(float) < _MOST_WEDGES:
             yield Rival("NetworKit", lambda _: LocalClusteringCoefficient(other, False).run())
+
+
+def triangles(task: Task) -> Iterator[Rival]:
+    """GAP orders the vertices by degree only from ten edges per vertex, so it is slow on a sparser
+    graph with hubs. The others find every triangle on the way to a clustering coefficient."""
+    yield from gap.peer(gap.Command("tc"))(task)
+    if installed("igraph"):
+        one = forms.as_igraph(task.data)
+        yield Rival("igraph", lambda _: one.transitivity_undirected(), few=3)
+    if installed("networkit"):
+        from networkit.centrality import LocalClusteringCoefficient
+
+        other = forms.as_networkit(task.data)
+        yield Rival("NetworKit", lambda _: LocalClusteringCoefficient(other, True).run())
 
 
 def propagation(task: Task) -> Iterator[Rival]:
