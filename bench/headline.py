@@ -60,13 +60,9 @@ def _span(ratios: Iterable[float]) -> str:
 
 def _text(ratio: float) -> str:
     """A loss is never rounded up to 1."""
-    return (
-        f"{ratio:.0f}"
-        if ratio >= 10
-        else f"{ratio:.1f}"
-        if ratio >= 1
-        else f"{min(ratio, 0.99):.2f}"
-    )
+    if ratio < 1:
+        return f"{min(ratio, 0.99):.2f}"
+    return f"{ratio:.1f}" if ratio < 10 else f"{ratio:.0f}"
 
 
 def _losses(race: Ratios) -> str:
