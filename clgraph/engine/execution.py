@@ -79,14 +79,14 @@ def _run_here(name: str, data: Any, verify: bool, settings: dict[str, Any]) -> R
         return _execute_with_room(planned, verify)
     except _AVOIDABLE as error:
         refusal = error.with_traceback(None)  # Its frames would hold the failed run's memory.
-    faults = [str(refusal).splitlines()[0].rstrip(":")]
+    faults = [_first_line(refusal)]
     for make_plan in other_plans(name, data, settings, planned, refusal):
         try:
             if (other := make_plan()) is None:
                 continue
             result = execute(other, verify)
         except (DeviceError, InputError) as error:  # A variant may decline, and the host has none.
-            faults.append(str(error).splitlines()[0].rstrip(":"))
+            faults.append(_first_line(error))
             continue
         if planned is None or other.device != planned.device:
             outcome = f"it ran on {other.device or 'the host'}"
@@ -98,6 +98,10 @@ def _run_here(name: str, data: Any, verify: bool, settings: dict[str, Any]) -> R
             warnings.warn(f"{fault}; so {outcome}", ClgraphWarning, stacklevel=3)
         return result
     raise refusal
+
+
+def _first_line(error: ClgraphError) -> str:
+    return str(error).splitlines()[0].rstrip(":")
 
 
 def _execute_with_room(planned: Plan, verify: bool) -> Result:
