@@ -9,7 +9,7 @@ from clgraph import InputError
 from clgraph.plugin.measure import drawn, printable
 from clgraph_benchmark import suite, trust
 from clgraph_benchmark.outcome import Outcome
-from clgraph_benchmark.ranking import score_text
+from clgraph_benchmark.ranking import Entry, score_text
 from clgraph_benchmark.story import REFERENCE, Story, chart_rows, stories
 from clgraph_benchmark.suite import KINDS, WORKLOADS
 
@@ -79,11 +79,11 @@ def _draw(figure: Any, story: Story) -> None:
         for place in places[:-1]:
             axes.axhline(place + 0.5, color="#e4e4e4", linewidth=0.6)
     panels[0].set_yticks(places, [title for title, _ in rows])
-    _annotate(figure, panels[0], story)
+    _annotate(figure, panels[0], story, entries)
 
 
-def _annotate(figure: Any, axes: Any, story: Story) -> None:
-    entries, handles = [entry for entry in story.entries if entry in story.picked], []
+def _annotate(figure: Any, axes: Any, story: Story, entries: Sequence[Entry]) -> None:
+    handles = []
     for entry in entries:
         doubted = ", from an unsteady machine" * bool(entry.outcome and trust.doubts(entry.outcome))
         name = f"{story.name(entry)}: {score_text(entry.warm)} ({entry.interval_text}){doubted}"
