@@ -7,6 +7,7 @@ from clgraph.measure.demand import demand_of_run
 from clgraph.measure.machine import Machine, free_share
 from clgraph.measure.records import OPTIONAL, Measurement, Setup, load, load_section, save
 from clgraph.measure.runner import Runner
+from clgraph.report.markup import html_table, html_tag
 from clgraph.report.plots import check_plot, drawn
 from clgraph.report.tables import render
 from clgraph.text import printable, seconds_text
@@ -24,6 +25,8 @@ __all__ = [
     "device_key",
     "drawn",
     "free_share",
+    "html_table",
+    "html_tag",
     "load",
     "load_section",
     "printable",

@@ -2,14 +2,15 @@
 
 import base64
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
 from clgraph.measure.ranking import Row, Standing
+from clgraph.report.markup import html_table, html_tag
 from clgraph.report.plots import panels, picture
 from clgraph.report.views import KEY, caption, contender, place, troubles, worded
-from clgraph.text import counted, printable, seconds_text
+from clgraph.text import counted, seconds_text
 
 
 def page(standings: Sequence[Standing], notes: Sequence[str]) -> str:
@@ -19,11 +20,11 @@ def page(standings: Sequence[Standing], notes: Sequence[str]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>clgraph comparison</title><style>{style}</style></head><body>",
         "<h1>clgraph comparison</h1>",
-        *(_tag("p", note) for note in [_summary(standings), *notes]),
+        *(html_tag("p", note) for note in [_summary(standings), *notes]),
         *_devices(standings),
         "<h2>Contents</h2>",
         *_contents(standings),
-        _tag("p", KEY),
+        html_tag("p", KEY),
     ]
     pictures = panels(standings)
     for number, standing in enumerate(standings, start=1):
@@ -31,11 +32,11 @@ def page(standings: Sequence[Standing], notes: Sequence[str]) -> str:
         for cells, row in zip(rows, standing.rows, strict=True):
             cells[2] = place(row)
         parts += [
-            _tag("h2", str(standing.task), f' id="workload-{number}"'),
-            _tag("p", caption(standing)),
+            html_tag("h2", str(standing.task), f' id="workload-{number}"'),
+            html_tag("p", caption(standing)),
         ]
-        parts += _table("times", header, rows, map(_kind, standing.rows))
-        parts += [_tag("p", trouble) for trouble in troubles(standing)]
+        parts += html_table("times", header, rows, map(_kind, standing.rows))
+        parts += [html_tag("p", trouble) for trouble in troubles(standing)]
         for panel in [panel for panel in pictures if panel.standings[-1] is standing]:
             if len(standings) > 1 and sum(len(own.rows) for own in panel.standings) == 1:
                 continue  # One dot says no more than its table does.
@@ -62,9 +63,9 @@ def _contents(standings: Sequence[Standing]) -> Iterator[str]:
         if best.rank:
             name = f"{contender(best.measurement)} on {place(best)}" + ", tied" * best.tied
             cells = [name, seconds_text(best.measurement.times().median)]
-        link = _tag("a", str(standing.task), f' href="#workload-{number}"')
+        link = html_tag("a", str(standing.task), f' href="#workload-{number}"')
         kind = "wrong" * any(_kind(row) == "wrong" for row in standing.rows)
-        rest = "".join(_tag("td", cell) for cell in cells)
+        rest = "".join(html_tag("td", cell) for cell in cells)
         yield f'<tr class="{kind}"><td>{link}</td>{rest}</tr>'
     yield "</table></div>"
 
@@ -86,23 +87,10 @@ def _devices(standings: Sequence[Standing]) -> Iterator[str]:
     ]
     header = ["name", "fastest or tied in", "device", "driver", "compute units", "machine", "from"]
     size = len(header) if any(row[-1] for row in rows) else -1
-    return _table("devices", header[:size], [row[:size] for row in rows], [""] * len(rows))
+    return html_table("devices", header[:size], [row[:size] for row in rows], [""] * len(rows))
 
 
 def _kind(row: Row) -> str:
     if row.measurement.status != "ok":
         return "wrong" if row.measurement.status == "wrong" else "untimed"
     return "fastest" if row.rank == 1 else ""
-
-
-def _table(
-    name: str, header: Sequence[str], rows: Iterable[Sequence[str]], kinds: Iterable[str]
-) -> Iterator[str]:
-    yield f'<div><table class="{name}"><tr>{"".join(_tag("th", cell) for cell in header)}</tr>'
-    for row, kind in zip(rows, kinds, strict=True):
-        yield f'<tr class="{kind}">{"".join(_tag("td", cell) for cell in row)}</tr>'
-    yield "</table></div>"
-
-
-def _tag(name: str, text: str, attributes: str = "") -> str:
-    return f"<{name}{attributes}>{escape(printable(text))}</{name}>"

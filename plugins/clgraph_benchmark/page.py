@@ -4,11 +4,11 @@ A device's checkbox shows and hides its bars and its details by CSS alone.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from clgraph.plugin.measure import printable
+from clgraph.plugin.measure import html_table, html_tag, printable
 from clgraph_benchmark import figures, ranking, suite, trust
 from clgraph_benchmark.outcome import Outcome
 from clgraph_benchmark.ranking import Entry, score_text
@@ -36,24 +36,24 @@ def page(outcomes: Sequence[Outcome], leaderboard: bool = False) -> str:
         f"<title>{title}</title><style>{style}",
         *(rule for story in told for rule in _rules(story)),
         "</style></head><body>",
-        _tag("h1", title),
+        html_tag("h1", title),
     ]
     if len(told) > 1:
-        links = (_tag("a", story.size, f' href="#{story.size}"') for story in told)
+        links = (html_tag("a", story.size, f' href="#{story.size}"') for story in told)
         parts.append(f"<p>Scores compare only within one size: {', '.join(links)}.</p>")
     unscored = [outcome for outcome in outcomes if outcome.faults()]
     for outcome in unscored:
         name, faults = ranking.describe(outcome)[0], outcome.faults()
         more = f" (and {len(faults) - 1} more)" * (len(faults) > 1)
-        parts.append(_tag("p", f"{name} has no score. {faults[0]}{more}", ' class="doubt"'))
+        parts.append(html_tag("p", f"{name} has no score. {faults[0]}{more}", ' class="doubt"'))
     for story in told:
         parts += _section(story, leaderboard)
     for outcome in unscored:
         parts += [
-            _tag("h2", f"{ranking.describe(outcome)[0]}, with no score"),
+            html_tag("h2", f"{ranking.describe(outcome)[0]}, with no score"),
             *_workloads(outcome),
         ]
-    return "\n".join([*parts, _tag("footer", _METHOD), "</body></html>\n"])
+    return "\n".join([*parts, html_tag("footer", _METHOD), "</body></html>\n"])
 
 
 def _key(story: Story, entry: Entry) -> str:
@@ -72,25 +72,27 @@ def _section(story: Story, leaderboard: bool) -> Iterator[str]:
     yield from _headline(story, leaderboard)
     yield from _ranking(story, marks_given=not leaderboard)
     yield "</div><div>"
-    yield _tag("h2", "Each algorithm on each kind of graph")
+    yield html_tag("h2", "Each algorithm on each kind of graph")
     yield from _chart(story, first_calls=False)
     yield "</div></div>"
     runs = [(entry, entry.outcome) for entry in story.entries if entry.outcome is not None]
-    yield _tag("h2", "Ceilings")
-    yield _tag("p", "The most that each device can do, from kernels that do only that one thing.")
+    yield html_tag("h2", "Ceilings")
+    yield html_tag(
+        "p", "The most that each device can do, from kernels that do only that one thing."
+    )
     ceilings = [figures.ceilings(outcome) for _, outcome in runs]
     rows = (
         [story.name(e), *dict(own).values()] for (e, _), own in zip(runs, ceilings, strict=True)
     )
     classes = [f"picked {_key(story, entry)}" for entry, _ in runs]
-    yield from _table("ceilings", ["device", *dict(ceilings[0])], rows, classes)
-    yield _tag("h2", "First calls")
+    yield from html_table("ceilings", ["device", *dict(ceilings[0])], rows, classes)
+    yield html_tag("h2", "First calls")
     yield from _chart(story, first_calls=True)
-    yield _tag("h2", "Each workload")
-    yield _tag("p", figures.KEY)
+    yield html_tag("h2", "Each workload")
+    yield html_tag("p", figures.KEY)
     for (entry, outcome), own in zip(runs, classes, strict=True):
         yield f'<details class="{own}"{" open" * (len(runs) == 1)}>'
-        yield _tag("summary", story.name(entry))
+        yield html_tag("summary", story.name(entry))
         yield from _workloads(outcome)
         yield "</details>"
     yield "</section>"
@@ -99,26 +101,26 @@ def _section(story: Story, leaderboard: bool) -> Iterator[str]:
 def _headline(story: Story, leaderboard: bool) -> Iterator[str]:
     best, size = story.given[0], f"Suite {suite.VERSION}, {story.size} size"
     if leaderboard:
-        yield _tag("h2", size)
+        yield html_tag("h2", size)
     else:
         among = f", the best of {len(story.given)} runs" * (len(story.given) > 1)
-        yield _tag("p", best.device, ' class="device"')
-        yield _tag("p", f"{best.type}, {best.runtime}. {size}{among}.")
-        score, interval = _tag("b", score_text(best.warm)), _tag("span", best.interval_text)
+        yield html_tag("p", best.device, ' class="device"')
+        yield html_tag("p", f"{best.type}, {best.runtime}. {size}{among}.")
+        score, interval = html_tag("b", score_text(best.warm)), html_tag("span", best.interval_text)
         yield f'<p class="score">{score} {interval}</p>'
         place = ranking.place_text(best, story.entries)
-        yield _tag(
+        yield html_tag(
             "p", f"{place.capitalize()}. On first calls it scores {score_text(best.first_call)}."
         )
     for entry in story.given:
         for doubt in trust.doubts(entry.outcome) if entry.outcome else ():
-            yield _tag("p", f"Do not quote {entry.device}: {doubt}.", ' class="doubt"')
+            yield html_tag("p", f"Do not quote {entry.device}: {doubt}.", ' class="doubt"')
 
 
 def _ranking(story: Story, marks_given: bool) -> Iterator[str]:
     most = max(entry.high for entry in story.entries)
     marks_given &= len(story.given) < len(story.entries)
-    yield _tag("p", "Tick the devices that the charts should show.", ' class="hint"')
+    yield html_tag("p", "Tick the devices that the charts should show.", ' class="hint"')
     yield '<div class="ranking">'
     for rank, entry in zip(ranking.ranks(story.entries), story.entries, strict=True):
         key, whose = _key(story, entry), "" if entry.outcome or not marks_given else ", shipped"
@@ -126,9 +128,10 @@ def _ranking(story: Story, marks_given: bool) -> Iterator[str]:
         state = " checked" * (entry in story.picked)
         yield (
             f'<label class="{key}"><input type="checkbox" id="{key}"{state}>'
-            f"{_tag('i', rank)}<span>{_tag('b', entry.device)}"
-            f"{_tag('small', f'{entry.type}, {entry.runtime}{whose}')}</span>"
-            f"<em>{_tag('b', score_text(entry.warm))}{_tag('small', entry.interval_text)}</em>"
+            f"{html_tag('i', rank)}<span>{html_tag('b', entry.device)}"
+            f"{html_tag('small', f'{entry.type}, {entry.runtime}{whose}')}</span>"
+            f"<em>{html_tag('b', score_text(entry.warm))}"
+            f"{html_tag('small', entry.interval_text)}</em>"
             f'<s><u style="width:{score:.1f}%"></u>'
             f'<q style="left:{low:.1f}%;width:{high - low:.1f}%"></q></s></label>'
         )
@@ -145,7 +148,7 @@ def _chart(story: Story, first_calls: bool) -> Iterator[str]:
 
     def bars(workload: Workload) -> Iterator[str]:
         if workload.kind not in KINDS:
-            yield _tag("small", workload.title)
+            yield html_tag("small", workload.title)
         for entry, own in zip(story.entries, scores, strict=True):
             score = own[WORKLOADS.index(workload)]
             left, right = sorted(map(place, (score, REFERENCE)))
@@ -156,32 +159,18 @@ def _chart(story: Story, first_calls: bool) -> Iterator[str]:
 
     yield '<p class="legend">'
     for entry in story.entries:
-        yield _tag("span", story.name(entry), f' class="picked {_key(story, entry)}"')
+        yield html_tag("span", story.name(entry), f' class="picked {_key(story, entry)}"')
     yield f'</p><div class="chart" style="--reference:{place(REFERENCE):.1f}%"><span></span>'
-    yield from (_tag("b", suite.KIND_TITLES[kind]) for kind in KINDS)
+    yield from (html_tag("b", suite.KIND_TITLES[kind]) for kind in KINDS)
     for title, workloads in chart_rows():
-        yield _tag("span", title)
+        yield html_tag("span", title)
         yield from (f"<div>{''.join(bars(own)) if own else ''}</div>" for own in workloads)
     yield "</div>"
-    yield _tag("p", _SCALE, ' class="hint"')
+    yield html_tag("p", _SCALE, ' class="hint"')
 
 
 def _workloads(outcome: Outcome) -> Iterator[str]:
     for name, text in figures.circumstances(outcome):
-        yield f"<p>{_tag('b', name.capitalize())} {escape(printable(text))}</p>"
+        yield f"<p>{html_tag('b', name.capitalize())} {escape(printable(text))}</p>"
     rows = figures.rows(outcome, titled=True)
-    yield from _table("workloads", figures.HEADER, rows, [""] * len(rows))
-
-
-def _table(
-    name: str, header: Sequence[str], rows: Iterable[Sequence[str]], classes: Iterable[str]
-) -> Iterator[str]:
-    yield f'<div class="wide"><table class="{name}">'
-    yield f"<tr>{''.join(_tag('th', own) for own in header)}</tr>"
-    for row, own in zip(rows, classes, strict=True):
-        yield f'<tr class="{own}">{"".join(_tag("td", cell) for cell in row)}</tr>'
-    yield "</table></div>"
-
-
-def _tag(name: str, text: str, attributes: str = "") -> str:
-    return f"<{name}{attributes}>{escape(printable(text))}</{name}>"
+    yield from html_table("workloads", figures.HEADER, rows, [""] * len(rows))
